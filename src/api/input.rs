@@ -1,0 +1,97 @@
+//! What to read, before anything is read.
+
+use std::path::PathBuf;
+
+use super::{Element, Error, Problem};
+use crate::budget::{Budget, Limits};
+
+#[derive(Clone, Debug)]
+pub(super) enum Origin {
+    File(PathBuf),
+    Text(String, String),
+}
+
+/// Specifications, Bule programs or one formula, with any data.
+///
+/// ```
+/// let input = soq::Input::new().text("n.soq", "const n = 1\ntype T = {1..n}\np :: (T)").constant("n", "3");
+/// let mut options = soq::SolveOptions::default();
+/// options.models = 0;
+/// let formula = input.load(&soq::Budget::default())?.ground(Default::default())?;
+/// assert_eq!(formula.solve(&options)?.count(), 8);
+/// # Ok::<(), soq::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Input {
+    pub(super) origins: Vec<Origin>,
+    pub(super) tables: Vec<(String, PathBuf)>,
+    pub(super) facts: Vec<(String, Vec<Vec<Element>>)>,
+    pub(super) constants: Vec<(String, String)>,
+    pub(super) header: Option<bool>,
+    pub(super) limits: Limits,
+    pub(super) assumes_bule: bool,
+}
+
+impl Input {
+    /// Nothing yet.
+    pub fn new() -> Input {
+        Input::default()
+    }
+
+    /// Adds a file, whose kind comes from its ending or else its content. `-` is standard input, and `std/…` a built-in library.
+    pub fn file(mut self, path: impl Into<PathBuf>) -> Input {
+        self.origins.push(Origin::File(path.into()));
+        self
+    }
+
+    /// Adds text as if it were a file called `name`.
+    pub fn text(mut self, name: impl Into<String>, text: impl Into<String>) -> Input {
+        self.origins.push(Origin::Text(name.into(), text.into()));
+        self
+    }
+
+    /// Adds a CSV or TSV file with the tuples of a `given` symbol, or the elements of an open type.
+    pub fn table(mut self, name: impl Into<String>, path: impl Into<PathBuf>) -> Input {
+        self.tables.push((name.into(), path.into()));
+        self
+    }
+
+    /// Adds tuples of a `given` symbol, elements of an open type, or facts of a Bule program. A function's result comes last.
+    pub fn facts<R: IntoIterator<Item: Into<Element>>>(
+        mut self,
+        name: impl Into<String>,
+        rows: impl IntoIterator<Item = R>,
+    ) -> Input {
+        self.facts.push((name.into(), rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect()));
+        self
+    }
+
+    /// Overrides a `const` by an integer or an element.
+    pub fn constant(mut self, name: impl Into<String>, value: impl Into<String>) -> Input {
+        self.constants.push((name.into(), value.into()));
+        self
+    }
+
+    /// Says whether tables have a header, where that is not to be guessed.
+    pub fn header(mut self, has_header: bool) -> Input {
+        self.header = Some(has_header);
+        self
+    }
+
+    /// Takes every file whose ending does not say otherwise as a Bule program.
+    pub fn assume_bule(mut self) -> Input {
+        self.assumes_bule = true;
+        self
+    }
+
+    /// Sets the limits on size.
+    pub fn limits(mut self, limits: Limits) -> Input {
+        self.limits = limits;
+        self
+    }
+
+    /// Reads and checks everything. An error has all that is wrong. The budget stays with the problem.
+    pub fn load(&self, budget: &Budget) -> Result<Problem, Error> {
+        crate::source::with_stack_for(self.limits.nesting, || super::loading::load(self, budget))
+    }
+}

@@ -1,0 +1,153 @@
+//! Time, memory, cancellation and size limits, shared by every phase.
+
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
+use std::time::{Duration, Instant};
+
+/// Why a run ended without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time limit passed.
+    #[error("the time limit was reached")]
+    Time = 1,
+    /// The process grew past the memory limit.
+    #[error("the memory limit was reached")]
+    Memory = 2,
+    /// [`Budget::cancel`] was called.
+    #[error("interrupted")]
+    Cancelled = 3,
+    /// Every engine, or the external solver, gave up.
+    #[error("the solver gave up")]
+    GaveUp = 4,
+}
+
+/// Bounds on the size of an input. Past one, the input is refused as bad.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Gates and literals of the ground formula, and tuples derived on the way to it.
+    pub ground: u64,
+    /// Depth of brackets, operators and terms within one statement.
+    pub nesting: usize,
+    /// Elements that a type, a range or a file header may list.
+    pub domain: u64,
+    /// Depth of recursive definitions, and rounds of Bule rules that build new terms.
+    pub depth: usize,
+    /// Bytes of one input file, after decompression.
+    pub input: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits { ground: 1_000_000_000, nesting: 10_000, domain: 100_000_000, depth: 200_000, input: 2_000_000_000 }
+    }
+}
+
+/// What a run may spend. Clones share one clock and one cancel switch.
+///
+/// ```
+/// let budget = soq::Budget::new(Some(std::time::Duration::from_secs(60)), None);
+/// assert_eq!(budget.stopped(), None);
+/// budget.clone().cancel();
+/// assert_eq!(budget.stopped(), Some(soq::Stop::Cancelled));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Budget(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    stop: AtomicU8,
+    memory_limit: Option<u64>,
+    activity: Mutex<String>,
+    ground_size: AtomicU64,
+}
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(5);
+
+impl Budget {
+    /// Starts the clock. `memory` is in bytes and bounds the resident size of the whole process.
+    pub fn new(time: Option<Duration>, memory: Option<u64>) -> Self {
+        let budget = Budget(Arc::new(Shared { memory_limit: memory, ..Shared::default() }));
+        let deadline = time.and_then(|time| Instant::now().checked_add(time));
+        if deadline.is_some() || memory.is_some() {
+            let shared = Arc::downgrade(&budget.0);
+            std::thread::spawn(move || watch(&shared, deadline));
+        }
+        budget
+    }
+
+    /// Asks the run to stop. Any thread may call it.
+    pub fn cancel(&self) {
+        self.halt(Stop::Cancelled);
+    }
+
+    /// The reason to stop, once there is one.
+    #[inline]
+    pub fn stopped(&self) -> Option<Stop> {
+        match self.0.stop.load(Relaxed) {
+            0 => None,
+            1 => Some(Stop::Time),
+            2 => Some(Stop::Memory),
+            _ => Some(Stop::Cancelled),
+        }
+    }
+
+    /// One line on what the run is doing, for a progress display.
+    pub fn progress(&self) -> String {
+        let activity = self.0.activity.lock().map(|text| text.clone()).unwrap_or_default();
+        match self.0.ground_size.load(Relaxed) {
+            0 => activity,
+            size => format!("{activity} ({size} gates and literals)"),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn check(&self) -> Result<(), Stop> {
+        self.stopped().map_or(Ok(()), Err)
+    }
+
+    pub(crate) fn announce(&self, activity: String) {
+        if let Ok(mut current) = self.0.activity.lock() {
+            *current = activity;
+        }
+    }
+
+    pub(crate) fn report_size(&self, size: u64) {
+        self.0.ground_size.store(size, Relaxed);
+    }
+
+    pub(crate) fn has_memory_limit(&self) -> bool {
+        self.0.memory_limit.is_some()
+    }
+
+    /// The bytes that the run can count on: its limit, else the machine's memory.
+    pub(crate) fn memory(&self) -> u64 {
+        self.0.memory_limit.or_else(installed_memory).unwrap_or(16 << 30)
+    }
+
+    fn halt(&self, reason: Stop) {
+        // The first reason stands.
+        let _ = self.0.stop.compare_exchange(0, reason as u8, Relaxed, Relaxed);
+    }
+}
+
+fn watch(shared: &Weak<Shared>, deadline: Option<Instant>) {
+    while let Some(budget) = shared.upgrade().map(Budget) {
+        if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return budget.halt(Stop::Time);
+        }
+        let resident = || memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
+        if budget.0.memory_limit.is_some_and(|limit| resident() > limit) {
+            return budget.halt(Stop::Memory);
+        }
+        drop(budget);
+        std::thread::sleep(WATCH_INTERVAL);
+    }
+}
+
+fn installed_memory() -> Option<u64> {
+    let info = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kilobytes: u64 = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
+    Some(kilobytes << 10)
+}

@@ -1,0 +1,176 @@
+//! Evaluates the Datalog part of a program, stratum by stratum.
+
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::ast::{Atom, Body, Condition, Program, Statement};
+use super::guards::{Bindings, Predicate, predicate};
+use crate::budget::Limits;
+use crate::data::{Join, Relation, Rule, Table, Universe, Value, saturate};
+use crate::source::{Diagnostic, Fallible, FileId, Span, nearest};
+
+/// The predicates of a program, and the order in which they can be computed.
+#[derive(Default)]
+pub struct Database {
+    pub relations: HashMap<Predicate, Rc<Relation>>,
+    /// An edge leads from a predicate to one that it reads. It has a place if it needs that one complete.
+    graph: DiGraph<Predicate, Option<Span>>,
+    nodes: HashMap<Predicate, NodeIndex>,
+}
+
+/// The facts that `#index` numbers are collected under a name that no program can spell.
+fn unnumbered(atom: &Atom) -> Predicate {
+    (format!("{} before numbering", atom.name), atom.args.len())
+}
+
+fn numbered(atom: &Atom) -> Predicate {
+    (atom.name.clone(), atom.args.len() + 1)
+}
+
+fn heads(statement: &Statement) -> Vec<(Predicate, &Atom)> {
+    match &statement.body {
+        Body::Facts(atoms) => atoms.iter().map(|atom| (predicate(atom), atom)).collect(),
+        Body::Numbering(atom) => vec![(unnumbered(atom), atom)],
+        _ => Vec::new(),
+    }
+}
+
+fn facts_read(guard: &[Condition]) -> impl Iterator<Item = (bool, &Atom)> {
+    guard
+        .iter()
+        .filter_map(|condition| if let Condition::Fact(sign, atom) = condition { Some((*sign, atom)) } else { None })
+}
+
+impl Database {
+    fn node(&mut self, predicate: Predicate) -> NodeIndex {
+        *self.nodes.entry(predicate.clone()).or_insert_with(|| {
+            self.relations.insert(predicate.clone(), Relation::untyped(predicate.1, Table::empty(predicate.1)));
+            self.graph.add_node(predicate)
+        })
+    }
+
+    /// Loads the plain facts, and reports what makes the program unfit to run. `libraries` draw no warnings.
+    pub fn new(program: &Program, libraries: &[FileId], diagnostics: &mut Vec<Diagnostic>) -> Database {
+        let mut database = Database::default();
+        for facts in &program.facts.groups {
+            let key = (facts.name.clone(), facts.arity);
+            database.node(key.clone());
+            database.relations[&key].replace(Table::new(facts.arity, facts.cells.clone(), facts.len()));
+        }
+        for statement in &program.statements {
+            heads(statement).into_iter().for_each(|(head, _)| _ = database.node(head));
+            if let Body::Numbering(atom) = &statement.body {
+                let (result, source) = (database.node(numbered(atom)), database.node(unnumbered(atom)));
+                database.graph.add_edge(result, source, Some(atom.span));
+            }
+        }
+        let defined = database.graph.node_count();
+        let mut warned = HashSet::new();
+        for statement in &program.statements {
+            let inner = if let Body::Clauses(clauses) = &statement.body { clauses.as_slice() } else { &[] };
+            for (sign, atom) in facts_read(&statement.guard)
+                .chain(inner.iter().flatten().flat_map(|literal| facts_read(&literal.guard)))
+            {
+                let read = database.node(predicate(atom));
+                for (head, _) in heads(statement) {
+                    database.graph.add_edge(database.nodes[&head], read, (!sign).then_some(atom.span));
+                }
+                if read.index() >= defined && !libraries.contains(&atom.span.file) && warned.insert(read) {
+                    let names = database.graph.node_weights().take(defined).map(|known| known.0.as_str());
+                    let warning = Diagnostic::at(
+                        atom.span,
+                        format!("no rule or fact gives `{}/{}`, so it is empty", atom.name, atom.args.len()),
+                    );
+                    diagnostics.push(warning.suggest(nearest(&atom.name, names)).warning());
+                }
+            }
+        }
+        diagnostics.extend(database.negative_cycles());
+        database
+    }
+
+    fn negative_cycles(&self) -> Vec<Diagnostic> {
+        let mut strata = vec![0; self.graph.node_count()];
+        for (stratum, members) in petgraph::algo::kosaraju_scc(&self.graph).into_iter().enumerate() {
+            members.into_iter().for_each(|member| strata[member.index()] = stratum);
+        }
+        let mut reported = HashSet::new();
+        let cycle = |edge: &petgraph::graph::Edge<Option<Span>>| {
+            let (head, read) = (edge.source(), edge.target());
+            let span = edge
+                .weight
+                .filter(|_| strata[head.index()] == strata[read.index()] && reported.insert(strata[head.index()]))?;
+            let (_, path) = petgraph::algo::astar(&self.graph, read, |node| node == head, |_| 1, |_| 0)?;
+            let names: Vec<String> = path.into_iter().map(|node| format!("`{}`", self.graph[node].0)).collect();
+            let help = format!("the cycle: `{}` needs all of {}", self.graph[head].0, names.join(", which needs "));
+            Some(Diagnostic::at(span, "recursion through negation").help(help))
+        };
+        self.graph.raw_edges().iter().filter_map(cycle).collect()
+    }
+
+    /// The rules of a statement, each with its head. Their targets are still to be set.
+    pub(super) fn rules(&self, statement: &Statement) -> Result<Vec<(Predicate, Rule)>, Diagnostic> {
+        let mut guard = Bindings::new(&self.relations);
+        guard.require(&statement.guard, false);
+        let mut rules = Vec::new();
+        for (head, atom) in heads(statement) {
+            let mut bindings = guard.clone();
+            let args = bindings.exprs(&atom.args);
+            rules.push((head, Rule { target: 0, args, body: bindings.query(0, false)?.0, span: statement.span }));
+        }
+        Ok(rules)
+    }
+
+    /// Every fact, as `#ground` would state it, by name.
+    pub fn facts(&self, universe: &Universe) -> Vec<String> {
+        let mut predicates: Vec<&Predicate> = self.relations.keys().filter(|key| !key.0.contains(' ')).collect();
+        predicates.sort();
+        let spell = |name: &str, row: &[Value]| format!("{name}[{}]", super::templates::spell_terms(row, universe));
+        predicates
+            .into_iter()
+            .flat_map(|key| self.relations[key].table().rows().map(|row| spell(&key.0, row)).collect::<Vec<String>>())
+            .collect()
+    }
+}
+
+pub fn evaluate(program: &Program, database: &Database, join: Join<'_>, limits: &Limits) -> Fallible<()> {
+    let mut rules: HashMap<Predicate, Vec<Rule>> = HashMap::new();
+    let mut numberings: HashMap<Predicate, Predicate> = HashMap::new();
+    for statement in &program.statements {
+        database.rules(statement)?.into_iter().for_each(|(head, rule)| rules.entry(head).or_default().push(rule));
+        if let Body::Numbering(atom) = &statement.body {
+            numberings.insert(numbered(atom), unnumbered(atom));
+        }
+    }
+    for members in petgraph::algo::kosaraju_scc(&database.graph) {
+        let (mut targets, mut stratum) = (Vec::new(), Vec::new());
+        for (target, head) in members.into_iter().map(|member| &database.graph[member]).enumerate() {
+            numberings
+                .get(head)
+                .into_iter()
+                .for_each(|source| number(&database.relations[source], &database.relations[head], join.universe));
+            targets.push(database.relations[head].clone());
+            stratum.extend(rules.remove(head).into_iter().flatten().map(|rule| Rule { target, ..rule }));
+        }
+        if let Some(frame_size) = stratum.iter().map(|rule: &Rule| rule.body.frame_size).max() {
+            saturate(&targets, &stratum, &mut vec![Value::default(); frame_size], join, limits)?;
+        }
+    }
+    Ok(())
+}
+
+/// Adds each row of `source` to `target`, with the position of its last value among the rows that share the others.
+fn number(source: &Relation, target: &Relation, universe: &Universe) {
+    let (table, last) = (source.table(), source.arity - 1);
+    let mut rows: Vec<&[Value]> = table.rows().collect();
+    let mut cells = target.table().cells().to_vec();
+    for group in rows.chunk_by_mut(|a, b| a[..last] == b[..last]) {
+        group.sort_by(|a, b| universe.compare(a[last], b[last]));
+        (0..)
+            .zip(group)
+            .for_each(|(position, row)| cells.extend(row.iter().copied().chain([universe.integer(position)])));
+    }
+    target.replace(Table::new(target.arity, cells, 0));
+}

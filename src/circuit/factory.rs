@@ -1,0 +1,265 @@
+//! The gate factory: hash-consed AND gates with complemented edges, in flat arenas.
+//!
+//! Invariants: a gate's inputs have smaller ids than the gate, so a loop in id order is a topological
+//! pass. An AND gate has at least two inputs, sorted, with no constant and no node twice.
+
+use hashbrown::{HashMap, HashTable};
+use smallvec::SmallVec;
+
+use super::{Lit, Var};
+
+/// A set of variables that are always quantified together. Group 0 holds the outermost, free ones.
+pub type Group = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Node {
+    Variable(Group),
+    /// The conjunction of its inputs. Node 0 is the empty one.
+    And,
+    /// Its one input, with the group bound existentially. In a prenex formula it is a plain buffer.
+    Exists(Group),
+    /// Inputs: a constraint and a body. The constraint has a solution in the group whatever the other
+    /// variables are, and the body has the same value under each, so the group is existential at both polarities.
+    Let(Group),
+}
+
+#[derive(Clone, Debug)]
+pub struct Circuit {
+    /// Each node's kind in the low two bits, and its group above them.
+    tags: Vec<u32>,
+    starts: Vec<u32>,
+    inputs: Vec<Lit>,
+    gates: HashTable<(u32, Var)>,
+    groups: Group,
+    has_binders: bool,
+}
+
+const AND: u32 = 0;
+const VARIABLE: u32 = 1;
+const EXISTS: u32 = 2;
+const LET: u32 = 3;
+
+impl Default for Circuit {
+    fn default() -> Self {
+        let gates = HashTable::new();
+        Circuit { tags: vec![AND], starts: vec![0, 0], inputs: Vec::new(), gates, groups: 1, has_binders: false }
+    }
+}
+
+impl Circuit {
+    /// The number of nodes, the constant included.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.tags.len()
+    }
+
+    /// Nodes and wires together.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.tags.len() + self.inputs.len()
+    }
+
+    pub fn group_count(&self) -> usize {
+        self.groups as usize
+    }
+
+    pub fn has_binders(&self) -> bool {
+        self.has_binders
+    }
+
+    #[inline]
+    pub fn node(&self, var: Var) -> Node {
+        let tag = self.tags[var as usize];
+        match tag & 3 {
+            AND => Node::And,
+            VARIABLE => Node::Variable(tag >> 2),
+            EXISTS => Node::Exists(tag >> 2),
+            _ => Node::Let(tag >> 2),
+        }
+    }
+
+    #[inline]
+    pub fn is_variable(&self, var: Var) -> bool {
+        self.tags[var as usize] & 3 == VARIABLE
+    }
+
+    #[inline]
+    pub fn inputs(&self, var: Var) -> &[Lit] {
+        &self.inputs[self.starts[var as usize] as usize..self.starts[var as usize + 1] as usize]
+    }
+
+    pub fn new_group(&mut self) -> Group {
+        self.groups += 1;
+        self.groups - 1
+    }
+
+    #[inline]
+    pub fn variable(&mut self, group: Group) -> Lit {
+        self.push(group << 2 | VARIABLE, &[])
+    }
+
+    /// The conjunction of `inputs`, which it reorders.
+    pub fn and_of(&mut self, inputs: &mut [Lit]) -> Lit {
+        inputs.sort_unstable();
+        let mut kept = 0;
+        for at in 0..inputs.len() {
+            let input = inputs[at];
+            if input == Lit::FALSE || (kept > 0 && inputs[kept - 1] == !input) {
+                return Lit::FALSE;
+            }
+            if input != Lit::TRUE && (kept == 0 || inputs[kept - 1] != input) {
+                inputs[kept] = input;
+                kept += 1;
+            }
+        }
+        match kept {
+            0 => Lit::TRUE,
+            1 => inputs[0],
+            _ => self.intern(AND, &inputs[..kept]),
+        }
+    }
+
+    /// The disjunction of `inputs`, which it overwrites.
+    pub fn or_of(&mut self, inputs: &mut [Lit]) -> Lit {
+        inputs.iter_mut().for_each(|input| *input = !*input);
+        !self.and_of(inputs)
+    }
+
+    pub fn all(&mut self, inputs: impl IntoIterator<Item = Lit>) -> Lit {
+        self.and_of(&mut inputs.into_iter().collect::<SmallVec<[Lit; 16]>>())
+    }
+
+    pub fn any(&mut self, inputs: impl IntoIterator<Item = Lit>) -> Lit {
+        !self.all(inputs.into_iter().map(|input| !input))
+    }
+
+    pub fn and(&mut self, left: Lit, right: Lit) -> Lit {
+        self.and_of(&mut [left, right])
+    }
+
+    pub fn or(&mut self, left: Lit, right: Lit) -> Lit {
+        !self.and(!left, !right)
+    }
+
+    pub fn ite(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
+        match (then, otherwise) {
+            _ if then == otherwise => then,
+            (Lit::TRUE, _) => self.or(condition, otherwise),
+            (Lit::FALSE, _) => self.and(!condition, otherwise),
+            (_, Lit::TRUE) => self.or(!condition, then),
+            (_, Lit::FALSE) => self.and(condition, then),
+            _ => {
+                let (first, second) = (self.or(!condition, then), self.or(condition, otherwise));
+                self.and(first, second)
+            }
+        }
+    }
+
+    pub fn xor(&mut self, left: Lit, right: Lit) -> Lit {
+        // Signs are pulled out, so that the four spellings of one parity share their gates.
+        let (a, b) = (Lit::positive(left.var()), Lit::positive(right.var()));
+        let (some, both) = (self.or(a, b), self.and(a, b));
+        self.and(some, !both).signed(left.is_positive() == right.is_positive())
+    }
+
+    pub fn iff(&mut self, left: Lit, right: Lit) -> Lit {
+        !self.xor(left, right)
+    }
+
+    pub fn exists(&mut self, group: Group, body: Lit) -> Lit {
+        if body.is_constant() {
+            return body;
+        }
+        self.has_binders = true;
+        self.intern(group << 2 | EXISTS, &[body])
+    }
+
+    /// See [`Node::Let`] for what `constraint` must promise.
+    pub fn let_in(&mut self, group: Group, constraint: Lit, body: Lit) -> Lit {
+        if body.is_constant() {
+            return body;
+        }
+        self.has_binders = true;
+        self.intern(group << 2 | LET, &[constraint, body])
+    }
+
+    /// Marks every node that `roots` depend on.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<bool> {
+        let mut reached = vec![false; self.len()];
+        roots.into_iter().for_each(|root| reached[root.index()] = true);
+        for var in (1..self.len()).rev() {
+            if reached[var] {
+                self.inputs(var as Var).iter().for_each(|input| reached[input.index()] = true);
+            }
+        }
+        reached
+    }
+
+    /// The nodes under `roots` that `enter` accepts, in id order. Its cost does not depend on the other nodes.
+    pub fn cone(&self, roots: impl IntoIterator<Item = Lit>, enter: impl Fn(Var) -> bool) -> Vec<Var> {
+        let mut seen = hashbrown::HashSet::new();
+        let mut pending: Vec<Var> = roots.into_iter().map(Lit::var).collect();
+        while let Some(var) = pending.pop() {
+            if var != 0 && enter(var) && seen.insert(var) {
+                pending.extend(self.inputs(var).iter().map(|input| input.var()));
+            }
+        }
+        let mut cone: Vec<Var> = seen.into_iter().collect();
+        cone.sort_unstable();
+        cone
+    }
+
+    /// Rebuilds `root` with `images` for some of its variables. `cone` is the part to rebuild, in id order.
+    pub fn substitute(&mut self, root: Lit, cone: &[Var], images: &mut HashMap<Var, Lit>) -> Lit {
+        let image =
+            |images: &HashMap<Var, Lit>, lit: Lit| images.get(&lit.var()).map_or(lit, |l| l.signed(lit.is_positive()));
+        for &var in cone {
+            if self.node(var) == Node::And {
+                let mut inputs: SmallVec<[Lit; 16]> = self.inputs(var).iter().map(|&lit| image(images, lit)).collect();
+                let gate = self.and_of(&mut inputs);
+                images.insert(var, gate);
+            }
+        }
+        image(images, root)
+    }
+
+    /// Copies the marked gates of `other`. `images` gives its variables on entry, and all marked nodes on return.
+    pub fn import(&mut self, other: &Circuit, marked: &[bool], images: &mut [Lit]) {
+        let mut inputs = Vec::new();
+        for var in (1..marked.len() as Var).filter(|&var| marked[var as usize] && !other.is_variable(var)) {
+            inputs.clear();
+            inputs.extend(other.inputs(var).iter().map(|input| input.mapped(images)));
+            images[var as usize] = self.and_of(&mut inputs);
+        }
+    }
+
+    /// Completes the values of the variables to values of all nodes, with no regard for quantifiers.
+    pub fn evaluate(&self, values: &mut Vec<bool>) {
+        values.resize(self.len(), false);
+        for var in (0..self.len() as Var).filter(|&var| !self.is_variable(var)) {
+            values[var as usize] = self.inputs(var).iter().all(|input| input.holds(values));
+        }
+    }
+
+    fn intern(&mut self, tag: u32, inputs: &[Lit]) -> Lit {
+        let mix = |hash: u64, lit: &Lit| (hash.rotate_left(23) ^ lit.code() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = (inputs.iter().fold(u64::from(tag), mix) >> 32) as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let same =
+            |&(known, var): &(u32, Var)| known == hash && self.tags[var as usize] == tag && self.inputs(var) == inputs;
+        if let Some(&(_, var)) = self.gates.find(spread(hash), same) {
+            return Lit::positive(var);
+        }
+        let gate = self.push(tag, inputs);
+        self.gates.insert_unique(spread(hash), (hash, gate.var()), |&(hash, _)| spread(hash));
+        gate
+    }
+
+    #[inline]
+    fn push(&mut self, tag: u32, inputs: &[Lit]) -> Lit {
+        self.tags.push(tag);
+        self.inputs.extend_from_slice(inputs);
+        self.starts.push(self.inputs.len() as u32);
+        Lit::positive(self.tags.len() as Var - 1)
+    }
+}

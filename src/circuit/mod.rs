@@ -1,0 +1,20 @@
+//! The gate factory, the quantifier tree, prenexing, clauses and counting circuits.
+
+mod arithmetic;
+mod clauses;
+mod cnf;
+mod counting;
+mod factory;
+mod free_groups;
+mod lit;
+mod qbf;
+mod rename;
+mod tree;
+
+pub use arithmetic::Bits;
+pub use clauses::{Clauses, normalise};
+pub use cnf::{Cnf, to_cnf};
+pub use factory::{Circuit, Group, Node};
+pub use lit::{Lit, Var};
+pub use qbf::{Block, Prefix, Qbf, Quantifier};
+pub use tree::{Binder, QuantifierTree};

@@ -1,0 +1,173 @@
+//! Prints an answer as text, as JSON, or as a QBF solver does, model by model.
+
+use std::io::Write;
+
+use soq::{Decoded, Interpretation, Model};
+
+use super::{Outcome, UNKNOWN, supervision};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum OutputFormat {
+    Text,
+    Json,
+    Qdimacs,
+}
+
+pub struct Printer {
+    pub format: OutputFormat,
+    /// The formula's number of variables and of clauses.
+    pub counts: (u64, u64),
+    /// Whether models get a heading each.
+    pub lists_many: bool,
+    /// The fingerprint of the formula, if it is a part that `split` wrote.
+    pub part: Option<String>,
+    text: String,
+    models: usize,
+    witnesses: Vec<String>,
+    objective: Option<(Vec<Option<i64>>, bool)>,
+}
+
+fn commented(label: &str, values: &Model) -> String {
+    values.to_string().lines().map(|line| format!("# {label}: {line}\n")).collect()
+}
+
+/// `V` lines where the variables are plain, and comments for the symbols of a specification.
+fn value_lines(model: &Model) -> String {
+    let is_plain = model.to_json().starts_with('[');
+    let line = |(name, value): (&str, &Interpretation)| match value {
+        Interpretation::Truth(truth) if is_plain => format!("V {}{name} 0\n", if *truth { "" } else { "-" }),
+        _ => format!("c {name} = {value}\n"),
+    };
+    model.values().map(line).collect()
+}
+
+pub fn spell_objective(objective: &[Option<i64>]) -> String {
+    objective
+        .iter()
+        .map(|value| value.map_or("undefined".to_owned(), |value| value.to_string()))
+        .collect::<Vec<String>>()
+        .join(" ")
+}
+
+impl Printer {
+    pub fn new(format: Option<OutputFormat>, is_formula_file: bool) -> Printer {
+        let format = format.unwrap_or(if is_formula_file { OutputFormat::Qdimacs } else { OutputFormat::Text });
+        Printer {
+            format,
+            counts: (0, 0),
+            lists_many: false,
+            part: None,
+            text: String::new(),
+            models: 0,
+            witnesses: Vec::new(),
+            objective: None,
+        }
+    }
+
+    fn verdict(&self, truth: Option<bool>) -> String {
+        let at = truth.map_or(2, usize::from);
+        match self.format {
+            OutputFormat::Text => format!("{}\n", ["UNSATISFIABLE", "SATISFIABLE", "UNKNOWN"][at]),
+            OutputFormat::Json => format!("{{\"result\": \"{}\", \"models\": [", ["unsat", "sat", "unknown"][at]),
+            OutputFormat::Qdimacs => {
+                let mark = self.part.as_ref().map_or(String::new(), |part| format!("c part {part}\n"));
+                format!("{mark}s cnf {} {} {}\n", [0, 1, -1][at], self.counts.0, self.counts.1)
+            }
+        }
+    }
+
+    fn exit_code(&self, truth: Option<bool>) -> u8 {
+        if self.format == OutputFormat::Qdimacs {
+            truth.map_or(0, |truth| if truth { 10 } else { 20 })
+        } else {
+            truth.map_or(UNKNOWN, |_| 0)
+        }
+    }
+
+    /// All that an unknown answer prints, and its exit code.
+    pub fn unknown(&self) -> (String, u8) {
+        (self.verdict(None) + &self.ending(false, None), self.exit_code(None))
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        supervision::set_last_word(None);
+        supervision::without_progress(|| {
+            let mut out = std::io::stdout().lock();
+            out.write_all(std::mem::take(&mut self.text).as_bytes()).and_then(|()| out.flush())
+        })
+    }
+
+    pub fn model(&mut self, model: &Model) -> std::io::Result<()> {
+        self.models += 1;
+        self.text += &if self.models == 1 { self.verdict(Some(true)) } else { String::new() };
+        self.objective = (!model.objective().is_empty()).then(|| (model.objective().to_vec(), model.is_optimal()));
+        let marker = if self.format == OutputFormat::Text { '#' } else { 'c' };
+        if self.format == OutputFormat::Json {
+            self.text += &format!("{}{}", if self.models == 1 { "" } else { ", " }, model.to_json());
+            self.witnesses.extend(model.witnesses().map(Model::to_json));
+            return self.flush();
+        }
+        if self.lists_many {
+            self.text += &format!("{marker} model {}\n", self.models);
+        }
+        if let Some((objective, is_optimal)) = &self.objective {
+            self.text += &format!(
+                "{marker} objective: {} ({})\n",
+                spell_objective(objective),
+                if *is_optimal { "optimal" } else { "not proved optimal" }
+            );
+        }
+        self.text += &match self.format {
+            OutputFormat::Text => {
+                model.to_string()
+                    + &model.witnesses().map_or(String::new(), |witnesses| commented("witness", witnesses))
+            }
+            _ => value_lines(model),
+        };
+        self.flush()
+    }
+
+    fn ending(&self, is_complete: bool, counterexample: Option<&Model>) -> String {
+        match self.format {
+            OutputFormat::Text => {
+                let total = if self.lists_many && self.models > 0 {
+                    format!("# {} in all{}\n", self.models, if is_complete { "" } else { ", and there may be more" })
+                } else {
+                    String::new()
+                };
+                counterexample.map_or(total, |values| commented("counterexample", values))
+            }
+            OutputFormat::Qdimacs => {
+                counterexample.map(value_lines).unwrap_or_default() + if self.part.is_some() { "c end\n" } else { "" }
+            }
+            OutputFormat::Json => {
+                let objective = self.objective.iter().map(|(values, is_optimal)| {
+                    format!(", \"objective\": {}, \"optimal\": {is_optimal}", serde_json::json!(values))
+                });
+                let witnesses =
+                    (!self.witnesses.is_empty()).then(|| format!(", \"witnesses\": [{}]", self.witnesses.join(", ")));
+                let counterexample = counterexample.map(|values| format!(", \"counterexample\": {}", values.to_json()));
+                format!(
+                    "], \"complete\": {is_complete}{}}}\n",
+                    objective.chain(witnesses).chain(counterexample).collect::<String>()
+                )
+            }
+        }
+    }
+
+    /// With no model, the answer is false if the list is complete and unknown otherwise.
+    pub fn finish(mut self, is_complete: bool, counterexample: Option<&Model>) -> Outcome {
+        let truth = (self.models > 0 || is_complete).then_some(self.models > 0);
+        self.text += &if self.models == 0 { self.verdict(truth) } else { String::new() };
+        self.text += &self.ending(is_complete, counterexample);
+        self.flush()?;
+        Ok(self.exit_code(truth))
+    }
+
+    pub fn decoded(mut self, answer: &Decoded) -> Outcome {
+        self.counts = answer.counts;
+        answer.gaps.iter().for_each(super::note);
+        answer.model.iter().try_for_each(|model| self.model(model))?;
+        self.finish(answer.truth == Some(false), answer.counterexample.as_ref())
+    }
+}

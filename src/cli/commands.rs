@@ -1,0 +1,288 @@
+//! What each command asks of the library, and prints.
+
+use std::io::Write;
+use std::path::Path;
+use std::time::Instant;
+
+use clap::CommandFactory;
+use soq::{
+    Budget, Certificate, Culprit, Error, Format, Formula, GroundOptions, Input, Problem, Verification, write_whole,
+};
+
+use super::answers::{Printer, spell_objective};
+use super::arguments::{
+    Check, Cli, Decode, FORMATS, Files, Ground, Join, Question, Resources, Solve, Split, Trace, Verify,
+};
+use super::supervision::{hide_progress, set_last_word};
+use super::{FAILURE, Outcome, UNKNOWN, note, show};
+
+pub fn load(input: &Input, budget: &Budget) -> Result<Problem, Error> {
+    let problem = input.load(budget)?;
+    show(problem.warnings());
+    Ok(problem)
+}
+
+/// Reading cannot always look at the budget, so until the caller says otherwise the run may be ended from outside.
+fn start(files: &Files, resources: &Resources) -> Result<Problem, Error> {
+    set_last_word(Some((String::new(), UNKNOWN)));
+    load(&files.input(Input::new(), resources), &resources.start())
+}
+
+pub fn ground_and_warn(problem: &Problem, options: GroundOptions) -> Result<Formula, Error> {
+    let formula = problem.ground(options)?;
+    show(formula.warnings());
+    Ok(formula)
+}
+
+fn refuse_input(problem: &Problem, output: &Path) -> Result<(), Error> {
+    if problem.reads(output) {
+        Err(Error::message(format!("{} is an input, and will not be written over", output.display())))
+    } else {
+        Ok(())
+    }
+}
+
+/// Writes to standard output for `-` or no path.
+fn write_to(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Result<(), Error> {
+    set_last_word(None);
+    if let Some(path) = path.filter(|path| *path != Path::new("-")) {
+        return write_whole(path, fill);
+    }
+    hide_progress();
+    let mut out = std::io::stdout().lock();
+    fill(&mut out)?;
+    Ok(out.flush()?)
+}
+
+fn print(text: &str) -> Result<(), Error> {
+    write_to(None, |out| Ok(out.write_all(text.as_bytes())?))
+}
+
+pub fn solve(arguments: &Solve) -> Outcome {
+    let looks_like_formula = |path: &std::path::PathBuf| {
+        [".qdimacs", ".cnf", ".dimacs", ".qcir"]
+            .iter()
+            .any(|ending| path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(ending))
+    };
+    let mut printer = Printer::new(arguments.output_format, arguments.files.files.iter().any(looks_like_formula));
+    match search(arguments, &mut printer) {
+        Ok((is_complete, counterexample)) => printer.finish(is_complete, counterexample.as_ref()),
+        Err(Error::Stopped(stop)) => {
+            note(format_args!("stopped: {stop}"));
+            printer.finish(false, None)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Prints the models. Says whether they are all, and gives any counterexample.
+fn search(arguments: &Solve, printer: &mut Printer) -> Result<(bool, Option<soq::Model>), Error> {
+    let (Solve { files, resources, .. }, started) = (arguments, Instant::now());
+    set_last_word(Some(printer.unknown()));
+    let problem = load(&files.input(Input::new(), resources), &resources.start())?;
+    *printer = Printer::new(arguments.output_format, problem.is_formula_file());
+    (printer.part, printer.lists_many) = (problem.part_fingerprint(), arguments.models != 1);
+    arguments.certificate.iter().try_for_each(|path| refuse_input(&problem, path))?;
+    let (reading, formula) = (started.elapsed(), ground_and_warn(&problem, files.ground_options(true))?);
+    printer.counts = formula.counts();
+    if arguments.stats {
+        note(format_args!("reading    {:.3} s\n{}", reading.as_secs_f64(), formula.statistics().trim_end()));
+    }
+    let (options, started) = (arguments.solver.options(arguments.models), Instant::now());
+    set_last_word((options.external.is_empty() && !formula.has_objective()).then(|| printer.unknown()));
+    if let Some(path) = &arguments.certificate {
+        let plain = formula.has_objective().then(|| problem.ground(files.ground_options(false))).transpose()?;
+        let (certificate, answer) = plain.as_ref().unwrap_or(&formula).certify(&options)?;
+        write_to(Some(path), |out| certificate.write(out))?;
+        if answer.truth == Some(false) || (arguments.models == 1 && plain.is_none()) {
+            answer.model.iter().try_for_each(|model| printer.model(model))?;
+            return Ok((answer.truth == Some(false), answer.counterexample));
+        }
+    }
+    let mut models = formula.solve(&options)?.on_improvement(|model| {
+        note(format_args!("found a model with objective {}", spell_objective(model.objective())))
+    });
+    models.by_ref().try_for_each(|model| Ok::<(), Error>(printer.model(&model?)?))?;
+    set_last_word(None);
+    if arguments.stats {
+        note(format_args!("solving    {:.3} s, by {}", started.elapsed().as_secs_f64(), models.method()));
+    }
+    let ending = (models.is_complete(), models.counterexample());
+    // The process is about to end, and freeing a large solver can take longer than the search did.
+    std::mem::forget(models);
+    std::mem::forget((formula, problem));
+    Ok(ending)
+}
+
+fn format_by_ending(name: &str) -> Option<Format> {
+    let ending = name.rsplit_once('.')?.1;
+    let aliases = [("cnf", Format::Dimacs), ("bul", Format::Bule), ("txt", Format::Text), ("gv", Format::Dot)];
+    FORMATS.iter().chain(&aliases).find(|entry| entry.0 == ending).map(|entry| entry.1)
+}
+
+pub fn ground(arguments: &Ground) -> Outcome {
+    let started = Instant::now();
+    let problem = start(&arguments.files, &arguments.resources)?;
+    arguments.output.iter().try_for_each(|path| refuse_input(&problem, path))?;
+    let (reading, formula) = (started.elapsed(), ground_and_warn(&problem, arguments.files.ground_options(false))?);
+    let name = arguments.output.as_ref().map(|path| path.to_string_lossy().to_lowercase()).unwrap_or_default();
+    let (format, started) = (
+        arguments.format.or_else(|| format_by_ending(name.trim_end_matches(".gz"))).unwrap_or_default(),
+        Instant::now(),
+    );
+    write_to(arguments.output.as_deref(), |out| {
+        if !name.ends_with(".gz") {
+            return formula.write(format, !arguments.no_names, out);
+        }
+        let mut packed = flate2::write::GzEncoder::new(out, flate2::Compression::fast());
+        formula.write(format, !arguments.no_names, &mut packed)?;
+        Ok(packed.finish().map(drop)?)
+    })?;
+    if arguments.stats {
+        note(format_args!(
+            "reading    {:.3} s\n{}writing    {:.3} s",
+            reading.as_secs_f64(),
+            formula.statistics(),
+            started.elapsed().as_secs_f64()
+        ));
+    }
+    std::mem::forget((formula, problem));
+    Ok(0)
+}
+
+fn list_culprits(heading: &str, culprits: &[Culprit]) -> Result<(), Error> {
+    const MOST_INSTANCES: usize = 40;
+    const MOST_FACTS: usize = 20;
+    let mut text = format!("{heading}\n");
+    for culprit in culprits {
+        text += &format!("{}: {}\n", culprit.place, culprit.text);
+        for instance in culprit.instances.iter().take(MOST_INSTANCES) {
+            let more = if instance.facts.len() > MOST_FACTS { ", …" } else { "" };
+            let facts = (!instance.facts.is_empty())
+                .then(|| format!("given {}{more}", instance.facts[..instance.facts.len().min(MOST_FACTS)].join(", ")));
+            let elements = (!instance.elements.is_empty()).then(|| format!("for {}", instance.elements));
+            text += &format!("    {}\n", elements.into_iter().chain(facts).collect::<Vec<String>>().join("; "));
+        }
+        if culprit.instances.len() > MOST_INSTANCES {
+            text += &format!("    and {} more instances\n", culprit.instances.len() - MOST_INSTANCES);
+        }
+    }
+    if culprits.is_empty() {
+        text += "No sentence is at fault: an unknown function has arguments, but its result type is empty.\n";
+    }
+    print(&text)
+}
+
+fn start_solving(Question { files, solver, resources }: &Question) -> Result<(Problem, soq::SolveOptions), Error> {
+    let (problem, options) = (start(files, resources)?, solver.options(1));
+    set_last_word(options.external.is_empty().then(|| (String::new(), UNKNOWN)));
+    Ok((problem, options))
+}
+
+pub fn check(arguments: &Check) -> Outcome {
+    let (problem, options) = start_solving(&arguments.question)?;
+    let Some(model) = &arguments.model else { return print("No errors.\n").map(|()| 0) };
+    match problem.check_model(model, &options)? {
+        None => print("This is a model.\n").map(|()| 0),
+        Some(culprits) => list_culprits("This is no model. It breaks:", &culprits).map(|()| FAILURE),
+    }
+}
+
+pub fn explain(arguments: &Question) -> Outcome {
+    let (problem, options) = start_solving(arguments)?;
+    match problem.explain(arguments.files.ground_options(false), &options)? {
+        None => print("SATISFIABLE\nThere is no conflict to explain.\n")?,
+        Some(culprits) => {
+            list_culprits("UNSATISFIABLE\nThese cannot all hold, though any but one of them can:", &culprits)?
+        }
+    }
+    Ok(0)
+}
+
+pub fn decode(Decode { formula, answer, reading }: &Decode) -> Outcome {
+    set_last_word(Some((String::new(), UNKNOWN)));
+    let decoded = soq::decode(formula, answer, reading.trust, &reading.resources.limits(), &reading.resources.start())?;
+    Printer::new(reading.output_format, decoded.is_of_formula_file).decoded(&decoded)
+}
+
+pub fn join(Join { folder, reading }: &Join) -> Outcome {
+    set_last_word(Some((String::new(), UNKNOWN)));
+    let decoded = soq::join(folder, reading.trust, &reading.resources.limits(), &reading.resources.start())?;
+    Printer::new(reading.output_format, decoded.is_of_formula_file).decoded(&decoded)
+}
+
+pub fn verify(Verify { files, certificate: path, dimacs, resources }: &Verify) -> Outcome {
+    set_last_word(Some((String::new(), UNKNOWN)));
+    let budget = resources.start();
+    let certificate = Certificate::read(path, &resources.limits(), &budget)?;
+    // The stored constants are those of a specification, and mean nothing for its exported formula.
+    let is_specification =
+        |file: &std::path::PathBuf| file.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".soq");
+    let stored = certificate.constants().into_iter().filter(|_| files.files.iter().any(is_specification));
+    let problem = load(
+        &files.input(stored.fold(Input::new(), |input, (name, value)| input.constant(name, value)), resources),
+        &budget,
+    )?;
+    let formula = ground_and_warn(&problem, certificate.ground_options())?;
+    if let Some(output) = dimacs {
+        refuse_input(&problem, output)?;
+        if std::fs::canonicalize(output)
+            .is_ok_and(|output| std::fs::canonicalize(path).is_ok_and(|path| path == output))
+        {
+            return Err(Error::message(format!("{} is an input, and will not be written over", output.display())));
+        }
+        write_to(Some(output), |out| formula.write_check(&certificate, out))?;
+    }
+    match formula.verify(&certificate)? {
+        Verification::Proves(truth) => {
+            print(&format!("VERIFIED\nThe strategy wins, so the formula is {truth}.\n")).map(|()| 0)
+        }
+        Verification::Beaten(play) => {
+            print(&format!("REFUTED\nThe strategy loses this play:\n{}\n", play.join("\n"))).map(|()| FAILURE)
+        }
+        _ => Ok(FAILURE),
+    }
+}
+
+pub fn trace(arguments: &Trace) -> Outcome {
+    let formula =
+        ground_and_warn(&start(&arguments.files, &arguments.resources)?, arguments.files.ground_options(false))?;
+    write_to(None, |out| formula.trace(arguments.system, arguments.format == Format::Dot, out).map(drop)).map(|()| 0)
+}
+
+pub fn split(arguments: &Split) -> Outcome {
+    let formula =
+        ground_and_warn(&start(&arguments.files, &arguments.resources)?, arguments.files.ground_options(false))?;
+    set_last_word(None);
+    let parts = formula.split(arguments.parts as usize, arguments.format, &arguments.output)?;
+    note(format_args!(
+        "wrote {parts} parts to {}; save what `soq solve PART` prints as PART.out, then run `soq join`",
+        arguments.output.display()
+    ));
+    Ok(0)
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "soq", &mut script);
+    print(&String::from_utf8_lossy(&script)).map(|()| 0)
+}
+
+/// One page, with the options of every command.
+pub fn manual() -> Outcome {
+    let (mut page, mut command) = (Vec::new(), Cli::command());
+    command.build();
+    clap_mangen::Man::new(command.clone()).render(&mut page)?;
+    for subcommand in command.get_subcommands().filter(|subcommand| subcommand.get_name() != "help") {
+        let mut section = Vec::new();
+        clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut section)?;
+        writeln!(
+            page,
+            ".SH \"SOQ {}\"\n{}",
+            subcommand.get_name().to_uppercase(),
+            subcommand.get_about().unwrap_or_default()
+        )?;
+        page.extend(String::from_utf8_lossy(&section).replace(".SH ", ".SS ").bytes());
+    }
+    print(&String::from_utf8_lossy(&page)).map(|()| 0)
+}

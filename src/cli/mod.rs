@@ -1,0 +1,73 @@
+//! Arguments and printing. Everything else is the library's.
+
+mod answers;
+mod arguments;
+mod bule;
+mod commands;
+mod play;
+mod supervision;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use soq::{Error, Report};
+
+use arguments::{Cli, Command};
+
+pub const FAILURE: u8 = 1;
+pub const UNKNOWN: u8 = 3;
+
+/// An exit code, or an error that is still to be reported.
+pub type Outcome = Result<u8, Error>;
+
+pub fn main() -> ExitCode {
+    let mut arguments: Vec<std::ffi::OsString> = std::env::args_os().collect();
+    if arguments
+        .first()
+        .is_some_and(|program| std::path::Path::new(program).file_stem().is_some_and(|name| name == "bule"))
+    {
+        arguments.insert(1, "bule".into());
+    }
+    let outcome = match Cli::parse_from(arguments).command {
+        Command::Solve(arguments) => commands::solve(&arguments),
+        Command::Ground(arguments) => commands::ground(&arguments),
+        Command::Check(arguments) => commands::check(&arguments),
+        Command::Decode(arguments) => commands::decode(&arguments),
+        Command::Verify(arguments) => commands::verify(&arguments),
+        Command::Explain(arguments) => commands::explain(&arguments),
+        Command::Play(arguments) => play::play(&arguments),
+        Command::Trace(arguments) => commands::trace(&arguments),
+        Command::Split(arguments) => commands::split(&arguments),
+        Command::Join(arguments) => commands::join(&arguments),
+        Command::Bule(arguments) => bule::run(&arguments),
+        Command::Completions { shell } => commands::completions(shell),
+        Command::Man => commands::manual(),
+    };
+    supervision::hide_progress();
+    ExitCode::from(outcome.unwrap_or_else(report_error))
+}
+
+fn report_error(error: Error) -> u8 {
+    match error {
+        Error::Io(error) if error.kind() == std::io::ErrorKind::BrokenPipe => return 0,
+        Error::Stopped(stop) => {
+            note(format_args!("stopped: {stop}"));
+            return UNKNOWN;
+        }
+        Error::Invalid(report) => show(&report),
+        other => note(format_args!("error: cannot write the output: {other}")),
+    }
+    FAILURE
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody to tell.
+pub fn note(line: impl std::fmt::Display) {
+    supervision::without_progress(|| _ = std::io::Write::write_fmt(&mut anstream::stderr(), format_args!("{line}\n")));
+}
+
+/// Prints errors or warnings, in colour where the terminal and `NO_COLOR` allow.
+pub fn show(report: &Report) {
+    if !report.is_empty() {
+        note(report.coloured());
+    }
+}

@@ -1,0 +1,155 @@
+//! First-order conditions over known relations, in negation normal form: what joins solve.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::{Comparison, Domain, Expr, Relation, Slot};
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub slot: Slot,
+    /// With no type, the condition has to supply the variable's values.
+    pub domain: Option<Arc<Domain>>,
+}
+
+/// Each `bool` is a sign. A positive leaf is false where a term in it is undefined.
+#[derive(Clone, Debug)]
+pub enum Cond {
+    Atom(bool, Rc<Relation>, Vec<Expr>),
+    Compare(bool, Comparison, Expr, Expr),
+    Within(bool, Arc<Domain>, Expr),
+    /// The second term is an integer from the first to the third.
+    Between(bool, [Expr; 3]),
+    And(Vec<Cond>),
+    Or(Vec<Cond>),
+    Exists(bool, Vec<Variable>, Box<Cond>),
+}
+
+impl Cond {
+    pub const TRUE: Cond = Cond::And(Vec::new());
+    pub const FALSE: Cond = Cond::Or(Vec::new());
+
+    pub fn constant(value: bool) -> Cond {
+        if value { Cond::TRUE } else { Cond::FALSE }
+    }
+
+    pub fn as_constant(&self) -> Option<bool> {
+        match self {
+            Cond::And(parts) if parts.is_empty() => Some(true),
+            Cond::Or(parts) if parts.is_empty() => Some(false),
+            _ => None,
+        }
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Cond>) -> Cond {
+        Cond::junction(true, parts)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Cond>) -> Cond {
+        Cond::junction(false, parts)
+    }
+
+    pub fn junction(is_and: bool, parts: impl IntoIterator<Item = Cond>) -> Cond {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                _ if part.as_constant() == Some(!is_and) => return part,
+                Cond::And(inner) if is_and => flat.extend(inner),
+                Cond::Or(inner) if !is_and => flat.extend(inner),
+                part => flat.push(part),
+            }
+        }
+        match <[Cond; 1]>::try_from(flat) {
+            Ok([only]) => only,
+            Err(flat) if is_and => Cond::And(flat),
+            Err(flat) => Cond::Or(flat),
+        }
+    }
+
+    pub fn exists(vars: Vec<Variable>, body: Cond) -> Cond {
+        if vars.iter().any(|var| var.domain.as_ref().is_some_and(|domain| domain.is_empty())) {
+            return Cond::FALSE;
+        }
+        let slots = body.free_slots();
+        let vars: Vec<Variable> = vars.into_iter().filter(|var| slots.contains(&var.slot)).collect();
+        if vars.is_empty() { body } else { Cond::Exists(true, vars, Box::new(body)) }
+    }
+
+    pub fn equal(left: Expr, right: Expr) -> Cond {
+        Cond::Compare(true, Comparison::Equal, left, right)
+    }
+
+    pub fn signed(self, positive: bool) -> Cond {
+        if positive { self } else { !self }
+    }
+
+    pub fn into_conjuncts(self) -> Vec<Cond> {
+        match self {
+            Cond::And(parts) => parts,
+            other => vec![other],
+        }
+    }
+
+    /// The terms of a leaf.
+    pub fn exprs(&self) -> Vec<&Expr> {
+        match self {
+            Cond::Atom(_, _, args) => args.iter().collect(),
+            Cond::Compare(_, _, left, right) => vec![left, right],
+            Cond::Within(_, _, expr) => vec![expr],
+            Cond::Between(_, exprs) => exprs.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn children(&self) -> &[Cond] {
+        match self {
+            Cond::And(parts) | Cond::Or(parts) => parts,
+            Cond::Exists(_, _, body) => std::slice::from_ref(body),
+            _ => &[],
+        }
+    }
+
+    pub fn free_slots(&self) -> Vec<Slot> {
+        let mut slots = Vec::new();
+        self.exprs().iter().for_each(|expr| expr.collect_slots(&mut slots));
+        for slot in self.children().iter().flat_map(Cond::free_slots) {
+            let is_bound = matches!(self, Cond::Exists(_, vars, _) if vars.iter().any(|var| var.slot == slot));
+            if !is_bound && !slots.contains(&slot) {
+                slots.push(slot);
+            }
+        }
+        slots
+    }
+
+    /// Whether it or any part of it passes `test`.
+    pub fn contains(&self, test: &impl Fn(&Cond) -> bool) -> bool {
+        test(self) || self.children().iter().any(|child| child.contains(test))
+    }
+
+    pub fn reads(&self, wanted: &Rc<Relation>) -> bool {
+        self.contains(&|part| matches!(part, Cond::Atom(_, relation, _) if Rc::ptr_eq(relation, wanted)))
+    }
+
+    pub fn has_arithmetic(&self) -> bool {
+        self.contains(&|part| part.exprs().iter().any(|expr| expr.has_arithmetic()))
+    }
+}
+
+impl std::ops::Not for Cond {
+    type Output = Cond;
+
+    fn not(self) -> Cond {
+        match self {
+            Cond::Atom(sign, relation, args) => Cond::Atom(!sign, relation, args),
+            Cond::Compare(true, comparison, left, right) if left.is_total() && right.is_total() => {
+                Cond::Compare(true, comparison.opposite(), right, left)
+            }
+            Cond::Compare(sign, comparison, left, right) => Cond::Compare(!sign, comparison, left, right),
+            Cond::Within(sign, domain, expr) => Cond::Within(!sign, domain, expr),
+            Cond::Between(sign, exprs) => Cond::Between(!sign, exprs),
+            Cond::And(parts) => Cond::Or(parts.into_iter().map(|part| !part).collect()),
+            Cond::Or(parts) => Cond::And(parts.into_iter().map(|part| !part).collect()),
+            Cond::Exists(sign, vars, body) => Cond::Exists(!sign, vars, body),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! The elements of a type, in the order of their declaration.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::{Tuple, Universe, Value};
+
+#[derive(Debug)]
+pub struct Domain {
+    pub name: String,
+    len: u64,
+    /// The least and greatest element, if all are integers.
+    integers: Option<(i64, i64)>,
+    /// Absent for consecutive ascending integers, which are never listed.
+    listed: Option<(Vec<Value>, HashMap<Value, u32>)>,
+}
+
+/// The types of the columns of a relation.
+pub type Sort = Vec<Arc<Domain>>;
+
+impl Domain {
+    pub fn range(name: &str, low: i64, high: i64) -> Domain {
+        let len = u64::try_from((i128::from(high) - i128::from(low) + 1).max(0)).unwrap_or(u64::MAX);
+        Domain { name: name.to_owned(), len, integers: Some(if len == 0 { (0, 0) } else { (low, high) }), listed: None }
+    }
+
+    /// Repeated values count once.
+    pub fn list(name: &str, values: impl IntoIterator<Item = Value>, universe: &Universe) -> Domain {
+        let (mut list, mut positions) = (Vec::new(), HashMap::new());
+        for value in values {
+            positions.entry(value).or_insert_with(|| {
+                list.push(value);
+                list.len() as u32 - 1
+            });
+        }
+        let integers: Option<Vec<i64>> = list.iter().map(|&value| universe.as_integer(value)).collect();
+        let bounds = match integers.as_deref() {
+            Some([]) => return Domain::range(name, 1, 0),
+            Some(all) if all.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1])) => {
+                return Domain::range(name, all[0], all[all.len() - 1]);
+            }
+            Some(all) => all.iter().copied().min().zip(all.iter().copied().max()),
+            None => None,
+        };
+        Domain { name: name.to_owned(), len: list.len() as u64, integers: bounds, listed: Some((list, positions)) }
+    }
+
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    #[inline]
+    pub fn integers(&self) -> Option<(i64, i64)> {
+        self.integers
+    }
+
+    /// The bounds, if it is every integer between them in ascending order.
+    #[inline]
+    pub fn as_range(&self) -> Option<(i64, i64)> {
+        self.integers.filter(|_| self.listed.is_none() && self.len > 0)
+    }
+
+    #[inline]
+    pub fn position(&self, value: Value, universe: &Universe) -> Option<u64> {
+        match &self.listed {
+            Some((_, positions)) => positions.get(&value).map(|&position| u64::from(position)),
+            None => {
+                let (integer, (low, high)) = (universe.as_integer(value)?, self.as_range()?);
+                (low <= integer && integer <= high).then(|| integer.wrapping_sub(low) as u64)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, value: Value, universe: &Universe) -> bool {
+        self.position(value, universe).is_some()
+    }
+
+    #[inline]
+    pub fn value(&self, position: u64, universe: &Universe) -> Value {
+        match &self.listed {
+            Some((list, _)) => list[position as usize],
+            None => universe.integer(self.integers.map_or(0, |(low, _)| low).wrapping_add(position as i64)),
+        }
+    }
+
+    pub fn values<'a>(&'a self, universe: &'a Universe) -> impl Iterator<Item = Value> + 'a {
+        (0..self.len).map(|position| self.value(position, universe))
+    }
+
+    pub fn is_subset(&self, other: &Domain, universe: &Universe) -> bool {
+        match (self.as_range(), other.as_range()) {
+            (Some(inner), Some(outer)) => outer.0 <= inner.0 && inner.1 <= outer.1,
+            _ => {
+                std::ptr::eq(self, other)
+                    || (self.len <= other.len && self.values(universe).all(|v| other.contains(v, universe)))
+            }
+        }
+    }
+
+    pub fn meets(&self, other: &Domain, universe: &Universe) -> bool {
+        let (smaller, larger) = if self.len <= other.len { (self, other) } else { (other, self) };
+        match (self.as_range(), other.as_range()) {
+            (Some(a), Some(b)) => a.0 <= b.1 && b.0 <= a.1,
+            _ => smaller.values(universe).any(|value| larger.contains(value, universe)),
+        }
+    }
+}
+
+/// The number of tuples of a sort, saturating.
+pub fn product(sort: &[Arc<Domain>]) -> u64 {
+    sort.iter().fold(1, |count: u64, domain| count.saturating_mul(domain.len()))
+}
+
+/// Visits the tuples of a sort in the order of its types.
+pub fn each_tuple<B>(
+    sort: &[Arc<Domain>],
+    universe: &Universe,
+    mut visit: impl FnMut(&[Value]) -> ControlFlow<B>,
+) -> Option<B> {
+    if product(sort) == 0 {
+        return None;
+    }
+    let mut positions = vec![0; sort.len()];
+    let mut tuple: Tuple = sort.iter().map(|domain| domain.value(0, universe)).collect();
+    loop {
+        if let ControlFlow::Break(found) = visit(&tuple) {
+            return Some(found);
+        }
+        let turning = (0..sort.len()).rev().find(|&column| positions[column] + 1 < sort[column].len())?;
+        positions[turning] += 1;
+        positions[turning + 1..].fill(0);
+        (turning..sort.len()).for_each(|column| tuple[column] = sort[column].value(positions[column], universe));
+    }
+}

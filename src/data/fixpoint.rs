@@ -1,0 +1,296 @@
+//! Least fixpoints of rules, semi-naively: a round joins only from the rows that the last round added.
+
+use std::rc::Rc;
+
+use super::{
+    Comparison, Cond, Expr, Join, Plan, Query, Relation, Table, Tuple, TupleSet, Universe, Value, Variable, product,
+};
+use crate::budget::Limits;
+use crate::source::{Diagnostic, Fallible, Fault, Span};
+
+/// Adds `args` to a target for each solution of `body`, which must be monotone in the targets.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub target: usize,
+    pub args: Vec<Expr>,
+    pub body: Query,
+    pub span: Span,
+}
+
+impl Rule {
+    /// Whether it can derive a value that is in none of the relations that it reads.
+    fn makes_values(&self) -> bool {
+        let computes = |expr: &Expr| !expr.children().is_empty();
+        let binds = |part: &Cond| matches!(part, Cond::Between(..) | Cond::Compare(_, Comparison::Equal, ..));
+        self.args.iter().any(computes) || self.body.cond.contains(&binds) || self.body.cond.has_arithmetic()
+    }
+}
+
+/// Applies `rules` until `targets` stop growing. `frame` holds the values of the slots that no rule binds.
+pub fn saturate(
+    targets: &[Rc<Relation>],
+    rules: &[Rule],
+    frame: &mut Vec<Value>,
+    join: Join<'_>,
+    limits: &Limits,
+) -> Fallible<()> {
+    let mut growing: Vec<Growing> = targets.iter().map(|target| Growing::new(target, join.universe)).collect();
+    let mut triggered: Vec<Vec<(Rule, Option<Plan>)>> = targets.iter().map(|_| Vec::new()).collect();
+    for rule in rules {
+        for (source, vars, conjuncts) in derivatives(&rule.body.cond, true, false, &growing) {
+            let vars = [rule.body.vars.clone(), vars].concat();
+            let body = Query { vars, cond: Cond::all(conjuncts), leads: true, ..rule.body.clone() };
+            triggered[source].push((Rule { body, ..rule.clone() }, None));
+        }
+    }
+    for target in &mut growing {
+        target.is_read = triggered.iter().flatten().any(|(rule, _)| rule.body.cond.reads(&target.relation));
+    }
+    let mut fixpoint = Fixpoint { growing, join, limits, round: 0, derived: 0 };
+    for rule in rules {
+        fixpoint.fire(rule, &mut None, frame)?;
+    }
+    let mut changed: Vec<usize> = Vec::new();
+    loop {
+        changed.clear();
+        changed.extend((0..targets.len()).filter(|&target| fixpoint.growing[target].next_round()));
+        if changed.is_empty() {
+            fixpoint.growing.into_iter().for_each(|target| target.finish(join.universe));
+            return Ok(());
+        }
+        fixpoint.round += 1;
+        if fixpoint.round.is_power_of_two() {
+            // Sizes have changed since the plans were made.
+            triggered.iter_mut().flatten().for_each(|(_, plan)| *plan = None);
+        }
+        for &source in &changed {
+            triggered[source].iter_mut().try_for_each(|(rule, plan)| fixpoint.fire(rule, plan, frame))?;
+        }
+    }
+}
+
+/// The ways in which `cond`, or its negation, can newly hold: a target, more variables, and conjuncts that
+/// begin with an atom over that target's latest rows.
+fn derivatives(
+    cond: &Cond,
+    positive: bool,
+    under_forall: bool,
+    targets: &[Growing],
+) -> Vec<(usize, Vec<Variable>, Vec<Cond>)> {
+    match cond {
+        Cond::Atom(sign, relation, args) if *sign == positive => {
+            let source = targets.iter().position(|target| Rc::ptr_eq(&target.relation, relation));
+            source
+                .map(|source| (source, vec![], vec![Cond::Atom(true, targets[source].latest.clone(), args.clone())]))
+                .into_iter()
+                .collect()
+        }
+        Cond::And(parts) | Cond::Or(parts) => {
+            let is_conjunction = matches!(cond, Cond::And(_)) == positive;
+            let mut ways = Vec::new();
+            for (at, part) in parts.iter().enumerate() {
+                for (source, vars, mut conjuncts) in derivatives(part, positive, under_forall, targets) {
+                    let siblings = parts[..at].iter().chain(&parts[at + 1..]);
+                    if is_conjunction {
+                        conjuncts.extend(siblings.map(|sibling| sibling.clone().signed(positive)));
+                    } else if under_forall {
+                        // Where a fixed sibling holds, the disjunction is no news.
+                        let fixed =
+                            siblings.filter(|sibling| !targets.iter().any(|target| sibling.reads(&target.relation)));
+                        conjuncts.extend(fixed.map(|sibling| sibling.clone().signed(!positive)));
+                    }
+                    ways.push((source, vars, conjuncts));
+                }
+            }
+            ways
+        }
+        Cond::Exists(sign, bound, body) => {
+            let is_forall = *sign != positive;
+            let mut ways = derivatives(body, !is_forall, under_forall || is_forall, targets);
+            for (_, vars, conjuncts) in &mut ways {
+                vars.extend(bound.iter().cloned());
+                conjuncts.extend(is_forall.then(|| cond.clone().signed(positive)));
+            }
+            ways
+        }
+        _ => Vec::new(),
+    }
+}
+
+struct Fixpoint<'a> {
+    growing: Vec<Growing>,
+    join: Join<'a>,
+    limits: &'a Limits,
+    round: usize,
+    derived: u64,
+}
+
+impl Fixpoint<'_> {
+    fn fire(&mut self, rule: &Rule, plan: &mut Option<Plan>, frame: &mut Vec<Value>) -> Fallible<()> {
+        let plan_for =
+            |query: &Query| query.plan().map_err(|_| Diagnostic::at(rule.span, "a variable of this rule is not bound"));
+        let current = plan.take().map_or_else(|| plan_for(&rule.body), Ok)?;
+        let mut outcome = self.run(rule, plan.insert(current), frame);
+        if self.join.is_strict && matches!(&outcome, Err(Fault::Invalid(error)) if error.span.is_none()) {
+            // The arithmetic that failed may belong to a row that the other conditions rule out.
+            let careful = plan_for(&Query { delays_arithmetic: true, ..rule.body.clone() })?;
+            outcome = self.run(rule, plan.insert(careful), frame);
+        }
+        outcome.map_err(|fault| fault.or_at(rule.span))
+    }
+
+    fn run(&mut self, rule: &Rule, plan: &Plan, frame: &mut Vec<Value>) -> Fallible<()> {
+        let (join, mut row) = (self.join, Tuple::new());
+        let may_be_endless =
+            self.round > 0 && self.growing[rule.target].relation.sort.is_empty() && rule.makes_values();
+        join.each(plan, frame, |frame| {
+            row.clear();
+            match Expr::extend(&mut row, &rule.args, frame, join.universe) {
+                Err(miss) if join.is_strict => return Err(miss.into()),
+                Ok(()) if self.growing[rule.target].add(&row, join.universe) => self.derived += 1,
+                _ => return Ok(true),
+            }
+            if self.derived > self.limits.ground {
+                return Err(Diagnostic::limit("this rule derives too many tuples", self.limits.ground, "--max-ground")
+                    .placed(rule.span)
+                    .into());
+            }
+            if may_be_endless {
+                self.check_progress(&row).map_err(|error| error.placed(rule.span))?;
+            }
+            Ok(true)
+        })
+    }
+
+    /// Untyped recursion can build new terms for ever; these are the three ways in which it shows.
+    fn check_progress(&self, row: &[Value]) -> Result<(), Diagnostic> {
+        const ROUNDS_PER_DEPTH: usize = 10;
+        const ELEMENTS_PER_TUPLE: u64 = 10;
+        let endless = "the recursion through this rule does not seem to end";
+        let (rounds, tuples) =
+            (self.limits.depth.saturating_mul(ROUNDS_PER_DEPTH), self.limits.domain / ELEMENTS_PER_TUPLE);
+        let too_deep = |(depth, size): (u32, u32)| {
+            depth as usize > self.limits.nesting || size as usize / 100 > self.limits.nesting
+        };
+        if self.round > rounds {
+            Err(Diagnostic::limit(endless, format!("{rounds} rounds"), "--max-depth"))
+        } else if self.derived > tuples {
+            Err(Diagnostic::limit(endless, format!("{tuples} facts"), "--max-domain"))
+        } else if row.iter().any(|&value| value.as_small().is_none() && too_deep(self.join.universe.extent(value))) {
+            Err(Diagnostic::limit(endless, format!("terms nested {} deep", self.limits.nesting), "--max-nesting"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A target while it grows.
+struct Growing {
+    relation: Rc<Relation>,
+    /// The rows of the last round.
+    latest: Rc<Relation>,
+    /// Whether a later round reads the whole relation. If none does, it is sorted only at the end.
+    is_read: bool,
+    seen: Seen,
+    fresh: Vec<Value>,
+    fresh_rows: usize,
+    total_rows: usize,
+}
+
+enum Seen {
+    /// One bit for each tuple of the sort.
+    Bits(Vec<u64>),
+    Hashed(TupleSet),
+}
+
+impl Growing {
+    fn new(relation: &Rc<Relation>, universe: &Universe) -> Growing {
+        const MOST_BITS: u64 = 1 << 26;
+        let (arity, tuples) = (relation.arity, product(&relation.sort));
+        let is_typed = relation.sort.len() == arity;
+        let seen = if is_typed && tuples <= MOST_BITS {
+            Seen::Bits(vec![0; tuples.div_ceil(64) as usize])
+        } else {
+            Seen::Hashed(TupleSet::default())
+        };
+        let latest =
+            if is_typed { Relation::empty(&relation.sort) } else { Relation::untyped(arity, Table::empty(arity)) };
+        let mut growing = Growing {
+            relation: relation.clone(),
+            latest,
+            is_read: false,
+            seen,
+            fresh: Vec::new(),
+            fresh_rows: 0,
+            total_rows: 0,
+        };
+        relation.table().rows().for_each(|row| _ = growing.add(row, universe));
+        (growing.fresh, growing.fresh_rows) = (Vec::new(), 0);
+        growing
+    }
+
+    /// Whether the row is new and within the sort.
+    #[inline]
+    fn add(&mut self, row: &[Value], universe: &Universe) -> bool {
+        let mut rank: u64 = 0;
+        for (domain, &value) in self.relation.sort.iter().zip(row) {
+            let Some(position) = domain.position(value, universe) else { return false };
+            rank = rank.wrapping_mul(domain.len()).wrapping_add(position);
+        }
+        let is_new = match &mut self.seen {
+            Seen::Hashed(set) => set.insert(row).1,
+            Seen::Bits(words) => {
+                let (word, bit) = (&mut words[(rank / 64) as usize], 1 << (rank % 64));
+                std::mem::replace(word, *word | bit) & bit == 0
+            }
+        };
+        if is_new {
+            self.fresh.extend(row.iter().copied());
+            self.fresh_rows += 1;
+            self.total_rows += 1;
+        }
+        is_new
+    }
+
+    /// Publishes this round's rows, and says whether there were any.
+    fn next_round(&mut self) -> bool {
+        let (arity, rows) = (self.relation.arity, std::mem::take(&mut self.fresh_rows));
+        if rows > 0 {
+            let latest = Table::new(arity, std::mem::take(&mut self.fresh), rows);
+            if self.is_read {
+                self.relation.add_run(Table::new(arity, latest.cells().to_vec(), rows));
+            }
+            self.latest.replace(latest);
+        }
+        rows > 0
+    }
+
+    fn finish(self, universe: &Universe) {
+        if self.is_read || self.total_rows == self.relation.len() {
+            return self.relation.consolidate();
+        }
+        let cells = match self.seen {
+            Seen::Hashed(set) => set.into_cells(),
+            Seen::Bits(words) => marked_tuples(&words, &self.relation, self.total_rows, universe),
+        };
+        self.relation.replace(Table::new(self.relation.arity, cells, self.total_rows));
+    }
+}
+
+fn marked_tuples(words: &[u64], relation: &Relation, rows: usize, universe: &Universe) -> Vec<Value> {
+    let mut cells = Vec::with_capacity(rows * relation.arity);
+    for (at, &word) in words.iter().enumerate() {
+        let mut left = word;
+        while left != 0 {
+            let mut rank = at as u32 * 64 + left.trailing_zeros();
+            left &= left - 1;
+            let start = cells.len();
+            cells.resize(start + relation.arity, Value::default());
+            for (cell, domain) in cells[start..].iter_mut().zip(&relation.sort).rev() {
+                *cell = domain.value(u64::from(rank % domain.len() as u32), universe);
+                rank /= domain.len() as u32;
+            }
+        }
+    }
+    cells
+}

@@ -1,0 +1,71 @@
+//! Joins: plans that list the solutions of a condition, each once, through indexes.
+
+mod linear;
+mod planner;
+mod run;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use planner::Query;
+pub use run::Join;
+
+use super::{Cond, Domain, Expr, Relation, Slot, Value};
+use linear::Bound;
+
+#[derive(Debug)]
+pub struct Plan {
+    steps: Vec<Step>,
+    /// How long the frame must be, with the plan's own scratch slots.
+    frame_size: usize,
+    /// The expected number of solutions.
+    pub rows: f64,
+    /// The expected work, in rows touched.
+    pub cost: f64,
+}
+
+impl Plan {
+    pub fn frame_size(&self) -> usize {
+        self.frame_size
+    }
+
+    /// Whether it is the plain product of some types, so that `rows` is exact.
+    pub fn is_product(&self) -> bool {
+        self.steps.iter().all(|step| matches!(step, Step::Each(..)))
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Lookup {
+    relation: Rc<Relation>,
+    /// The columns that `key` gives values for.
+    mask: u64,
+    key: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+enum Step {
+    Test(Test),
+    /// Binds the other columns of each matching row.
+    Scan(Lookup, Vec<Slot>),
+    /// Binds the values that several lookups, each with one other column, have in common.
+    Intersect(Slot, Vec<Lookup>),
+    Each(Slot, Arc<Domain>),
+    /// The integers that linear constraints leave, within a type if there is one.
+    Range(Slot, Option<Arc<Domain>>, Vec<Bound>),
+    Span(Slot, Expr, Expr),
+    Assign(Slot, Expr),
+    /// Binds the arguments of a compound term that has this name.
+    Unpack(Expr, Value, Vec<Slot>),
+    /// Branches that bind the same variables and have no solution in common.
+    Union(Vec<Vec<Step>>),
+    /// The different values that the steps give to the slots.
+    Distinct(Vec<Step>, Vec<Slot>),
+}
+
+#[derive(Clone, Debug)]
+enum Test {
+    Leaf(Cond),
+    Junction(bool, Vec<Test>),
+    Exists(bool, Vec<Step>, Vec<Slot>),
+}

@@ -1,0 +1,336 @@
+//! Runs a plan as nested loops over one frame of values.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::{Bound, Lookup, Plan, Step, Test};
+use crate::budget::{Budget, Stop};
+use crate::data::{Cond, Domain, Expr, Miss, Slot, Table, Tuple, Universe, Value};
+use crate::source::{Diagnostic, Fallible, Fault};
+
+/// What a join needs besides its plan.
+#[derive(Clone, Copy)]
+pub struct Join<'a> {
+    pub universe: &'a Universe,
+    pub budget: &'a Budget,
+    /// Whether an undefined term is an error, as in Bule. Otherwise it makes its atom false.
+    pub is_strict: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Halt {
+    Enough,
+    Missed(Miss),
+    Stopped(Stop),
+}
+
+type Flow = Result<(), Halt>;
+type Frame = Vec<Value>;
+type Next<'a> = &'a mut dyn FnMut(&mut Frame) -> Flow;
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Halt::Stopped(stop)
+    }
+}
+
+impl From<Miss> for Fault {
+    fn from(miss: Miss) -> Self {
+        let diagnostic = match miss {
+            Miss::Overflow => Diagnostic::new("arithmetic overflow").help("integers have 64 bits, and nothing wraps"),
+            Miss::NotInteger => Diagnostic::new("arithmetic on a term that is no integer"),
+            Miss::Undefined => Diagnostic::new("undefined arithmetic")
+                .help("a divisor is zero, an exponent negative, or a logarithm has no value"),
+        };
+        diagnostic.into()
+    }
+}
+
+impl Join<'_> {
+    /// Calls `visit` on each solution for as long as it returns true.
+    pub fn each(
+        &self,
+        plan: &Plan,
+        frame: &mut Frame,
+        mut visit: impl FnMut(&mut Frame) -> Fallible<bool>,
+    ) -> Fallible<()> {
+        let length = frame.len();
+        frame.resize(length.max(plan.frame_size), Value::default());
+        let mut fault = None;
+        let flow = self.run(&plan.steps, frame, &mut |frame| match visit(frame) {
+            Ok(true) => Ok(()),
+            other => {
+                fault = other.err();
+                Err(Halt::Enough)
+            }
+        });
+        frame.truncate(length);
+        match flow {
+            Ok(()) | Err(Halt::Enough) => fault.map_or(Ok(()), Err),
+            Err(Halt::Missed(miss)) => Err(miss.into()),
+            Err(Halt::Stopped(stop)) => Err(stop.into()),
+        }
+    }
+
+    /// The number of solutions, counted no further than `most`.
+    pub fn count(&self, plan: &Plan, frame: &mut Frame, most: u64) -> Fallible<u64> {
+        let mut count = 0;
+        self.each(plan, frame, |_| {
+            count += 1;
+            Ok(count < most)
+        })?;
+        Ok(count)
+    }
+
+    #[inline]
+    fn defined<T>(&self, result: Result<T, Miss>) -> Result<Option<T>, Halt> {
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(miss) if self.is_strict || miss == Miss::Overflow => Err(Halt::Missed(miss)),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// Puts the values of `exprs` in `row`, and says whether they all have one.
+    #[inline]
+    fn fill(&self, row: &mut Tuple, exprs: &[Expr], frame: &[Value]) -> Result<bool, Halt> {
+        Ok(self.defined(Expr::extend(row, exprs, frame, self.universe))?.is_some())
+    }
+
+    #[inline]
+    fn then(&self, rest: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
+        self.budget.check()?;
+        if rest.is_empty() { next(frame) } else { self.run(rest, frame, next) }
+    }
+
+    fn run(&self, mut steps: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
+        while let [Step::Test(test), rest @ ..] = steps {
+            if !self.passes(test, frame)? {
+                return Ok(());
+            }
+            steps = rest;
+        }
+        let [step, rest @ ..] = steps else { return next(frame) };
+        match step {
+            Step::Test(_) => unreachable!("tests were taken above"),
+            Step::Scan(lookup, slots) => self.scan(lookup, slots, rest, frame, next),
+            Step::Intersect(slot, lookups) => self.intersect(*slot, lookups, rest, frame, next),
+            Step::Each(slot, domain) => domain.values(self.universe).try_for_each(|value| {
+                frame[*slot] = value;
+                self.then(rest, frame, next)
+            }),
+            Step::Range(slot, domain, bounds) => self.range(*slot, domain.as_deref(), bounds, rest, frame, next),
+            Step::Span(slot, low, high) => {
+                let Some((low, high)) = self.ends(low, high, frame)? else { return Ok(()) };
+                (low..=high).try_for_each(|integer| {
+                    frame[*slot] = self.universe.integer(integer);
+                    self.then(rest, frame, next)
+                })
+            }
+            Step::Assign(slot, expr) => {
+                let Some(value) = self.defined(expr.value(frame, self.universe))? else { return Ok(()) };
+                frame[*slot] = value;
+                self.then(rest, frame, next)
+            }
+            Step::Unpack(expr, name, slots) => {
+                let Some(value) = self.defined(expr.value(frame, self.universe))? else { return Ok(()) };
+                let parts = self.universe.parts(value);
+                if parts[0] != *name || parts.len() != slots.len() + 1 {
+                    return Ok(());
+                }
+                bind(frame, slots, &parts[1..]);
+                self.then(rest, frame, next)
+            }
+            Step::Union(branches) => branches
+                .iter()
+                .try_for_each(|branch| self.run(branch, frame, &mut |frame| self.then(rest, frame, next))),
+            Step::Distinct(inner, slots) => {
+                let mut found = crate::data::TupleSet::default();
+                self.run(inner, frame, &mut |frame| {
+                    found.insert(&slots.iter().map(|&slot| frame[slot]).collect::<Tuple>());
+                    Ok(())
+                })?;
+                (0..found.len()).try_for_each(|row| {
+                    bind(frame, slots, found.row(row, slots.len()));
+                    self.then(rest, frame, next)
+                })
+            }
+        }
+    }
+
+    fn ends(&self, low: &Expr, high: &Expr, frame: &[Value]) -> Result<Option<(i64, i64)>, Halt> {
+        Ok(self.defined(low.integer(frame, self.universe))?.zip(self.defined(high.integer(frame, self.universe))?))
+    }
+
+    fn scan(&self, lookup: &Lookup, slots: &[Slot], rest: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
+        let mut key = Tuple::new();
+        if !self.fill(&mut key, &lookup.key, frame)? {
+            return Ok(());
+        }
+        for run in lookup.relation.runs().iter() {
+            if run.prefers_sweep(lookup.mask) {
+                let (keyed, open): (Vec<usize>, Vec<usize>) =
+                    (0..lookup.relation.arity).partition(|column| lookup.mask >> column & 1 == 1);
+                for row in
+                    run.rows().filter(|row| keyed.iter().zip(&key).all(|(&column, &wanted)| row[column] == wanted))
+                {
+                    slots.iter().zip(&open).for_each(|(&slot, &column)| frame[slot] = row[column]);
+                    self.then(rest, frame, next)?;
+                }
+                continue;
+            }
+            let index = run.index(lookup.mask);
+            for row in index.matching(&key) {
+                bind(frame, slots, &index.row(row)[key.len()..]);
+                self.then(rest, frame, next)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Walks the shortest of the sorted lists, and seeks forward in the others.
+    fn intersect(&self, slot: Slot, lookups: &[Lookup], rest: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
+        let runs: SmallVec<[_; 4]> = lookups.iter().map(|lookup| lookup.relation.runs()).collect();
+        let mut lists: SmallVec<[SortedList<'_>; 4]> = SmallVec::new();
+        for (owner, (lookup, runs)) in lookups.iter().zip(&runs).enumerate() {
+            let mut key = Tuple::new();
+            if !self.fill(&mut key, &lookup.key, frame)? {
+                return Ok(());
+            }
+            for table in runs.iter().map(|run| run.index(lookup.mask)) {
+                lists.push(SortedList { table, rows: table.matching(&key), column: key.len(), owner });
+            }
+        }
+        let size =
+            |owner: &usize| lists.iter().filter(|list| list.owner == *owner).map(|list| list.rows.len()).sum::<usize>();
+        let shortest = (0..lookups.len()).min_by_key(size).unwrap_or(0);
+        for leader in lists.iter().filter(|list| list.owner == shortest) {
+            let mut others: SmallVec<[SortedList<'_>; 4]> =
+                lists.iter().filter(|list| list.owner != shortest).cloned().collect();
+            for row in leader.rows.clone() {
+                let value = leader.table.cell(row, leader.column);
+                // The runs of one relation are disjoint, so each lookup has the value at most once.
+                if others.iter_mut().map(|list| usize::from(list.skip_to(value))).sum::<usize>() + 1 == lookups.len() {
+                    frame[slot] = value;
+                    self.then(rest, frame, next)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn range(
+        &self,
+        slot: Slot,
+        domain: Option<&Domain>,
+        bounds: &[Bound],
+        rest: &[Step],
+        frame: &mut Frame,
+        next: Next<'_>,
+    ) -> Flow {
+        let (low, high) = domain.and_then(Domain::integers).unwrap_or((i64::MIN, i64::MAX));
+        let mut range = (i128::from(low), i128::from(high));
+        for bound in bounds {
+            match bound.narrow(&mut range, frame, self.universe) {
+                // A name is simply not equal to a sum.
+                Err(Miss::NotInteger) => return Ok(()),
+                outcome if self.defined(outcome)?.is_none() => return Ok(()),
+                _ => {}
+            }
+        }
+        if range.0 > range.1 {
+            return Ok(());
+        }
+        let integers = range.0 as i64..=range.1 as i64;
+        let mut visit = |value: Value| {
+            frame[slot] = value;
+            self.then(rest, frame, next)
+        };
+        match domain.filter(|domain| domain.as_range().is_none()) {
+            None => integers.map(|integer| self.universe.integer(integer)).try_for_each(visit),
+            Some(listed) if range.1 - range.0 < i128::from(listed.len()) => integers
+                .map(|integer| self.universe.integer(integer))
+                .filter(|&value| listed.contains(value, self.universe))
+                .try_for_each(&mut visit),
+            Some(listed) => listed
+                .values(self.universe)
+                .filter(|&value| self.universe.as_integer(value).is_some_and(|integer| integers.contains(&integer)))
+                .try_for_each(&mut visit),
+        }
+    }
+
+    fn passes(&self, test: &Test, frame: &mut Frame) -> Result<bool, Halt> {
+        match test {
+            Test::Leaf(leaf) => self.leaf_holds(leaf, frame),
+            Test::Junction(is_and, parts) => {
+                for part in parts {
+                    if self.passes(part, frame)? != *is_and {
+                        return Ok(!is_and);
+                    }
+                }
+                Ok(*is_and)
+            }
+            Test::Exists(sign, steps, slots) => {
+                // A semi-naive rule may have the same slots bound outside the test.
+                let saved: Tuple = slots.iter().map(|&slot| frame[slot]).collect();
+                let flow = self.run(steps, frame, &mut |_| Err(Halt::Enough));
+                bind(frame, slots, &saved);
+                match flow {
+                    Ok(()) => Ok(!sign),
+                    Err(Halt::Enough) => Ok(*sign),
+                    Err(halt) => Err(halt),
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn leaf_holds(&self, leaf: &Cond, frame: &[Value]) -> Result<bool, Halt> {
+        let value = |expr: &Expr| self.defined(expr.value(frame, self.universe));
+        Ok(match leaf {
+            Cond::Atom(sign, relation, args) => {
+                let mut row = Tuple::new();
+                *sign == (self.fill(&mut row, args, frame)? && relation.contains(&row))
+            }
+            Cond::Compare(sign, comparison, left, right) => {
+                *sign == value(left)?.zip(value(right)?).is_some_and(|(a, b)| comparison.holds(a, b, self.universe))
+            }
+            Cond::Within(sign, domain, expr) => {
+                *sign == value(expr)?.is_some_and(|value| domain.contains(value, self.universe))
+            }
+            Cond::Between(sign, [low, expr, high]) => {
+                let integer = value(expr)?.and_then(|value| self.universe.as_integer(value));
+                *sign
+                    == self
+                        .ends(low, high, frame)?
+                        .zip(integer)
+                        .is_some_and(|((low, high), it)| low <= it && it <= high)
+            }
+            _ => unreachable!("the planner takes junctions and quantifiers apart"),
+        })
+    }
+}
+
+#[inline]
+fn bind(frame: &mut [Value], slots: &[Slot], values: &[Value]) {
+    slots.iter().zip(values).for_each(|(&slot, &value)| frame[slot] = value);
+}
+
+/// The last column of some rows of a table, which one lookup found.
+#[derive(Clone)]
+struct SortedList<'a> {
+    table: &'a Table,
+    rows: Range<usize>,
+    column: usize,
+    owner: usize,
+}
+
+impl SortedList<'_> {
+    /// Drops the values below `value`, and says whether it comes next.
+    #[inline]
+    fn skip_to(&mut self, value: Value) -> bool {
+        self.rows.start = self.table.seek(self.rows.clone(), self.column, value);
+        !self.rows.is_empty() && self.table.cell(self.rows.start, self.column) == value
+    }
+}

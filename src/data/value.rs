@@ -1,0 +1,277 @@
+//! Values as 32-bit ids. Small integers are their own ids, in order; everything else is interned.
+
+use std::cell::RefCell;
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::Tuple;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Value(pub u32);
+
+const BIAS: i64 = 1 << 30;
+const INTERNED: u32 = 1 << 31;
+
+impl Value {
+    /// The largest magnitude of an integer that needs no interning.
+    pub const SMALL: i64 = BIAS;
+
+    #[inline]
+    pub fn small(integer: i64) -> Option<Value> {
+        (-BIAS..BIAS).contains(&integer).then(|| Value((integer + BIAS) as u32))
+    }
+
+    #[inline]
+    pub fn as_small(self) -> Option<i64> {
+        (self.0 < INTERNED).then(|| i64::from(self.0) - BIAS)
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Entry {
+    Integer(i64),
+    Name(Arc<str>),
+    /// A name and its arguments, the depth of nesting, and the number of subterms.
+    Compound(Arc<[Value]>, u32, u32),
+}
+
+/// The interning tables. Values are only ever added, so sharing a reference to it is enough.
+#[derive(Clone, Debug, Default)]
+pub struct Universe(RefCell<Tables>);
+
+#[derive(Clone, Debug, Default)]
+struct Tables {
+    entries: Vec<Entry>,
+    integers: HashMap<i64, Value>,
+    names: HashMap<Arc<str>, Value>,
+    compounds: HashMap<Arc<[Value]>, Value>,
+}
+
+impl Tables {
+    fn add(&mut self, entry: Entry) -> Value {
+        self.entries.push(entry);
+        Value(INTERNED + self.entries.len() as u32 - 1)
+    }
+
+    fn entry(&self, value: Value) -> Option<&Entry> {
+        self.entries.get(value.0.checked_sub(INTERNED)? as usize)
+    }
+}
+
+impl Universe {
+    #[inline]
+    pub fn integer(&self, integer: i64) -> Value {
+        Value::small(integer).unwrap_or_else(|| self.large_integer(integer))
+    }
+
+    #[cold]
+    fn large_integer(&self, integer: i64) -> Value {
+        let tables = &mut *self.0.borrow_mut();
+        tables.integers.get(&integer).copied().unwrap_or_else(|| {
+            let value = tables.add(Entry::Integer(integer));
+            tables.integers.insert(integer, value);
+            value
+        })
+    }
+
+    /// The element written `text`: an integer if that is how the integer prints, else a name.
+    pub fn element(&self, text: &str) -> Value {
+        match text.parse::<i64>() {
+            Ok(integer) if itoa::Buffer::new().format(integer) == text => self.integer(integer),
+            _ => self.name(text),
+        }
+    }
+
+    pub fn name(&self, text: &str) -> Value {
+        let tables = &mut *self.0.borrow_mut();
+        tables.names.get(text).copied().unwrap_or_else(|| {
+            let text: Arc<str> = text.into();
+            let value = tables.add(Entry::Name(text.clone()));
+            tables.names.insert(text, value);
+            value
+        })
+    }
+
+    /// The term whose name is `parts[0]` and whose arguments follow.
+    pub fn compound(&self, parts: &[Value]) -> Value {
+        if let [name] = parts {
+            return *name;
+        }
+        if let Some(&known) = self.0.borrow().compounds.get(parts) {
+            return known;
+        }
+        let add = |(depth, size): (u32, u32), part: (u32, u32)| (depth.max(part.0 + 1), size.saturating_add(part.1));
+        let (depth, size) = parts.iter().map(|&part| self.extent(part)).fold((0, 0), add);
+        let tables = &mut *self.0.borrow_mut();
+        let parts: Arc<[Value]> = parts.into();
+        let value = tables.add(Entry::Compound(parts.clone(), depth, size));
+        tables.compounds.insert(parts, value);
+        value
+    }
+
+    /// How deeply a term nests, and how many names and integers it has.
+    pub fn extent(&self, value: Value) -> (u32, u32) {
+        match self.0.borrow().entry(value) {
+            Some(&Entry::Compound(_, depth, size)) => (depth, size),
+            _ => (0, 1),
+        }
+    }
+
+    #[inline]
+    pub fn as_integer(&self, value: Value) -> Option<i64> {
+        value.as_small().or_else(|| match self.0.borrow().entry(value) {
+            Some(Entry::Integer(integer)) => Some(*integer),
+            _ => None,
+        })
+    }
+
+    pub fn as_name(&self, value: Value) -> Option<Arc<str>> {
+        match self.0.borrow().entry(value) {
+            Some(Entry::Name(name)) => Some(name.clone()),
+            _ => None,
+        }
+    }
+
+    /// The name and arguments of a compound term; just the value for any other.
+    pub fn parts(&self, value: Value) -> Tuple {
+        match self.0.borrow().entry(value) {
+            Some(Entry::Compound(parts, ..)) => Tuple::from_slice(parts),
+            _ => Tuple::from_slice(&[value]),
+        }
+    }
+
+    /// Bule's order of terms: names and compounds bytewise, then the integers.
+    pub fn compare(&self, left: Value, right: Value) -> Ordering {
+        match (self.as_integer(left), self.as_integer(right)) {
+            (Some(left), Some(right)) => left.cmp(&right),
+            (Some(_), None) => Ordering::Greater,
+            (None, Some(_)) => Ordering::Less,
+            (None, None) => self.compare_as_text(left, right),
+        }
+    }
+
+    fn compare_as_text(&self, mut left: Value, mut right: Value) -> Ordering {
+        while left != right {
+            let (a, b) = (self.parts(left), self.parts(right));
+            if a[0] != b[0] {
+                let name = |value: Value| self.as_name(value).unwrap_or_else(|| self.text(value).into());
+                return name(a[0]).cmp(&name(b[0])).then(a[0].cmp(&b[0]));
+            }
+            match a.iter().zip(&b).find(|(a, b)| a != b) {
+                Some((a, b)) => (left, right) = (*a, *b),
+                None => return a.len().cmp(&b.len()),
+            }
+        }
+        Ordering::Equal
+    }
+
+    /// The value with no quotes.
+    pub fn text(&self, value: Value) -> String {
+        self.as_name(value).map_or_else(|| self.literal(value), |name| name.to_string())
+    }
+
+    /// The value as a specification would spell it.
+    pub fn literal(&self, value: Value) -> String {
+        let mut text = String::new();
+        self.write(value, &mut text);
+        text
+    }
+
+    /// Comma-separated literals.
+    pub fn write_row(&self, row: &[Value], out: &mut String) {
+        for (at, &value) in row.iter().enumerate() {
+            if at > 0 {
+                out.push(',');
+            }
+            self.write(value, out);
+        }
+    }
+
+    /// Appends the value, in quotes where it would not read back bare.
+    pub fn write(&self, value: Value, out: &mut String) {
+        self.write_spelled(value, false, out);
+    }
+
+    /// Appends the value as Bule spells it, which has no reserved words.
+    pub fn write_term(&self, value: Value, out: &mut String) {
+        self.write_spelled(value, true, out);
+    }
+
+    fn write_spelled(&self, value: Value, allow_reserved: bool, out: &mut String) {
+        if let Some(integer) = self.as_integer(value) {
+            return out.push_str(itoa::Buffer::new().format(integer));
+        }
+        match self.0.borrow().entry(value) {
+            Some(Entry::Compound(parts, ..)) => {
+                for (at, &part) in parts.iter().enumerate() {
+                    out.push_str(["", "(", ","][at.min(2)]);
+                    crate::source::deeper(|| self.write_spelled(part, true, out));
+                }
+                out.push(')');
+            }
+            Some(Entry::Name(name)) if is_name(name) && (allow_reserved || !RESERVED.contains(&&**name)) => {
+                out.push_str(name)
+            }
+            Some(Entry::Name(name)) => quote(name, out),
+            _ => {}
+        }
+    }
+}
+
+const RESERVED: [&str; 11] = ["forall", "exists", "not", "and", "or", "in", "where", "mod", "true", "false", "else"];
+
+/// A name as a specification spells it.
+pub fn spell_name(name: &str) -> std::borrow::Cow<'_, str> {
+    if is_name(name) && !RESERVED.contains(&name) {
+        return name.into();
+    }
+    let mut quoted = String::new();
+    quote(name, &mut quoted);
+    quoted.into()
+}
+
+fn is_name(text: &str) -> bool {
+    let is_letter = |c: char| c == '_' || c.is_ascii_alphabetic() || pest::unicode::LETTER(c);
+    text.starts_with(is_letter) && text.chars().all(|c| is_letter(c) || c.is_ascii_digit() || c == '\'')
+}
+
+/// Appends `text` in double quotes, on one line. Characters that reading would normalise are escaped.
+pub fn quote(text: &str, out: &mut String) {
+    out.push('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => out.extend(['\\', c]),
+            '\n' => out.push_str("\\n"),
+            '\t' => out.push_str("\\t"),
+            c if c.is_control() || (c.is_whitespace() && c != ' ') => out.push_str(&format!("\\u{{{:x}}}", c as u32)),
+            c => out.push(c),
+        }
+    }
+    out.push('"');
+}
+
+/// Reads the quoted string at the start of `text`, and gives it with the length of its spelling.
+pub fn unquote(text: &str) -> Option<(String, usize)> {
+    let mut chars = text.strip_prefix('"')?.chars();
+    let mut plain = String::new();
+    loop {
+        match chars.next().filter(|&c| c != '\n')? {
+            '"' => return Some((plain, text.len() - chars.as_str().len())),
+            '\\' => match chars.next()? {
+                'n' => plain.push('\n'),
+                'r' => plain.push('\r'),
+                't' => plain.push('\t'),
+                'u' => {
+                    let (digits, rest) = chars.as_str().strip_prefix('{')?.split_once('}')?;
+                    plain.push(char::from_u32(u32::from_str_radix(digits, 16).ok()?)?);
+                    chars = rest.chars();
+                }
+                c @ ('"' | '\\') => plain.push(c),
+                _ => return None,
+            },
+            c => plain.push(c),
+        }
+    }
+}

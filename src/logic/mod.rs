@@ -1,0 +1,22 @@
+//! Vocabulary, name resolution and types; typed formulas and their normal forms.
+
+mod binders;
+mod constants;
+mod declarations;
+mod formula;
+mod formulas;
+mod known;
+mod miniscope;
+mod prepare;
+mod recursion;
+mod relations;
+mod rows;
+mod scope;
+mod terms;
+mod theory;
+mod vocabulary;
+
+pub use declarations::{Inputs, analyse};
+pub use formula::{Argument, Formula, Scope, SecondOrder, Site, SymbolRef, Term, TypedVariable};
+pub use known::{TableFile, read_candidate};
+pub use theory::{Definition, Known, Objective, Parameter, Sentence, Signature, Symbol, Theory};

@@ -1,0 +1,141 @@
+//! Finds which definitions call each other, and checks that inductive ones have a least fixpoint.
+
+use hashbrown::HashSet;
+use petgraph::graph::DiGraph;
+
+use super::{Argument, Definition, Formula, Parameter, SymbolRef};
+use crate::source::{Diagnostic, Span, deeper};
+
+/// Sets each definition's component, and reports the recursive calls that `inductive` does not allow.
+pub fn analyse(definitions: &mut [Definition]) -> Vec<Diagnostic> {
+    let mut graph = DiGraph::<(), ()>::new();
+    definitions.iter().for_each(|_| _ = graph.add_node(()));
+    for (caller, definition) in definitions.iter().enumerate() {
+        let mut link = |part: &Formula| {
+            if let Formula::Call(_, callee, ..) = part {
+                graph.extend_with_edges([(caller as u32, *callee as u32)]);
+            }
+        };
+        definition.body.walk(&mut link, &mut |_| {});
+    }
+    for (component, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
+        for &member in &members {
+            definitions[member.index()].component = component;
+            definitions[member.index()].is_recursive = members.len() > 1 || graph.contains_edge(member, member);
+        }
+    }
+    let mut errors = Vec::new();
+    for root in definitions.iter().filter(|definition| definition.is_inductive && definition.is_recursive) {
+        let origins: Origins = root
+            .parameters
+            .iter()
+            .enumerate()
+            .map(|(slot, parameter)| matches!(parameter, Parameter::Symbol(_)).then_some(slot))
+            .collect();
+        let mut search = Search { definitions, root, visited: HashSet::new(), errors: &mut errors };
+        search.formula(&root.body, Position::Positive, &origins);
+    }
+    errors
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Position {
+    Positive,
+    Negative,
+    /// Under something that has no polarity, which this names.
+    Under(&'static str),
+}
+
+/// For each parameter of the definition being unfolded, the root's relation parameter that it stands for.
+type Origins = Vec<Option<usize>>;
+
+struct Search<'a> {
+    definitions: &'a [Definition],
+    root: &'a Definition,
+    visited: HashSet<(usize, Position, Origins)>,
+    errors: &'a mut Vec<Diagnostic>,
+}
+
+impl Search<'_> {
+    fn formula(&mut self, formula: &Formula, position: Position, origins: &Origins) {
+        let (terms, comprehensions) = formula.operands();
+        let mut counted = Vec::new();
+        terms.into_iter().for_each(|term| {
+            term.walk(&mut |part| counted.extend(matches!(part, Formula::Call(..)).then_some(part)), &mut |_| {})
+        });
+        counted.into_iter().for_each(|call| self.call(call, Position::Under("an aggregate"), origins));
+        comprehensions
+            .into_iter()
+            .for_each(|scope| self.formula(&scope.body, Position::Under("a comprehension"), origins));
+        self.call(formula, position, origins);
+        let inner = match formula {
+            Formula::Iff(_) => Position::Under("`<=>`"),
+            Formula::SecondOrder(..) => Position::Under("a second-order quantifier"),
+            _ => position,
+        };
+        formula.children().iter().for_each(|child| self.formula(child, inner, origins));
+    }
+
+    fn call(&mut self, formula: &Formula, position: Position, origins: &Origins) {
+        let Formula::Call(sign, number, args, span) = formula else { return };
+        let callee = &self.definitions[*number];
+        if callee.component != self.root.component {
+            return;
+        }
+        let position = match (position, sign) {
+            (Position::Positive, false) => Position::Negative,
+            (Position::Negative, false) => Position::Positive,
+            _ => position,
+        };
+        let origin = |arg: &Argument| {
+            if let Argument::Symbol(SymbolRef::Local(slot)) = arg {
+                origins.get(*slot).copied().flatten()
+            } else {
+                None
+            }
+        };
+        let passed: Origins = args.iter().map(origin).collect();
+        if !callee.is_inductive {
+            if self.visited.insert((*number, position, passed.clone())) {
+                deeper(|| self.formula(&callee.body, position, &passed));
+            }
+            return;
+        }
+        let own = self
+            .root
+            .parameters
+            .iter()
+            .enumerate()
+            .filter(|(_, parameter)| matches!(parameter, Parameter::Symbol(_)))
+            .map(|(slot, _)| Some(slot));
+        let is_unchanged = args.iter().filter(|arg| !matches!(arg, Argument::Element(_))).map(origin).eq(own);
+        match position {
+            Position::Negative => self.refuse(
+                *span,
+                callee,
+                "stands under a negation",
+                "a premise, or a guard of `forall`, counts as a negation",
+            ),
+            Position::Under(what) => self.refuse(
+                *span,
+                callee,
+                &format!("stands in {what}"),
+                "an inductive definition may only call itself positively",
+            ),
+            Position::Positive if !is_unchanged => self.refuse(
+                *span,
+                callee,
+                "changes a relation or function parameter",
+                "pass them on as they are, in the same order",
+            ),
+            Position::Positive => {}
+        }
+    }
+
+    fn refuse(&mut self, span: Span, callee: &Definition, fault: &str, help: &str) {
+        if self.errors.iter().all(|error| error.span != Some(span)) {
+            self.errors
+                .push(Diagnostic::at(span, format!("this recursive call of `{}` {fault}", callee.name)).help(help));
+        }
+    }
+}

@@ -1,0 +1,292 @@
+//! Checks expressions that stand for relations, and spells out comparisons between them.
+
+use std::sync::Arc;
+
+use super::rows::{Row, Shape, natural_arity};
+use super::scope::{Checker, Meaning};
+use super::vocabulary::counted;
+use super::{Argument, Formula, Known, Scope, Signature, Symbol, SymbolRef, Term, TypedVariable};
+use crate::data::{Comparison, Domain, LARGEST_ARITY, Relation, Sort, Table};
+use crate::source::Span;
+use crate::syntax::ast::{Expr, Item, Kind, Name};
+
+pub struct TypedRelation {
+    pub sort: Sort,
+    members: Members,
+    span: Span,
+}
+
+enum Members {
+    Symbol(SymbolRef),
+    Definition(usize),
+    Satisfying(Vec<TypedVariable>, Formula),
+}
+
+impl TypedRelation {
+    pub fn holds_for(&self, terms: Vec<Term>) -> Formula {
+        match &self.members {
+            Members::Symbol(symbol) => Formula::Atom(true, *symbol, terms),
+            Members::Definition(number) => {
+                Formula::Call(true, *number, terms.into_iter().map(Argument::Element).collect(), self.span)
+            }
+            Members::Satisfying(vars, body) => {
+                let matches =
+                    vars.iter().zip(terms).map(|(var, term)| Formula::compare(Comparison::Equal, var.term(), term));
+                Formula::quantified(
+                    false,
+                    vars.clone(),
+                    Formula::junction(true, matches.chain([body.clone()])),
+                    self.span,
+                )
+            }
+        }
+    }
+}
+
+fn describe(sort: &Sort) -> Signature {
+    Signature { sort: sort.clone(), result: None }
+}
+
+impl Checker<'_, '_> {
+    /// `context` is the sort that a literal set is read at or, failing that, its arity.
+    pub fn relation(&mut self, expr: &Expr, context: Result<&Sort, usize>) -> Option<TypedRelation> {
+        let (sort, members) = match &expr.kind {
+            Kind::Name(name) => self.named_relation(name)?,
+            Kind::Set(groups) => self.literal_set(groups, context, expr.span)?,
+            Kind::Comprehension(binding) => {
+                let body = |checker: &mut Self| {
+                    binding.body.as_ref().map_or(Some(Formula::constant(true)), |body| checker.formula(body))
+                };
+                let (vars, body, _) = self.first_order(binding, |checker| Some((body(checker)?, None)))?;
+                if vars.len() > LARGEST_ARITY {
+                    return self.error(expr.span, format!("a relation has at most {LARGEST_ARITY} columns"));
+                }
+                (vars.iter().map(|var| var.domain.clone()).collect(), Members::Satisfying(vars, body))
+            }
+            _ if context.is_ok_and(Vec::is_empty) => (Vec::new(), Members::Satisfying(Vec::new(), self.formula(expr)?)),
+            _ => {
+                return self.error_with_help(
+                    expr.span,
+                    "expected a relation",
+                    "a relation is a predicate's name, a set or a comprehension",
+                );
+            }
+        };
+        Some(TypedRelation { sort, members, span: expr.span })
+    }
+
+    fn named_relation(&mut self, name: &Name) -> Option<(Sort, Members)> {
+        match self.meaning(&name.text) {
+            Meaning::Symbol(symbol, Signature { sort, result: None }) => Some((sort, Members::Symbol(symbol))),
+            Meaning::Definition(number) => {
+                Some((self.vocabulary.finite_sort(name, number)?, Members::Definition(number)))
+            }
+            Meaning::Nothing if self.vocabulary.type_numbers.contains_key(&name.text) => {
+                let sort = vec![self.vocabulary.domain(name)?];
+                let vars = self.fresh_variables(&sort);
+                Some((sort, Members::Satisfying(vars, Formula::constant(true))))
+            }
+            Meaning::Broken => None,
+            Meaning::Nothing => self.undeclared(name, false),
+            _ => self.error(name.span, format!("expected a relation, but `{}` is none", name.text)),
+        }
+    }
+
+    fn literal_set(
+        &mut self,
+        groups: &[Vec<Item>],
+        context: Result<&Sort, usize>,
+        span: Span,
+    ) -> Option<(Sort, Members)> {
+        let arity = context.map_or_else(|arity| arity, Vec::len);
+        if arity > LARGEST_ARITY {
+            return self.error(span, format!("a relation has at most {LARGEST_ARITY} columns"));
+        }
+        let rows = self.vocabulary.rows(groups, Shape::Relation(arity))?;
+        let is_literal = |expr: &&Expr| match &expr.kind {
+            Kind::Name(name) => {
+                !self.is_local(&name.text)
+                    && (self.vocabulary.consts.contains_key(&name.text)
+                        || self.vocabulary.element(&name.text).is_some())
+            }
+            _ => !expr.mentions(&|name| self.is_local(name) || !self.vocabulary.consts.contains_key(name)),
+        };
+        if !rows.iter().flat_map(|row| &row.cells).all(|(value, high)| [*value].iter().chain(high).all(is_literal)) {
+            let sort = context.map_or_else(|_| self.sort_of_terms(&rows[0]), |sort| Some(sort.clone()))?;
+            return self.computed_set(&rows, sort);
+        }
+        let universe = self.vocabulary.universe;
+        let facts = self.vocabulary.expand("", &rows, arity)?;
+        let own_type = |column: usize| {
+            let values: Vec<_> = (0..facts.len()).map(|row| facts.row(row)[column]).collect();
+            let declared = self.vocabulary.type_with(&values).filter(|domain| domain.integers().is_none());
+            declared.unwrap_or_else(|| Arc::new(Domain::list("set", values, universe)))
+        };
+        let sort = context.map_or_else(|_| (0..arity).map(own_type).collect(), Sort::clone);
+        for ((value, high), domain) in rows.iter().flat_map(|row| row.cells.iter().zip(&sort)) {
+            [*value]
+                .into_iter()
+                .chain(*high)
+                .filter(|_| context.is_ok())
+                .try_for_each(|end| self.term_in(end, domain).map(drop))?;
+        }
+        let fitting = (0..facts.len())
+            .map(|row| facts.row(row))
+            .filter(|row| row.iter().zip(&sort).all(|(&cell, domain)| domain.contains(cell, universe)));
+        let table = Table::new(arity, fitting.flatten().copied().collect(), facts.len());
+        let symbols = &mut self.vocabulary.theory.symbols;
+        symbols.push(Symbol {
+            name: String::new(),
+            span,
+            signature: describe(&sort),
+            value: Some(Known::Relation(Relation::typed(&sort, table))),
+        });
+        Some((sort, Members::Symbol(SymbolRef::Global(symbols.len() - 1))))
+    }
+
+    fn sort_of_terms(&mut self, row: &Row<'_>) -> Option<Sort> {
+        for (value, _) in &row.cells {
+            self.term(value)?;
+        }
+        self.error_with_help(
+            row.span,
+            "the type of this set is not known",
+            "write it as a comprehension, such as `{x :: T : x = y}`",
+        )
+    }
+
+    /// A set with variables or unknown terms in it, as a comprehension.
+    fn computed_set(&mut self, rows: &[Row<'_>], sort: Sort) -> Option<(Sort, Members)> {
+        let vars = self.fresh_variables(&sort);
+        let mut ways = Vec::new();
+        for row in rows {
+            let mut conditions = Vec::new();
+            for ((value, high), var) in row.cells.iter().zip(&vars) {
+                match high {
+                    None => conditions.push(Formula::compare(
+                        Comparison::Equal,
+                        var.term(),
+                        self.term_in(value, &var.domain)?,
+                    )),
+                    Some(_) if var.domain.integers().is_none() => {
+                        return self.error(row.span, format!("`{}` has no ranges", var.domain.name));
+                    }
+                    Some(high) => conditions.extend([
+                        Formula::compare(Comparison::AtMost, self.integer_term(value)?, var.term()),
+                        Formula::compare(Comparison::AtMost, var.term(), self.integer_term(high)?),
+                    ]),
+                }
+            }
+            ways.push(Formula::junction(true, conditions));
+        }
+        Some((sort, Members::Satisfying(vars, Formula::junction(false, ways))))
+    }
+
+    pub fn is_same_sort(&self, left: &Sort, right: &Sort) -> bool {
+        self.is_subsort(left, right) && self.is_subsort(right, left)
+    }
+
+    fn is_subsort(&self, inner: &Sort, outer: &Sort) -> bool {
+        inner.len() == outer.len()
+            && inner.iter().zip(outer).all(|(inner, outer)| inner.is_subset(outer, self.vocabulary.universe))
+    }
+
+    fn sort_fits(&self, found: &Sort, wanted: &Sort) -> bool {
+        found.len() == wanted.len() && found.iter().zip(wanted).all(|(found, wanted)| self.fits(found, wanted))
+    }
+
+    /// What is passed never has a tuple outside the parameter's sort.
+    pub fn relation_argument(&mut self, expr: &Expr, wanted: &Sort) -> Option<Argument> {
+        let relation = self.relation(expr, Ok(wanted))?;
+        if !self.sort_fits(&relation.sort, wanted) {
+            return self.error(
+                expr.span,
+                format!(
+                    "expected a relation of sort `{}`, but this has sort `{}`",
+                    describe(wanted),
+                    describe(&relation.sort)
+                ),
+            );
+        }
+        let (vars, body) = match relation.members {
+            Members::Symbol(symbol) if self.is_subsort(&relation.sort, wanted) => {
+                return Some(Argument::Symbol(symbol));
+            }
+            Members::Satisfying(vars, body) if self.is_subsort(&relation.sort, wanted) => (vars, body),
+            _ => {
+                let vars = self.fresh_variables(wanted);
+                let body = relation.holds_for(vars.iter().map(TypedVariable::term).collect());
+                (vars, body)
+            }
+        };
+        Some(Argument::Comprehension(Scope::new(vars, body, None, expr.span)))
+    }
+
+    /// `x in S` and `(x, y) in R`.
+    pub fn membership(&mut self, tuple: &Expr, set: &Expr) -> Option<Formula> {
+        let args = if let Kind::Tuple(parts) = &tuple.kind { parts.as_slice() } else { std::slice::from_ref(tuple) };
+        let relation = self.relation(set, Err(args.len()))?;
+        if relation.sort.len() != args.len() {
+            return self.error(
+                tuple.span,
+                format!("expected a tuple of {}, found {}", counted(relation.sort.len(), "element"), args.len()),
+            );
+        }
+        // A set written on the spot may leave out elements of the term's type.
+        let is_named = matches!(relation.members, Members::Symbol(_) | Members::Definition(_))
+            && matches!(set.kind, Kind::Name(_));
+        let check = |(arg, domain): (&Expr, &Arc<Domain>)| {
+            if is_named { self.term_in(arg, domain) } else { self.term(arg).map(|typed| typed.0) }
+        };
+        Some(relation.holds_for(args.iter().zip(&relation.sort).map(check).collect::<Option<_>>()?))
+    }
+
+    pub fn compare_relations(&mut self, comparison: Comparison, sides: &[Expr; 2], span: Span) -> Option<Formula> {
+        let arity = |side: &Expr| if let Kind::Set(groups) = &side.kind { Some(natural_arity(groups)) } else { None };
+        let (left, right) = match (arity(&sides[0]), arity(&sides[1])) {
+            (Some(left), Some(right)) => {
+                (self.relation(&sides[0], Err(left.max(right)))?, self.relation(&sides[1], Err(left.max(right)))?)
+            }
+            (Some(_), None) => {
+                let right = self.relation(&sides[1], Err(1))?;
+                (self.relation(&sides[0], Ok(&right.sort))?, right)
+            }
+            _ => {
+                let left = self.relation(&sides[0], Err(1))?;
+                let right = self.relation(&sides[1], Ok(&left.sort))?;
+                (left, right)
+            }
+        };
+        if !self.sort_fits(&left.sort, &right.sort) && !self.sort_fits(&right.sort, &left.sort) {
+            return self.error(
+                span,
+                format!(
+                    "cannot compare a relation of sort `{}` with one of sort `{}`",
+                    describe(&left.sort),
+                    describe(&right.sort)
+                ),
+            );
+        }
+        let included = self.subset(&left, &right, span);
+        Some(match comparison {
+            Comparison::AtMost => included,
+            Comparison::Less => Formula::junction(true, [included, !self.subset(&right, &left, span)]),
+            Comparison::Equal => Formula::junction(true, [included, self.subset(&right, &left, span)]),
+            Comparison::Unequal => Formula::junction(false, [!included, !self.subset(&right, &left, span)]),
+        })
+    }
+
+    fn subset(&mut self, inner: &TypedRelation, outer: &TypedRelation, span: Span) -> Formula {
+        let terms = |vars: &[TypedVariable]| vars.iter().map(TypedVariable::term).collect();
+        let (vars, member) = match &inner.members {
+            Members::Satisfying(vars, body) => (vars.clone(), body.clone()),
+            _ => {
+                let vars = self.fresh_variables(&inner.sort);
+                let member = inner.holds_for(terms(&vars));
+                (vars, member)
+            }
+        };
+        let body = Formula::junction(false, [!member, outer.holds_for(terms(&vars))]);
+        Formula::quantified(true, vars, body, span)
+    }
+}

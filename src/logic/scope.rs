@@ -1,0 +1,111 @@
+//! The bound variables of one statement while it is being checked, and the lookup of names.
+
+use super::vocabulary::{Global, Vocabulary};
+use super::{Parameter, Signature, SymbolRef, TypedVariable};
+use crate::data::{Slot, Sort};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::ast::Name;
+
+#[derive(Clone)]
+pub enum Local {
+    Typed(Parameter),
+    /// Its type was in error.
+    Broken,
+}
+
+/// What a name stands for, leaving aside `const`s and elements.
+pub enum Meaning {
+    Variable(TypedVariable),
+    Symbol(SymbolRef, Signature),
+    Definition(usize),
+    Broken,
+    Nothing,
+}
+
+pub struct Checker<'a, 'v> {
+    pub vocabulary: &'a mut Vocabulary<'v>,
+    pub locals: Vec<(Name, Slot, Local)>,
+    /// Every binder gets a slot of its own.
+    pub slots: usize,
+}
+
+impl<'a, 'v> Checker<'a, 'v> {
+    pub fn new(vocabulary: &'a mut Vocabulary<'v>) -> Self {
+        Checker { vocabulary, locals: Vec::new(), slots: 0 }
+    }
+
+    pub fn error<T>(&mut self, span: Span, message: impl Into<String>) -> Option<T> {
+        self.vocabulary.error(span, message)
+    }
+
+    pub fn error_with_help<T>(&mut self, span: Span, message: impl Into<String>, help: &str) -> Option<T> {
+        self.vocabulary.fail(Diagnostic::at(span, message).help(help))
+    }
+
+    /// The locals from `siblings` on belong to the same binder, and must differ in name.
+    pub fn bind(&mut self, name: &Name, local: Local, siblings: usize) -> Slot {
+        if let Some((first, ..)) =
+            self.locals[siblings..].iter().find(|(other, ..)| other.text == name.text && name.text != "_")
+        {
+            self.vocabulary.declared_twice(name, first.span);
+        }
+        self.locals.push((name.clone(), self.slots, local));
+        self.slots += 1;
+        self.slots - 1
+    }
+
+    /// Variables that no name in the text refers to.
+    pub fn fresh_variables(&mut self, sort: &Sort) -> Vec<TypedVariable> {
+        let first = self.slots;
+        self.slots += sort.len();
+        let name = |at: usize| if sort.len() == 1 { "element".to_owned() } else { format!("element {}", at + 1) };
+        sort.iter()
+            .enumerate()
+            .map(|(at, domain)| TypedVariable { name: name(at), slot: first + at, domain: domain.clone() })
+            .collect()
+    }
+
+    pub fn is_local(&self, name: &str) -> bool {
+        self.locals.iter().rev().any(|(local, ..)| local.text == name)
+    }
+
+    pub fn meaning(&self, name: &str) -> Meaning {
+        match self.locals.iter().rfind(|(local, ..)| local.text == name) {
+            Some((_, slot, Local::Typed(Parameter::Element(domain)))) => {
+                Meaning::Variable(TypedVariable { name: name.to_owned(), slot: *slot, domain: domain.clone() })
+            }
+            Some((_, slot, Local::Typed(Parameter::Symbol(signature)))) => {
+                Meaning::Symbol(SymbolRef::Local(*slot), signature.clone())
+            }
+            Some((_, _, Local::Broken)) => Meaning::Broken,
+            None => match self.vocabulary.globals.get(name) {
+                Some(&Global::Symbol(number)) => {
+                    Meaning::Symbol(SymbolRef::Global(number), self.vocabulary.theory.symbols[number].signature.clone())
+                }
+                Some(&Global::Definition(number)) => Meaning::Definition(number),
+                None if self.vocabulary.doubtful.contains(name) => Meaning::Broken,
+                None => Meaning::Nothing,
+            },
+        }
+    }
+
+    /// Reports a name that means nothing here, with the nearest that could.
+    pub fn undeclared<T>(&mut self, name: &Name, wants_term: bool) -> Option<T> {
+        let locals = self.locals.iter().map(|(local, ..)| &local.text);
+        let fits = |name: &&String| match self.meaning(name) {
+            Meaning::Variable(_) => wants_term,
+            Meaning::Symbol(_, signature) => signature.result.is_some() == wants_term,
+            _ => !wants_term,
+        };
+        let mut candidates: Vec<String> = locals.chain(self.vocabulary.globals.keys()).filter(fits).cloned().collect();
+        if wants_term {
+            candidates.extend(self.vocabulary.consts.keys().cloned());
+            candidates.extend(self.vocabulary.element_names(&self.vocabulary.types));
+        }
+        self.vocabulary.undeclared(
+            name,
+            if wants_term { "variable, element or function" } else { "predicate or definition" },
+            candidates,
+        )
+    }
+}

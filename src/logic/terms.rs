@@ -1,0 +1,187 @@
+//! Checks terms, and comparisons between them.
+
+use std::sync::Arc;
+
+use super::scope::{Checker, Meaning};
+use super::vocabulary::counted;
+use super::{Formula, Scope, Term};
+use crate::data::{Comparison, Domain, Sort, Value};
+use crate::source::Span;
+use crate::syntax::ast::{Binding, Expr, Kind, Name};
+
+#[derive(Clone)]
+pub enum Type {
+    Of(Arc<Domain>),
+    /// An element as it is written. It must be in the expected type.
+    Literal(Value),
+    /// A `const`, which makes its atom false where it is outside the expected type.
+    Const(Value),
+}
+
+impl Checker<'_, '_> {
+    pub fn term(&mut self, expr: &Expr) -> Option<(Term, Type)> {
+        let universe = self.vocabulary.universe;
+        let literal = |value: Value| Some((Term::Const(value), Type::Literal(value)));
+        let computed = match &expr.kind {
+            Kind::Integer(integer) => return literal(universe.integer(*integer)),
+            Kind::Text(text) => return literal(universe.element(text)),
+            Kind::Name(name) => return self.application(name, None, expr.span),
+            Kind::Apply(name, args) => return self.application(name, Some(args), expr.span),
+            Kind::Arithmetic(operator, sides) => {
+                let (left, right) = (self.integer_term(&sides[0]), self.integer_term(&sides[1]));
+                Term::Binary(*operator, Box::new([left?, right?]), expr.span)
+            }
+            Kind::Count(binding) => self.aggregate(binding, false, expr.span)?,
+            Kind::Sum(binding) => self.aggregate(binding, true, expr.span)?,
+            Kind::Set(_) | Kind::Comprehension(_) => return self.error(expr.span, "expected an element, found a set"),
+            Kind::Tuple(_) => return self.error(expr.span, "expected an element, found a tuple"),
+            _ => return self.error(expr.span, "expected an element, found a formula"),
+        };
+        Some((computed, Type::Of(self.vocabulary.integers.clone())))
+    }
+
+    fn application(&mut self, name: &Name, args: Option<&[Expr]>, span: Span) -> Option<(Term, Type)> {
+        let meaning = self.meaning(&name.text);
+        let is_constant = matches!(&meaning, Meaning::Symbol(_, signature) if signature.result.is_some() && signature.sort.is_empty());
+        if args.is_none() && !is_constant && !self.is_local(&name.text) {
+            if let Some(&value) = self.vocabulary.consts.get(&name.text) {
+                return Some((Term::Const(value), Type::Const(value)));
+            }
+            if let Some(value) = self.vocabulary.element(&name.text) {
+                return Some((Term::Const(value), Type::Literal(value)));
+            }
+        }
+        match (meaning, args) {
+            (Meaning::Variable(var), None) => Some((var.term(), Type::Of(var.domain))),
+            (Meaning::Variable(_), Some(_)) => {
+                self.error(name.span, format!("`{}` is a variable, and takes no arguments", name.text))
+            }
+            (Meaning::Symbol(symbol, super::Signature { sort, result: Some(result) }), _) => Some((
+                Term::Apply(symbol, self.arguments(name, &sort, args.unwrap_or_default(), span)?),
+                Type::Of(result),
+            )),
+            (Meaning::Symbol(..) | Meaning::Definition(_), _) => {
+                self.error(span, format!("expected an element, but `{}` is a predicate", name.text))
+            }
+            (Meaning::Broken, _) => None,
+            (Meaning::Nothing, Some([inner])) if name.text == "abs" => {
+                Some((Term::Abs(Box::new(self.integer_term(inner)?), span), Type::Of(self.vocabulary.integers.clone())))
+            }
+            // The name may be an element of a type whose declaration is broken.
+            (Meaning::Nothing, None)
+                if self.vocabulary.doubtful.iter().any(|name| name.starts_with(char::is_uppercase)) =>
+            {
+                None
+            }
+            (Meaning::Nothing, _) => self.undeclared(name, true),
+        }
+    }
+
+    pub fn check_arity(&mut self, name: &Name, wanted: usize, found: usize, span: Span) -> Option<()> {
+        if wanted == found {
+            return Some(());
+        }
+        self.error(span, format!("`{}` takes {}, but is given {found}", name.text, counted(wanted, "argument")))
+    }
+
+    pub fn arguments(&mut self, name: &Name, sort: &Sort, args: &[Expr], span: Span) -> Option<Vec<Term>> {
+        self.check_arity(name, sort.len(), args.len(), span)?;
+        let terms: Vec<Option<Term>> = args.iter().zip(sort).map(|(arg, domain)| self.term_in(arg, domain)).collect();
+        terms.into_iter().collect()
+    }
+
+    /// A term that fits where an element of `wanted` is expected.
+    pub fn term_in(&mut self, expr: &Expr, wanted: &Arc<Domain>) -> Option<Term> {
+        let (term, ty) = self.term(expr)?;
+        match ty {
+            Type::Literal(value) if !wanted.contains(value, self.vocabulary.universe) => {
+                self.vocabulary.fail(self.vocabulary.not_in_type(value, wanted, expr.span))
+            }
+            Type::Of(found) if !self.fits(&found, wanted) => {
+                let wanted = if Arc::ptr_eq(wanted, &self.vocabulary.integers) {
+                    "an integer".to_owned()
+                } else {
+                    format!("an element of `{}`", wanted.name)
+                };
+                self.error(expr.span, format!("expected {wanted}, but this has type `{}`", found.name))
+            }
+            _ => Some(term),
+        }
+    }
+
+    pub fn fits(&self, found: &Domain, wanted: &Domain) -> bool {
+        // A type that the data has left empty must not make the specification ill-typed.
+        wanted.is_empty()
+            || (found.integers().is_some() && wanted.integers().is_some())
+            || found.is_subset(wanted, self.vocabulary.universe)
+    }
+
+    fn is_integer(&self, ty: &Type) -> bool {
+        match ty {
+            Type::Of(domain) => domain.integers().is_some(),
+            Type::Literal(value) | Type::Const(value) => self.vocabulary.universe.as_integer(*value).is_some(),
+        }
+    }
+
+    fn describe(&self, ty: &Type) -> String {
+        match ty {
+            Type::Of(domain) => format!("an element of `{}`", domain.name),
+            Type::Literal(value) | Type::Const(value) => format!("`{}`", self.vocabulary.universe.literal(*value)),
+        }
+    }
+
+    pub fn integer_term(&mut self, expr: &Expr) -> Option<Term> {
+        let (term, ty) = self.term(expr)?;
+        if self.is_integer(&ty) {
+            Some(term)
+        } else {
+            self.error(expr.span, format!("expected an integer, but this is {}", self.describe(&ty)))
+        }
+    }
+
+    fn aggregate(&mut self, binding: &Binding, is_sum: bool, span: Span) -> Option<Term> {
+        let (vars, condition, weight) = self.first_order(binding, |checker| match (&binding.body, is_sum) {
+            (Some(weight), true) => Some((Formula::constant(true), Some(checker.integer_term(weight)?))),
+            (None, true) => checker.error(span, "a sum needs `:` and the term to add up"),
+            (body, false) => {
+                Some((body.as_ref().map_or(Some(Formula::constant(true)), |body| checker.formula(body))?, None))
+            }
+        })?;
+        Some(Term::Sum(Scope::new(vars, condition, weight, span)))
+    }
+
+    pub fn compare_terms(&mut self, comparison: Comparison, sides: &[Expr; 2], span: Span) -> Option<Formula> {
+        let (left, right) = (self.term(&sides[0]), self.term(&sides[1]));
+        let ((left, left_type), (right, right_type)) = (left?, right?);
+        if self.is_integer(&left_type) && self.is_integer(&right_type) {
+            return Some(Formula::compare(comparison, left, right));
+        }
+        let universe = self.vocabulary.universe;
+        let is_order = matches!(comparison, Comparison::Less | Comparison::AtMost);
+        let common = match (&left_type, &right_type) {
+            (Type::Of(a), Type::Of(b)) if b.is_subset(a, universe) => Some(a.clone()),
+            (Type::Of(a), Type::Of(b)) if a.is_subset(b, universe) || (!is_order && a.meets(b, universe)) => {
+                Some(b.clone())
+            }
+            (Type::Of(_), Type::Of(_)) => None,
+            (Type::Of(domain), Type::Const(_)) | (Type::Const(_), Type::Of(domain)) => Some(domain.clone()),
+            (Type::Of(domain), Type::Literal(value)) | (Type::Literal(value), Type::Of(domain)) => {
+                if !domain.contains(*value, universe) && !Arc::ptr_eq(domain, &self.vocabulary.integers) {
+                    let side = usize::from(matches!(right_type, Type::Literal(_)));
+                    return self.vocabulary.fail(self.vocabulary.not_in_type(*value, domain, sides[side].span));
+                }
+                Some(domain.clone()).filter(|domain| domain.contains(*value, universe))
+            }
+            (Type::Literal(a) | Type::Const(a), Type::Literal(b) | Type::Const(b)) => {
+                self.vocabulary.type_with(&[*a, *b])
+            }
+        };
+        let Some(domain) = common else {
+            let (left, right) = (self.describe(&left_type), self.describe(&right_type));
+            let why = if is_order { "no one type orders both" } else { "their types have no element in common" };
+            return self.error(span, format!("cannot compare {left} with {right}: {why}"));
+        };
+        let rank = |term: Term| if is_order { Term::Rank(domain.clone(), Box::new(term)) } else { term };
+        Some(Formula::compare(comparison, rank(left), rank(right)))
+    }
+}

@@ -1,0 +1,105 @@
+//! A specification after checking: what the grounder works from.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::{Formula, Term};
+use crate::data::{Domain, KnownFunction, Relation, Sort};
+use crate::source::Span;
+
+#[derive(Clone, Debug, Default)]
+pub struct Signature {
+    pub sort: Sort,
+    /// Present for a function.
+    pub result: Option<Arc<Domain>>,
+}
+
+impl Signature {
+    /// The columns of its graph: the arguments, then any result.
+    pub fn graph_sort(&self) -> Sort {
+        self.sort.iter().chain(&self.result).cloned().collect()
+    }
+}
+
+impl std::fmt::Display for Signature {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let names: Vec<&str> = self.sort.iter().map(|domain| domain.name.as_str()).collect();
+        write!(f, "({})", names.join(", "))?;
+        self.result.iter().try_for_each(|result| write!(f, " -> {}", result.name))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Known {
+    Relation(Rc<Relation>),
+    Function(Rc<KnownFunction>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    /// Empty for a literal set in a formula.
+    pub name: String,
+    pub span: Span,
+    pub signature: Signature,
+    pub value: Option<Known>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Parameter {
+    Element(Arc<Domain>),
+    Symbol(Signature),
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: String,
+    pub span: Span,
+    /// Parameter `i` is in slot `i`.
+    pub parameters: Vec<Parameter>,
+    pub body: Formula,
+    pub frame_size: usize,
+    pub is_inductive: bool,
+    /// Definitions that call each other share a component. Callees come before their callers.
+    pub component: usize,
+    pub is_recursive: bool,
+}
+
+impl Definition {
+    /// The types of its element parameters.
+    pub fn sort(&self) -> Sort {
+        let element = |parameter: &Parameter| {
+            if let Parameter::Element(domain) = parameter { Some(domain.clone()) } else { None }
+        };
+        self.parameters.iter().filter_map(element).collect()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Sentence {
+    /// With its first-order quantifiers moved inward.
+    pub formula: Formula,
+    /// With its quantifiers where the user put them, for reports.
+    pub as_written: Formula,
+    pub frame_size: usize,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Objective {
+    pub term: Term,
+    pub is_maximum: bool,
+    pub frame_size: usize,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Theory {
+    pub symbols: Vec<Symbol>,
+    pub definitions: Vec<Definition>,
+    pub sentences: Vec<Sentence>,
+    pub objectives: Vec<Objective>,
+    /// The symbols that make up a model, in printing order.
+    pub shown: Vec<usize>,
+    /// The number of [`Site`](super::Site)s in all formulas.
+    pub sites: usize,
+}

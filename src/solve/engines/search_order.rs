@@ -1,0 +1,70 @@
+//! The order of decisions in the search engine: outermost first, then the most active.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::circuit::Var;
+
+pub struct DecisionOrder {
+    /// A variable may be in it more than once; entries with an old activity are skipped.
+    heap: BinaryHeap<(Reverse<u32>, u64, Reverse<Var>)>,
+    is_queued: Vec<bool>,
+    activity: Vec<f64>,
+    levels: Vec<u32>,
+    increment: f64,
+}
+
+impl DecisionOrder {
+    pub fn new(levels: Vec<u32>) -> DecisionOrder {
+        DecisionOrder {
+            heap: BinaryHeap::new(),
+            is_queued: vec![false; levels.len()],
+            activity: vec![0.0; levels.len()],
+            levels,
+            increment: 1.0,
+        }
+    }
+
+    /// The bits of a float that is not negative order as it does.
+    fn entry(&self, var: Var) -> (Reverse<u32>, u64, Reverse<Var>) {
+        (Reverse(self.levels[var as usize]), self.activity[var as usize].to_bits(), Reverse(var))
+    }
+
+    pub fn offer(&mut self, var: Var) {
+        if !std::mem::replace(&mut self.is_queued[var as usize], true) {
+            self.heap.push(self.entry(var));
+        }
+    }
+
+    pub fn next(&mut self) -> Option<Var> {
+        while let Some(entry @ (_, _, Reverse(var))) = self.heap.pop() {
+            if entry == self.entry(var) && std::mem::take(&mut self.is_queued[var as usize]) {
+                return Some(var);
+            }
+        }
+        None
+    }
+
+    pub fn bump(&mut self, var: Var) {
+        self.activity[var as usize] += self.increment;
+        if self.is_queued[var as usize] {
+            self.heap.push(self.entry(var));
+        }
+    }
+
+    /// Makes later bumps count for more.
+    pub fn decay(&mut self) {
+        self.increment /= 0.95;
+        let is_large = self.increment > 1e100;
+        if is_large {
+            self.activity.iter_mut().for_each(|activity| *activity *= 1e-100);
+            self.increment *= 1e-100;
+        }
+        if is_large || self.heap.len() > 4 * self.levels.len() {
+            self.heap = (0..self.levels.len() as Var)
+                .filter(|&var| self.is_queued[var as usize])
+                .map(|var| self.entry(var))
+                .collect();
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Runs another solver on a temporary file. Only its exit code is trusted; its assignment is checked and completed.
+
+use std::io::{Read, Seek};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::Duration;
+
+use hashbrown::HashMap;
+
+use super::strategy::Strategy;
+use super::{ExternalFormat, SolveOptions};
+use crate::budget::{Budget, Stop};
+use crate::circuit::{Lit, Qbf, Quantifier, Var};
+use crate::formats::{Unlabelled, WriteError, read_answer, write_qcir, write_qdimacs};
+use crate::source::{Diagnostic, Fallible, Fault, Text};
+
+pub struct External {
+    qbf: Qbf,
+    command: Vec<String>,
+    format: ExternalFormat,
+    budget: Budget,
+}
+
+/// Takes the solver, and whatever it started, down with it.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        // These fail only if the processes have ended already.
+        #[cfg(unix)]
+        let _ = rustix::process::kill_process_group(
+            rustix::process::Pid::from_child(&self.0),
+            rustix::process::Signal::KILL,
+        );
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+impl External {
+    pub fn new(qbf: Qbf, options: &SolveOptions, budget: &Budget) -> External {
+        External { qbf, command: options.external.clone(), format: options.external_format, budget: budget.clone() }
+    }
+
+    pub fn add_clause(&mut self, clause: &[Lit]) {
+        self.qbf.clauses.push(clause);
+    }
+
+    pub fn solve(&self, assumptions: &[Lit]) -> Fallible<Strategy> {
+        let mut qbf = self.qbf.clone();
+        assumptions.iter().for_each(|&lit| qbf.clauses.push(&[lit]));
+        let (truth, hints) = self.call(&qbf)?;
+        let winner = Quantifier::winner(truth);
+        Ok(Strategy::first_move(winner, self.winning_move(&qbf, winner, hints)?))
+    }
+
+    /// Tries the solver's values with false for the rest. Where that loses, finds the first wrong value by bisection.
+    fn winning_move(&self, qbf: &Qbf, winner: Quantifier, mut hints: HashMap<Var, bool>) -> Fallible<Vec<Lit>> {
+        let (mut opening, mut settled): (Vec<Lit>, usize) =
+            (qbf.prefix.leading(winner).iter().map(|&var| Lit::positive(var)).collect(), 0);
+        while !opening.is_empty() {
+            opening[settled..]
+                .iter_mut()
+                .for_each(|lit| *lit = Lit::new(lit.var(), hints.get(&lit.var()) == Some(&true)));
+            opening[settled..].sort_by_key(|lit| !hints.contains_key(&lit.var()));
+            let mut wins = |count: usize| -> Fallible<bool> {
+                let rest = qbf.assigned(&opening[..count]);
+                let (truth, more) = if rest.clauses.is_empty() || rest.clauses.iter().any(<[Lit]>::is_empty) {
+                    (rest.clauses.is_empty(), HashMap::new())
+                } else {
+                    self.call(&rest)?
+                };
+                hints.extend(more.into_iter().filter(|_| truth == winner.is_exists()));
+                Ok(truth == winner.is_exists())
+            };
+            let mut losing = opening.len();
+            if wins(losing)? {
+                break;
+            }
+            if settled == losing {
+                return Err(
+                    self.failure("contradicts itself: no value of the outermost variables bears out its answer", "")
+                );
+            }
+            while settled + 1 < losing {
+                let middle = settled.midpoint(losing);
+                if wins(middle)? { settled = middle } else { losing = middle }
+            }
+            opening[settled] = !opening[settled];
+            settled += 1;
+        }
+        Ok(opening)
+    }
+
+    fn failure(&self, what: &str, output: &str) -> Fault {
+        let error = Diagnostic::new(format!("the solver `{}` {what}", self.command[0]));
+        let lines: Vec<String> = output
+            .lines()
+            .rev()
+            .filter(|line| !line.trim().is_empty())
+            .take(3)
+            .map(|line| line.chars().take(200).collect())
+            .collect();
+        lines.iter().rev().fold(error, |error, line| error.help(format!("it printed: {line}"))).into()
+    }
+
+    fn call(&self, qbf: &Qbf) -> Fallible<(bool, HashMap<Var, bool>)> {
+        let unwritable = |error: &dyn std::fmt::Display| {
+            Fault::from(Diagnostic::new(format!("cannot write the formula for the solver: {error}")))
+        };
+        let is_qcir = self.format == ExternalFormat::Qcir;
+        let mut file = tempfile::Builder::new()
+            .prefix("soq-")
+            .suffix(if is_qcir { ".qcir" } else { ".qdimacs" })
+            .tempfile()
+            .map_err(|error| unwritable(&error))?;
+        // A SAT solver can then stand in where there is nothing to quantify.
+        let has_prefix = qbf.prefix.iter().any(|block| !block.quantifier.is_exists()) || !self.is_sat_solver();
+        let written = if is_qcir {
+            write_qcir(qbf, &Unlabelled, &mut file, &self.budget)
+        } else {
+            write_qdimacs(qbf, &Unlabelled, has_prefix, &mut file, &self.budget)
+        };
+        let numbers = written
+            .map_err(|error| if let WriteError::Stopped(stop) = error { stop.into() } else { unwritable(&error) })?
+            .inverse();
+        let (status, output, errors) =
+            self.run(file.path()).map_err(|error| self.failure(&format!("cannot be run: {error}"), ""))??;
+        let printed = read_answer(Text { file: 0, text: &output })
+            .map_err(|error| self.failure(&format!("printed a damaged answer: {}", error.message), &output))?;
+        let is_silent = output.lines().all(|line| line.trim().is_empty() || line.starts_with(['c', 'v', 'V']));
+        let truth = match (status.code(), printed.verdict) {
+            (Some(code @ (10 | 20)), verdict)
+                if verdict == Some(Some(code == 10)) || (verdict.is_none() && is_silent) =>
+            {
+                code == 10
+            }
+            (Some(10 | 20), None) => return Err(self.failure("printed no answer that soq can read", &output)),
+            (Some(10 | 20), _) => return Err(self.failure("printed another answer than its exit code gives", &output)),
+            (Some(0), Some(None)) => return Err(Stop::GaveUp.into()),
+            _ => {
+                return Err(self.failure(
+                    &format!("gave no answer ({status}); only the exit codes 10 and 20 are answers"),
+                    &(output.clone() + &errors),
+                ));
+            }
+        };
+        let hint = |&(name, value): &(&str, bool)| {
+            name.parse().map(|number: u32| numbers.get(&number).map(|&var| (var, value)))
+        };
+        let hints: Result<Vec<Option<(Var, bool)>>, _> = printed.assignment.iter().map(hint).collect();
+        Ok((
+            truth,
+            hints
+                .map_err(|_| self.failure("printed an assignment that is not made of numbers", &output))?
+                .into_iter()
+                .flatten()
+                .collect(),
+        ))
+    }
+
+    fn is_sat_solver(&self) -> bool {
+        let program =
+            std::path::Path::new(&self.command[0]).file_name().and_then(|name| name.to_str()).unwrap_or_default();
+        ["cadical", "kissat", "minisat", "glucose", "cryptominisat", "picosat", "lingeling"]
+            .iter()
+            .any(|known| program.starts_with(known))
+    }
+
+    /// The exit status, and what it wrote to its two outputs.
+    fn run(&self, path: &std::path::Path) -> std::io::Result<Result<(ExitStatus, String, String), Stop>> {
+        const LONGEST_OUTPUT: u64 = 1 << 30;
+        let mut outputs = [tempfile::tempfile()?, tempfile::tempfile()?];
+        let mut command = Command::new(&self.command[0]);
+        command
+            .args(&self.command[1..])
+            .arg(path)
+            .stdin(Stdio::null())
+            .stdout(outputs[0].try_clone()?)
+            .stderr(outputs[1].try_clone()?);
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let (mut running, mut pause) = (Running(command.spawn()?), Duration::from_micros(200));
+        let status = loop {
+            if let Some(status) = running.0.try_wait()? {
+                break status;
+            }
+            if let Some(stop) = self.budget.stopped() {
+                return Ok(Err(stop));
+            }
+            if outputs[0].metadata()?.len() + outputs[1].metadata()?.len() > LONGEST_OUTPUT {
+                return Err(std::io::Error::other("it prints without end"));
+            }
+            std::thread::sleep(pause);
+            pause = (2 * pause).min(Duration::from_millis(10));
+        };
+        let [output, errors] = outputs.each_mut().map(|file| {
+            let mut bytes = Vec::new();
+            file.rewind()
+                .and_then(|()| file.read_to_end(&mut bytes))
+                .map(|_| String::from_utf8_lossy(&bytes).into_owned())
+        });
+        Ok(Ok((status, output?, errors?)))
+    }
+}

@@ -1,0 +1,69 @@
+//! Counts an engine's work, and is the one place where an engine is paused or stopped.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use crate::budget::Budget;
+
+/// Why an engine has no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    /// It was told to stop. What it has learnt is intact.
+    Stopped,
+    /// The formula is beyond it, or beyond its share of memory.
+    GaveUp,
+}
+
+pub type Halting<T> = Result<T, Halt>;
+
+/// Called with the work done since its last call. It may block while other engines have their turn.
+type Checkpoint = Box<dyn FnMut(u64) -> Halting<()>>;
+
+/// A unit of work is meant to take about ten nanoseconds. Clones share one count.
+#[derive(Clone)]
+pub struct Meter(Rc<Inner>);
+
+struct Inner {
+    unreported: Cell<u64>,
+    checkpoint: RefCell<Checkpoint>,
+    memory: usize,
+    seed: u32,
+}
+
+const WORK_BETWEEN_CHECKPOINTS: u64 = 50_000;
+
+impl Meter {
+    pub fn new(memory: usize, seed: u32, checkpoint: impl FnMut(u64) -> Halting<()> + 'static) -> Meter {
+        Meter(Rc::new(Inner { unreported: Cell::new(0), checkpoint: RefCell::new(Box::new(checkpoint)), memory, seed }))
+    }
+
+    /// For an engine that runs alone on the caller's thread.
+    pub fn alone(budget: &Budget, seed: u32) -> Meter {
+        let budget = budget.clone();
+        Meter::new(usize::MAX, seed, move |_| budget.check().map_err(|_| Halt::Stopped))
+    }
+
+    pub fn seed(&self) -> u32 {
+        self.0.seed
+    }
+
+    /// The bytes that the engine may use.
+    pub fn memory(&self) -> usize {
+        self.0.memory
+    }
+
+    pub fn require_memory(&self, bytes: usize) -> Halting<()> {
+        if bytes <= self.0.memory { Ok(()) } else { Err(Halt::GaveUp) }
+    }
+
+    #[inline]
+    pub fn tick(&self, work: usize) -> Halting<()> {
+        let unreported = self.0.unreported.get() + work as u64;
+        if unreported < WORK_BETWEEN_CHECKPOINTS {
+            self.0.unreported.set(unreported);
+            return Ok(());
+        }
+        self.0.unreported.set(0);
+        self.0.checkpoint.borrow_mut()(unreported)
+    }
+}

@@ -1,0 +1,26 @@
+//! Engines behind one trait, their portfolio, enumeration, optimisation and external solvers. It knows no language.
+
+mod cadical;
+mod conflicts;
+mod cubes;
+mod engine;
+mod engines;
+mod enumerate;
+mod external;
+mod meter;
+mod options;
+mod oracle;
+mod pipeline;
+mod portfolio;
+mod preprocess;
+mod sat;
+mod selection;
+mod session;
+mod strategy;
+
+pub use conflicts::minimal_conflict;
+pub use cubes::split_into_cubes;
+pub use enumerate::{Enumerator, Found};
+pub use options::{Engine, ExternalFormat, SolveOptions};
+pub use sat::satisfy;
+pub use session::{Answer, Session, Use, certify};

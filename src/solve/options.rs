@@ -1,0 +1,69 @@
+//! Choices of how a formula is solved.
+
+/// A method of deciding quantified Boolean formulas.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// A portfolio of the others, chosen by the formula's features.
+    #[default]
+    Auto,
+    /// Clausal abstraction, with one SAT solver for each block.
+    Abstraction,
+    /// Counterexample-guided expansion, with learnt strategies.
+    Expansion,
+    /// Game-tree search that remembers the circuits that remain.
+    Residual,
+    /// Q-DPLL with learning of clauses and cubes.
+    Search,
+    /// Resolution and expansion until one SAT call is left.
+    Elimination,
+    /// Elimination on clause sets held as decision diagrams.
+    Diagrams,
+    /// Symbolic Skolemisation, propagation and then SAT.
+    Skolem,
+}
+
+/// What an external solver reads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ExternalFormat {
+    /// Prenex clauses.
+    #[default]
+    Qdimacs,
+    /// A prenex circuit.
+    Qcir,
+}
+
+/// Settings for solving.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SolveOptions {
+    /// How many different models to list; 0 for all.
+    pub models: usize,
+    /// The built-in engine.
+    pub engine: Engine,
+    /// How many engines run at once; 0 for one on each core. With 1, a seed gives the same output on every run.
+    pub threads: usize,
+    /// The seed of the SAT solvers.
+    pub seed: u32,
+    /// Whether to simplify the formula before an engine sees it.
+    pub preprocess: bool,
+    /// An external solver and its arguments, to which a path is appended. If empty, the built-in engines run.
+    pub external: Vec<String>,
+    /// What the external solver reads.
+    pub external_format: ExternalFormat,
+}
+
+impl Default for SolveOptions {
+    fn default() -> Self {
+        SolveOptions {
+            models: 1,
+            engine: Engine::Auto,
+            threads: 0,
+            seed: 0,
+            preprocess: true,
+            external: Vec::new(),
+            external_format: ExternalFormat::Qdimacs,
+        }
+    }
+}

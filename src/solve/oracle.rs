@@ -1,0 +1,135 @@
+//! A SAT solver that speaks of circuit nodes. Gates are encoded when first needed, in the direction needed.
+
+use hashbrown::HashMap;
+
+use super::meter::{Halting, Meter};
+use super::sat::{Backend, Sat};
+use crate::circuit::{Circuit, Lit, Var};
+
+/// What a node is to one oracle.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    /// A variable to choose, or a gate to encode.
+    Own,
+    /// Its value is settled elsewhere, and assumed on each call.
+    Given,
+    /// It may still go either way, so both its literals count as true.
+    Ignored,
+}
+
+pub struct Oracle {
+    sat: Box<dyn Sat>,
+    /// For each node its SAT variable, and which of its two literals have been encoded.
+    nodes: HashMap<Var, (Var, [bool; 2])>,
+    /// The literals of given nodes that some clause relies on, with their SAT literals.
+    givens: Vec<(Lit, Lit)>,
+    undefined: Vec<Lit>,
+    clause: Vec<Lit>,
+    /// Literals in all clauses, as a measure of memory.
+    pub size: usize,
+}
+
+impl Oracle {
+    pub fn new(backend: Backend, meter: &Meter) -> Oracle {
+        Oracle {
+            sat: backend.start(meter),
+            nodes: HashMap::new(),
+            givens: Vec::new(),
+            undefined: Vec::new(),
+            clause: Vec::new(),
+            size: 0,
+        }
+    }
+
+    /// Requires one of `lits`. Conjunctions and disjunctions at the top get no variable.
+    pub fn add_clause(&mut self, circuit: &Circuit, lits: &[Lit], read: &impl Fn(Var) -> Reading) {
+        let mut conjuncts = Vec::new();
+        match lits {
+            [only] => conjuncts.push(*only),
+            _ => self.write(circuit, None, lits.iter().copied(), read),
+        }
+        let mut opened = hashbrown::HashSet::new();
+        while let Some(lit) = conjuncts.pop() {
+            let inputs = circuit.inputs(lit.var());
+            if inputs.is_empty() || read(lit.var()) != Reading::Own {
+                self.write(circuit, None, [lit].into_iter(), read);
+            } else if !opened.insert(lit) {
+                continue;
+            } else if lit.is_positive() {
+                conjuncts.extend(inputs.iter().rev());
+            } else {
+                self.write(circuit, None, inputs.iter().map(|&input| !input), read);
+            }
+        }
+        while let Some(gate) = self.undefined.pop() {
+            let (name, inputs) = (Lit::new(self.nodes[&gate.var()].0, gate.is_positive()), circuit.inputs(gate.var()));
+            if gate.is_positive() {
+                inputs.iter().for_each(|&input| self.write(circuit, Some(!name), [input].into_iter(), read));
+            } else {
+                self.write(circuit, Some(!name), inputs.iter().map(|&input| !input), read);
+            }
+        }
+    }
+
+    fn write(
+        &mut self,
+        circuit: &Circuit,
+        first: Option<Lit>,
+        lits: impl Iterator<Item = Lit> + Clone,
+        read: &impl Fn(Var) -> Reading,
+    ) {
+        if lits.clone().any(|lit| lit == Lit::TRUE || (lit != Lit::FALSE && read(lit.var()) == Reading::Ignored)) {
+            return;
+        }
+        self.clause.clear();
+        self.clause.extend(first);
+        for lit in lits.filter(|&lit| lit != Lit::FALSE) {
+            let count = self.nodes.len() as Var;
+            let (var, encoded) = self.nodes.entry(lit.var()).or_insert((count + 1, [false; 2]));
+            let name = Lit::new(*var, lit.is_positive());
+            if !std::mem::replace(&mut encoded[lit.code() & 1], true) {
+                match read(lit.var()) {
+                    Reading::Given => self.givens.push((lit, name)),
+                    _ if !circuit.is_variable(lit.var()) => self.undefined.push(lit),
+                    _ => {}
+                }
+            }
+            self.clause.push(name);
+        }
+        self.size += self.clause.len() + 2;
+        self.sat.add_clause(&self.clause);
+    }
+
+    fn name(&self, lit: Lit) -> Option<Lit> {
+        self.nodes.get(&lit.var()).map(|node| Lit::new(node.0, lit.is_positive()))
+    }
+
+    /// `values` has the truth of the given nodes; `assumptions` are literals of variables.
+    pub fn solve(&mut self, values: &[bool], assumptions: &[Lit]) -> Halting<bool> {
+        let count = |nodes: &HashMap<Var, _>| nodes.len() as Var;
+        assumptions.iter().for_each(|lit| {
+            let next = count(&self.nodes) + 1;
+            self.nodes.entry(lit.var()).or_insert((next, [false; 2]));
+        });
+        let mut assumed = std::mem::take(&mut self.clause);
+        assumed.clear();
+        assumed.extend(assumptions.iter().filter_map(|&lit| self.name(lit)));
+        assumed.extend(self.givens.iter().filter(|(lit, _)| !lit.holds(values)).map(|&(_, name)| !name));
+        self.clause = assumed;
+        self.sat.solve(&self.clause)
+    }
+
+    /// After a true answer. A variable that no clause mentions is false.
+    pub fn value(&mut self, var: Var) -> bool {
+        self.name(Lit::positive(var)).is_some_and(|name| self.sat.holds(name))
+    }
+
+    /// After a false answer: given literals, all false, of which one would have to be true.
+    pub fn core(&mut self, values: &[bool]) -> Vec<Lit> {
+        self.givens
+            .iter()
+            .filter(|(lit, name)| !lit.holds(values) && self.sat.is_to_blame(!*name))
+            .map(|given| given.0)
+            .collect()
+    }
+}

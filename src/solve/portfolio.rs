@@ -1,0 +1,332 @@
+//! Races pipelines. Each has a thread, which it keeps between questions, and runs only while it holds a turn.
+//!
+//! With one turn at a time and slices counted in work, the order of everything is fixed, so a run repeats exactly.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Instant;
+
+use super::engine::{Decider, Task};
+use super::meter::{Halt, Halting, Meter};
+use super::pipeline::{Preparation, Recipe, SharedClauses};
+use super::strategy::Strategy;
+use crate::budget::{Budget, Stop};
+use crate::circuit::{Lit, Qbf};
+
+/// About 30 ms.
+const SLICE: u64 = 3_000_000;
+const NANOSECONDS_PER_WORK: u64 = 10;
+const LARGEST_MEMORY_SHARE: u64 = 4 << 30;
+
+struct Question {
+    number: u64,
+    assumptions: Vec<Lit>,
+    simplified: SharedClauses,
+}
+
+struct Turn {
+    question: Arc<Question>,
+    /// The clauses that were added since the worker's last turn.
+    clauses: Vec<Vec<Lit>>,
+    slice: u64,
+}
+
+enum Outcome {
+    Paused,
+    Decided(Box<Strategy>),
+    GaveUp,
+}
+
+struct Report {
+    worker: usize,
+    question: u64,
+    work: u64,
+    outcome: Outcome,
+}
+
+/// What every worker is started with.
+#[derive(Clone)]
+struct Setting {
+    qbf: Arc<Qbf>,
+    budget: Budget,
+    reports: Sender<Report>,
+    /// The question that is open; 0 when none is.
+    open: Arc<AtomicU64>,
+    counts_time: bool,
+    certifies: bool,
+    memory: usize,
+    seed: u32,
+}
+
+struct Worker {
+    recipe: Recipe,
+    weight: u64,
+    turns: Option<Sender<Turn>>,
+    clauses_sent: usize,
+    is_running: bool,
+    /// For the open question.
+    spent: u64,
+    has_given_up: bool,
+}
+
+pub struct Portfolio {
+    workers: Vec<Worker>,
+    setting: Setting,
+    reports: Receiver<Report>,
+    threads: usize,
+    clauses: Vec<Vec<Lit>>,
+    questions: u64,
+    /// The worker that runs alone at first, and for how long.
+    opener: (usize, u64),
+}
+
+impl Portfolio {
+    pub fn new(
+        qbf: Qbf,
+        recipes: Vec<(Recipe, u64)>,
+        threads: usize,
+        seed: u32,
+        certifies: bool,
+        budget: &Budget,
+    ) -> Portfolio {
+        let (sender, reports) = channel();
+        let memory = (budget.memory() / (recipes.len() as u64 + 1)).min(LARGEST_MEMORY_SHARE) as usize;
+        let setting = Setting {
+            qbf: Arc::new(qbf),
+            budget: budget.clone(),
+            reports: sender,
+            open: Arc::default(),
+            counts_time: threads > 1,
+            certifies,
+            memory,
+            seed,
+        };
+        let worker = |(recipe, weight): (Recipe, u64)| Worker {
+            recipe,
+            weight,
+            turns: None,
+            clauses_sent: 0,
+            is_running: false,
+            spent: 0,
+            has_given_up: false,
+        };
+        Portfolio {
+            workers: recipes.into_iter().map(worker).collect(),
+            setting,
+            reports,
+            threads,
+            clauses: Vec::new(),
+            questions: 0,
+            opener: (0, SLICE),
+        }
+    }
+
+    pub fn add_clause(&mut self, clause: Vec<Lit>) {
+        self.clauses.push(clause);
+    }
+
+    /// The pipeline that gave the last answer.
+    pub fn last_winner(&self) -> Option<Recipe> {
+        self.workers.get(self.opener.0).map(|worker| worker.recipe)
+    }
+
+    pub fn solve(&mut self, assumptions: Vec<Lit>) -> Result<Strategy, Stop> {
+        self.questions += 1;
+        let question = Arc::new(Question { number: self.questions, assumptions, simplified: SharedClauses::default() });
+        self.workers.iter_mut().for_each(|worker| (worker.spent, worker.has_given_up) = (0, false));
+        self.setting.open.store(question.number, Relaxed);
+        let outcome = self.race(&question);
+        self.setting.open.store(0, Relaxed);
+        outcome
+    }
+
+    fn race(&mut self, question: &Arc<Question>) -> Result<Strategy, Stop> {
+        let (opener, first_slice) = self.opener;
+        if opener < self.workers.len() {
+            self.grant(opener, question, first_slice);
+        }
+        while self.workers.iter().any(|worker| worker.is_running) {
+            let report = self.reports.recv().map_err(|_| Stop::GaveUp)?;
+            let worker = &mut self.workers[report.worker];
+            worker.is_running = false;
+            if report.question == question.number {
+                worker.spent += report.work;
+                match report.outcome {
+                    Outcome::Decided(strategy) => {
+                        self.opener = (report.worker, SLICE.max(2 * worker.spent));
+                        return Ok(*strategy);
+                    }
+                    Outcome::GaveUp => worker.has_given_up = true,
+                    Outcome::Paused => {}
+                }
+            }
+            self.setting.budget.check()?;
+            let has_opened = self.workers[opener].spent > 0 || self.workers[opener].has_given_up;
+            while let Some(next) = self.most_deserving(question).filter(|_| has_opened) {
+                self.grant(next, question, SLICE.max(self.workers[next].spent / 8));
+            }
+        }
+        Err(Stop::GaveUp)
+    }
+
+    /// The idle worker that is furthest behind its share, if there is a free turn.
+    fn most_deserving(&self, question: &Question) -> Option<usize> {
+        let wants_clauses = |worker: &Worker| worker.recipe.preparation == Preparation::Clauses && !worker.has_given_up;
+        let is_simplified = question.simplified.lock().is_ok_and(|shared| shared.is_some());
+        // One worker simplifies the clauses for all, on their joint share.
+        let simplifier = self.workers.iter().position(wants_clauses).filter(|_| !is_simplified);
+        let weight = |at: usize| match simplifier {
+            Some(simplifier) if at == simplifier => {
+                self.workers.iter().filter(|worker| wants_clauses(worker)).map(|worker| worker.weight).sum()
+            }
+            Some(_) if wants_clauses(&self.workers[at]) => 0,
+            _ => self.workers[at].weight,
+        };
+        let is_ready = |&at: &usize| !self.workers[at].is_running && !self.workers[at].has_given_up && weight(at) > 0;
+        let has_turn = self.workers.iter().filter(|worker| worker.is_running).count() < self.threads;
+        (0..self.workers.len())
+            .filter(is_ready)
+            .min_by_key(|&at| self.workers[at].spent / weight(at))
+            .filter(|_| has_turn)
+    }
+
+    fn grant(&mut self, at: usize, question: &Arc<Question>, slice: u64) {
+        let worker = &mut self.workers[at];
+        let turns = worker.turns.get_or_insert_with(|| {
+            let ((sender, turns), setting, recipe) = (channel(), self.setting.clone(), worker.recipe);
+            // If no thread can be had, the channel closes and the worker counts as having given up.
+            let _ = std::thread::Builder::new().stack_size(8 << 20).spawn(move || work(at, recipe, setting, turns));
+            sender
+        });
+        let clauses = self.clauses[std::mem::replace(&mut worker.clauses_sent, self.clauses.len())..].to_vec();
+        worker.is_running = turns.send(Turn { question: question.clone(), clauses, slice }).is_ok();
+        worker.has_given_up = !worker.is_running;
+    }
+}
+
+impl Drop for Portfolio {
+    fn drop(&mut self) {
+        self.setting.open.store(0, Relaxed);
+    }
+}
+
+/// A worker's side of the turn-taking.
+struct Seat {
+    worker: usize,
+    setting: Setting,
+    turns: Receiver<Turn>,
+    /// The turn in hand, until it is reported back.
+    turn: Option<Turn>,
+    /// The question that the engine is working on.
+    question: u64,
+    work: u64,
+    since: Instant,
+}
+
+impl Seat {
+    fn spent(&self) -> u64 {
+        1 + if self.setting.counts_time {
+            self.since.elapsed().as_nanos() as u64 / NANOSECONDS_PER_WORK
+        } else {
+            self.work
+        }
+    }
+
+    fn report(&mut self, outcome: Outcome) {
+        if let Some(turn) = self.turn.take() {
+            // A portfolio that has gone wants no report.
+            let _ = self.setting.reports.send(Report {
+                worker: self.worker,
+                question: turn.question.number,
+                work: self.spent(),
+                outcome,
+            });
+        }
+    }
+
+    fn await_turn(&mut self) {
+        self.turn = self.turns.recv().ok();
+        (self.work, self.since) = (0, Instant::now());
+    }
+
+    fn checkpoint(&mut self, work: u64) -> Halting<()> {
+        self.work += work;
+        let is_wanted = self.setting.open.load(Relaxed) == self.question && self.setting.budget.stopped().is_none();
+        if self
+            .turn
+            .as_ref()
+            .is_some_and(|turn| turn.question.number == self.question && (!is_wanted || self.spent() >= turn.slice))
+        {
+            self.report(Outcome::Paused);
+            self.await_turn();
+        }
+        if self.turn.as_ref().is_some_and(|turn| turn.question.number == self.question) {
+            Ok(())
+        } else {
+            Err(Halt::Stopped)
+        }
+    }
+}
+
+impl Drop for Seat {
+    /// A worker that panics drops out, and does not leave the others waiting.
+    fn drop(&mut self) {
+        self.report(Outcome::GaveUp);
+    }
+}
+
+fn work(worker: usize, recipe: Recipe, setting: Setting, turns: Receiver<Turn>) {
+    let (qbf, certifies, memory, seed) = (setting.qbf.clone(), setting.certifies, setting.memory, setting.seed);
+    let seat =
+        Rc::new(RefCell::new(Seat { worker, setting, turns, turn: None, question: 0, work: 0, since: Instant::now() }));
+    let ticking = seat.clone();
+    let task = Task { meter: Meter::new(memory, seed, move |work| ticking.borrow_mut().checkpoint(work)), certifies };
+    let mut solver = Solver { recipe, qbf: &qbf, task, clauses: Vec::new(), engine: None };
+    seat.borrow_mut().await_turn();
+    loop {
+        let Some((question, clauses)) =
+            seat.borrow_mut().turn.as_mut().map(|turn| (turn.question.clone(), std::mem::take(&mut turn.clauses)))
+        else {
+            return;
+        };
+        seat.borrow_mut().question = question.number;
+        solver.clauses.extend(clauses);
+        let outcome = match solver.answer(&question) {
+            Err(Halt::Stopped) => continue,
+            Err(Halt::GaveUp) => Outcome::GaveUp,
+            Ok(strategy) => Outcome::Decided(Box::new(strategy)),
+        };
+        seat.borrow_mut().report(outcome);
+        seat.borrow_mut().await_turn();
+    }
+}
+
+struct Solver<'a> {
+    recipe: Recipe,
+    qbf: &'a Qbf,
+    task: Task,
+    clauses: Vec<Vec<Lit>>,
+    /// An incremental engine, and how many of the clauses it has.
+    engine: Option<(Box<dyn Decider>, usize)>,
+}
+
+impl Solver<'_> {
+    fn answer(&mut self, question: &Question) -> Halting<Strategy> {
+        if !self.recipe.is_incremental() {
+            let mut qbf = std::borrow::Cow::Borrowed(self.qbf);
+            self.clauses.iter().for_each(|clause| qbf.to_mut().clauses.push(clause));
+            question.assumptions.iter().for_each(|&lit| qbf.to_mut().clauses.push(&[lit]));
+            return self.recipe.decide(&qbf, &question.simplified, &self.task);
+        }
+        let (mut engine, known) =
+            self.engine.take().map_or_else(|| Ok((self.recipe.start(self.qbf, &self.task)?, 0)), Ok)?;
+        self.clauses[known..].iter().for_each(|clause| engine.add_clause(clause));
+        let outcome = engine.solve(&question.assumptions);
+        // One that has given up frees its memory.
+        self.engine = (!matches!(outcome, Err(Halt::GaveUp))).then_some((engine, self.clauses.len()));
+        outcome
+    }
+}

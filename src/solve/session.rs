@@ -1,0 +1,157 @@
+//! One formula, and the solver that answers questions about its outermost block.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::engine::{Decider, Task};
+use super::engines::single_call::SingleCall;
+use super::external::External;
+use super::meter::Meter;
+use super::portfolio::Portfolio;
+use super::selection::select;
+use super::strategy::Strategy;
+use super::{Engine, SolveOptions};
+use crate::budget::{Budget, Stop};
+use crate::circuit::{Circuit, Lit, Prefix, Qbf, Quantifier, Var};
+use crate::source::Fallible;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    Once,
+    /// With assumptions or added clauses.
+    Repeated,
+    Certified,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Answer {
+    pub truth: bool,
+    /// If the outermost block's player wins: the variables of that block that are true in a winning move.
+    pub chosen: HashSet<Var>,
+}
+
+impl Answer {
+    pub fn holds(&self, lit: Lit) -> bool {
+        (lit.var() == 0 || self.chosen.contains(&lit.var())) == lit.is_positive()
+    }
+}
+
+enum Backend {
+    Single(SingleCall),
+    Portfolio(Portfolio),
+    External(External),
+}
+
+pub struct Session {
+    backend: Backend,
+    /// The id inside the session of each of the caller's variables, and the other way round.
+    images: Vec<Lit>,
+    originals: Vec<Var>,
+    outermost: Vec<Var>,
+    budget: Budget,
+}
+
+impl Session {
+    /// Solves the matrix of `qbf` under `prefix`.
+    pub fn new(qbf: &Qbf, prefix: &Prefix, options: &SolveOptions, usage: Use, budget: &Budget) -> Fallible<Session> {
+        budget.announce("solving".to_owned());
+        let outermost = prefix.first().map_or_else(Vec::new, |block| block.vars.clone());
+        let mut used = qbf.used();
+        prefix.leading(Quantifier::Exists).iter().for_each(|&var| used[var as usize] = true);
+        // Engines size their tables by ids, so they get a copy with no gaps.
+        let (mut circuit, mut images, mut originals) = (Circuit::default(), vec![Lit::TRUE; used.len()], vec![0]);
+        let prefix = prefix.restricted(&used).filter_map(|var| {
+            images[var as usize] = circuit.variable(0);
+            originals.push(var);
+            Some(images[var as usize].var())
+        });
+        circuit.import(&qbf.circuit, &used, &mut images);
+        let mut clauses = qbf.clauses.clone();
+        clauses.lits_mut().iter_mut().for_each(|lit| *lit = lit.mapped(&images));
+        let qbf = Qbf { circuit, clauses, prefix };
+        let backend = if !options.external.is_empty() {
+            Backend::External(External::new(qbf, options, budget))
+        } else if SingleCall::applies_to(&qbf) && matches!(options.engine, Engine::Auto | Engine::Abstraction) {
+            let task = Task { meter: Meter::alone(budget, options.seed), certifies: usage == Use::Certified };
+            Backend::Single(SingleCall::new(&qbf, &task).map_err(|_| halted(budget))?)
+        } else {
+            let threads = if options.threads == 0 {
+                std::thread::available_parallelism().map_or(1, usize::from)
+            } else {
+                options.threads
+            };
+            let recipes = select(&qbf, options, usage);
+            Backend::Portfolio(Portfolio::new(qbf, recipes, threads, options.seed, usage == Use::Certified, budget))
+        };
+        Ok(Session { backend, images, originals, outermost, budget: budget.clone() })
+    }
+
+    fn translate(&self, lits: &[Lit]) -> Vec<Lit> {
+        lits.iter().map(|lit| lit.mapped(&self.images)).collect()
+    }
+
+    /// The clause must be over the outermost block, and that existential.
+    pub fn add_clause(&mut self, clause: &[Lit]) {
+        let clause = self.translate(clause);
+        match &mut self.backend {
+            Backend::Single(engine) => engine.add_clause(&clause),
+            Backend::Portfolio(portfolio) => portfolio.add_clause(clause),
+            Backend::External(external) => external.add_clause(&clause),
+        }
+    }
+
+    fn strategy(&mut self, assumptions: &[Lit]) -> Fallible<Strategy> {
+        self.budget.check()?;
+        let assumptions = self.translate(assumptions);
+        match &mut self.backend {
+            Backend::Single(engine) => Ok(engine.solve(&assumptions).map_err(|_| halted(&self.budget))?),
+            Backend::Portfolio(portfolio) => Ok(portfolio.solve(assumptions)?),
+            Backend::External(external) => external.solve(&assumptions),
+        }
+    }
+
+    fn answer(&self, strategy: &Strategy) -> Answer {
+        let is_true = |var: &Var| strategy.functions.get(&self.images[*var as usize].var()) == Some(&Lit::TRUE);
+        Answer { truth: strategy.winner.is_exists(), chosen: self.outermost.iter().copied().filter(is_true).collect() }
+    }
+
+    pub fn solve(&mut self, assumptions: &[Lit]) -> Fallible<Answer> {
+        self.strategy(assumptions).map(|strategy| self.answer(&strategy))
+    }
+
+    /// What gave the last answer, for statistics.
+    pub fn method(&self) -> String {
+        match &self.backend {
+            Backend::Single(_) => "one SAT call".to_owned(),
+            Backend::External(_) => "external solver".to_owned(),
+            Backend::Portfolio(portfolio) => {
+                portfolio.last_winner().map_or_else(String::new, |recipe| recipe.to_string())
+            }
+        }
+    }
+}
+
+fn halted(budget: &Budget) -> Stop {
+    budget.stopped().unwrap_or(Stop::GaveUp)
+}
+
+/// The winner's functions. `inputs` and `functions` are by the caller's variables; a missing function is false.
+pub struct Certified {
+    pub answer: Answer,
+    pub circuit: Circuit,
+    pub inputs: HashMap<Var, Lit>,
+    pub functions: HashMap<Var, Lit>,
+}
+
+pub fn certify(qbf: &Qbf, options: &SolveOptions, budget: &Budget) -> Fallible<Certified> {
+    let mut session = Session::new(qbf, &qbf.prefix, options, Use::Certified, budget)?;
+    let strategy = session.strategy(&[])?;
+    let rename = |map: &HashMap<Var, Lit>| {
+        map.iter().filter_map(|(&var, &lit)| Some((*session.originals.get(var as usize)?, lit))).collect()
+    };
+    Ok(Certified {
+        answer: session.answer(&strategy),
+        inputs: rename(&strategy.inputs),
+        functions: rename(&strategy.functions),
+        circuit: strategy.circuit,
+    })
+}

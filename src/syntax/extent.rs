@@ -1,0 +1,91 @@
+//! Finds where a statement may end, and how deeply it nests, before the grammar sees it.
+
+/// The text after any spaces and comments.
+pub fn skip_blank(mut text: &str) -> &str {
+    loop {
+        text = text.trim_start_matches([' ', '\t', '\n', '\u{b}', '\u{c}']);
+        if !text.starts_with(['#', '%']) {
+            return text;
+        }
+        text = &text[text.find('\n').unwrap_or(text.len())..];
+    }
+}
+
+pub fn first_word(text: &str) -> &str {
+    &text[..text.find(|c: char| !c.is_alphanumeric() && c != '_' && c != '\'').unwrap_or(text.len())]
+}
+
+/// Whether `text` begins with something that no statement begins with, so that the last line goes on.
+pub fn continues_statement(text: &str) -> bool {
+    let starts = ['&', '|', '=', '<', '>', '+', '*', '/', '.', ',', ':', '∧', '∨', '⇒', '⇐', '⇔', '→'];
+    let word = first_word(text);
+    let is_else = word == "else" && !skip_blank(&text[4..]).starts_with([':', '(', '=', '.', ',']);
+    text.starts_with(starts) || text.starts_with("->") || is_else || ["and", "or", "mod"].contains(&word)
+}
+
+/// Walks a statement from one possible end to the next.
+pub struct Extent<'a> {
+    text: &'a str,
+    at: usize,
+    depth: usize,
+    /// Guards of quantifiers nest without brackets, so they count as well.
+    guards: usize,
+    pub deepest: usize,
+}
+
+impl<'a> Extent<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Extent { text, at: 0, depth: 0, guards: 0, deepest: 0 }
+    }
+
+    /// The next line end outside brackets, or the dot or the end of the file, which are final.
+    pub fn next_end(&mut self) -> (usize, bool) {
+        let bytes = self.text.as_bytes();
+        while let Some(&byte) = bytes.get(self.at) {
+            let rest = &bytes[self.at..];
+            self.at += 1;
+            match byte {
+                b'(' | b'[' | b'{' => self.depth += 1,
+                b')' | b']' | b'}' => self.depth = self.depth.saturating_sub(1),
+                b'w' if rest.starts_with(b"where") && first_word(&self.text[self.at - 1..]) == "where" => {
+                    self.guards += 1
+                }
+                b':' if rest.starts_with(b"::") => self.at += 1,
+                b':' => self.guards = self.guards.saturating_sub(1),
+                b'"' => self.skip_string(),
+                b'.' if rest.starts_with(b"..") => self.at += 1,
+                b'.' => return (self.at, true),
+                b'#' | b'%' | b'\n' => {
+                    let end = self.at - 1;
+                    let next = skip_blank(&self.text[end..]);
+                    self.at = self.text.len() - next.len();
+                    if self.depth == 0 && !next.is_empty() && !continues_statement(next) {
+                        return (end, false);
+                    }
+                }
+                _ => {}
+            }
+            self.deepest = self.deepest.max(self.depth + self.guards);
+        }
+        (self.text.len(), true)
+    }
+
+    pub fn final_end(&mut self) -> usize {
+        loop {
+            if let (end, true) = self.next_end() {
+                return end;
+            }
+        }
+    }
+
+    fn skip_string(&mut self) {
+        let bytes = self.text.as_bytes();
+        while let Some(&byte) = bytes.get(self.at).filter(|&&byte| byte != b'\n') {
+            self.at +=
+                1 + usize::from(byte == b'\\' && bytes.get(self.at + 1).is_some_and(|next| b"\"\\".contains(next)));
+            if byte == b'"' {
+                return;
+            }
+        }
+    }
+}

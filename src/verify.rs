@@ -1,0 +1,72 @@
+//! Checks a strategy. It shares nothing with the engines or the preprocessor: it tests what each function reads,
+//! puts the functions in place of the winner's variables, and leaves one question for a SAT solver.
+
+use hashbrown::HashMap;
+
+use crate::circuit::{Circuit, Lit, Prefix, Qbf, Quantifier, Var};
+use crate::formats::Aiger;
+
+/// A formula that is satisfiable exactly if the loser can beat the strategy.
+pub struct Challenge {
+    pub claim: bool,
+    pub formula: Qbf,
+    /// What each variable of the original formula is in it.
+    pub images: Vec<Lit>,
+}
+
+/// `names` has the name of each variable of `qbf`, by node. An error says why `aiger` is no strategy for it.
+pub fn challenge(qbf: &Qbf, names: &[String], aiger: &Aiger) -> Result<Challenge, String> {
+    let (claim, functions) = match aiger.outputs.split_last() {
+        Some(((name, code @ (0 | 1)), functions)) if name == "result" => (*code == 1, functions),
+        _ => return Err("its last output must be `result`, and constant".to_owned()),
+    };
+    let (winner, levels) = (Quantifier::winner(claim), qbf.prefix.levels(qbf.circuit.len()));
+    let by_name: HashMap<&str, Var> = qbf.prefix.vars().map(|var| (names[var as usize].as_str(), var)).collect();
+    let variable = |name: &str, owner: Quantifier| match by_name.get(name) {
+        None => Err(format!("`{name}` is no variable of the formula")),
+        Some(&var) if qbf.prefix[levels[var as usize] as usize].quantifier == owner => Ok(var),
+        Some(_) => Err(format!("`{name}` belongs to the other player")),
+    };
+    let (mut circuit, mut images, mut prefix) =
+        (Circuit::default(), vec![Lit::TRUE; qbf.circuit.len()], Prefix::default());
+    for var in qbf.prefix.vars_of(winner.opposite()) {
+        images[var as usize] = circuit.variable(0);
+        prefix.push(Quantifier::Exists, [images[var as usize].var()]);
+    }
+    // Each node of the graph as a literal, with the latest of the loser's variables under it.
+    let mut nodes: Vec<(Lit, Option<(u32, Var)>)> = vec![(Lit::FALSE, None)];
+    for name in &aiger.inputs {
+        let var = variable(name, winner.opposite())?;
+        nodes.push((images[var as usize], Some((levels[var as usize], var))));
+    }
+    let read = |nodes: &[(Lit, Option<(u32, Var)>)], code: u32| {
+        (nodes[code as usize / 2].0.signed(code.is_multiple_of(2)), nodes[code as usize / 2].1)
+    };
+    for &[left, right] in &aiger.gates {
+        let (left, right) = (read(&nodes, left), read(&nodes, right));
+        nodes.push((circuit.and(left.0, right.0), left.1.max(right.1)));
+    }
+    let mut has_function = vec![false; qbf.circuit.len()];
+    for (name, code) in functions {
+        let (var, (function, latest)) = (variable(name, winner)? as usize, read(&nodes, *code));
+        if let Some((_, later)) = latest.filter(|&(level, _)| level > levels[var]) {
+            return Err(format!(
+                "the function of `{name}` reads `{}`, which is quantified after it",
+                names[later as usize]
+            ));
+        }
+        if std::mem::replace(&mut has_function[var], true) {
+            return Err(format!("`{name}` has two functions"));
+        }
+        images[var] = function;
+    }
+    let used = qbf.used();
+    if let Some(var) = qbf.prefix.vars_of(winner).find(|&var| used[var as usize] && !has_function[var as usize]) {
+        return Err(format!("`{}` has no function", names[var as usize]));
+    }
+    circuit.import(&qbf.circuit, &used, &mut images);
+    let mut clauses: Vec<Lit> =
+        qbf.clauses.iter().map(|clause| circuit.any(clause.iter().map(|lit| lit.mapped(&images)))).collect();
+    let loser_wins = circuit.and_of(&mut clauses).signed(!claim);
+    Ok(Challenge { claim, formula: Qbf { circuit, clauses: [[loser_wins]].into_iter().collect(), prefix }, images })
+}
