@@ -1,0 +1,2 @@
+% A question for companies.lp.
+wanted(acme). wanted(cora).

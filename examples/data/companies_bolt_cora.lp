@@ -1,0 +1,2 @@
+% A question for companies.lp.
+wanted(bolt). wanted(cora).

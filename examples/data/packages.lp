@@ -1,0 +1,2 @@
+% Four suspicious packages.
+package(red). package(green). package(blue). package(brown).
