@@ -238,7 +238,13 @@ impl<'t> Builder<'t> {
             ..self.file
         };
         let qbf = &mut file.qbf;
+        // A declared variable keeps its name even if it occurs only under gates that bind it again.
+        let conjuncts = qbf.clauses.len();
+        for lit in declared.vars().filter(|&var| qbf.circuit.node(var) != Node::Variable(0)).map(Lit::positive) {
+            qbf.clauses.push(&[lit, !lit]);
+        }
         let tree = QuantifierTree::lift(&mut qbf.circuit, &mut qbf.clauses, limits, budget)?;
+        qbf.clauses.truncate(conjuncts);
         let mut is_loose: Vec<bool> =
             (0..qbf.circuit.len() as Var).map(|var| qbf.circuit.node(var) == Node::Variable(0)).collect();
         let mut is_outer = vec![true; is_loose.len()];

@@ -1,5 +1,6 @@
 //! Moves first-order quantifiers inward, so that a subformula is ground once for each value of its own variables.
 
+use super::symmetry::order_one_pair;
 use super::{Formula, Scope, TypedVariable};
 use crate::data::Slot;
 use crate::source::Span;
@@ -38,7 +39,15 @@ pub fn push_inward(
         vars.extend(more);
         parts.splice(at..at, body.parts(!is_universal).iter().cloned());
     }
-    let mut parts: Vec<(Formula, Vec<Slot>)> = parts.into_iter().map(|part| with_slots(part)).collect();
+    if let Some(at) = case_split(is_universal, &parts, is_known) {
+        let with_case = |case: &Formula| {
+            let parts = parts.iter().enumerate().map(|(own, part)| if own == at { case } else { part }.clone());
+            push_inward(is_universal, vars.clone(), Formula::junction(!is_universal, parts), span, is_known)
+        };
+        return Formula::junction(is_universal, parts[at].parts(is_universal).iter().map(with_case));
+    }
+    order_one_pair(is_universal, &vars, &mut parts);
+    let mut parts: Vec<(Formula, Vec<Slot>)> = parts.into_iter().map(with_slots).collect();
     vars.retain(|var| parts.iter().any(|(_, slots)| slots.contains(&var.slot)));
     while let Some(chosen) = best_to_move(&vars, &parts, is_known) {
         let (inside, outside): (Vec<_>, Vec<_>) = parts.into_iter().partition(|(_, slots)| slots.contains(&chosen));
@@ -61,6 +70,16 @@ pub fn push_inward(
         span,
     );
     Formula::junction(!is_universal, outside.into_iter().map(|part| part.0).chain([inside]))
+}
+
+/// The one open part, if it lists a few cases and all beside it only compare. Each case then gets a join of its own.
+fn case_split(is_universal: bool, parts: &[Formula], is_known: &impl Fn(&Formula) -> bool) -> Option<usize> {
+    const MOST_CASES: usize = 8;
+    let mut open = (0..parts.len()).filter(|&at| !matches!(parts[at], Formula::Compare(..)) || !is_known(&parts[at]));
+    let at = open.next().filter(|&at| open.next().is_none() && !is_known(&parts[at]))?;
+    let cases = parts[at].parts(is_universal);
+    let is_clause = |case: &Formula| matches!(case, Formula::Junction(_, inner) if inner.iter().all(|part| matches!(part, Formula::Atom(..))));
+    ((2..=MOST_CASES).contains(&cases.len()) && cases.iter().all(is_clause)).then_some(at)
 }
 
 fn with_slots(part: Formula) -> (Formula, Vec<Slot>) {

@@ -12,6 +12,7 @@ mod recursion;
 mod relations;
 mod rows;
 mod scope;
+mod symmetry;
 mod terms;
 mod theory;
 mod vocabulary;

@@ -1,0 +1,59 @@
+//! Grounds a quantifier over two different elements once for each pair, where swapping them changes nothing.
+
+use super::{Formula, Term, TypedVariable};
+use crate::data::{Comparison, Slot};
+
+/// Comparing the parts with each other is quadratic.
+const MOST_PARTS: usize = 16;
+
+/// `parts` are the disjuncts under `forall`, or the conjuncts under `exists`. A guard `x != y` among them becomes
+/// `x < y` if the others, taken together, read the same with x and y swapped.
+pub fn order_one_pair(is_universal: bool, vars: &[TypedVariable], parts: &mut [Formula]) {
+    for at in 0..if parts.len() <= MOST_PARTS { parts.len() } else { 0 } {
+        let Some([x, y]) = distinct_pair(is_universal, &parts[at], vars) else { continue };
+        let swap = Swap(x.slot, y.slot);
+        if parts.iter().all(|part| parts.iter().any(|other| swap.turns(part, other))) {
+            let rank = |var: &TypedVariable| match var.domain.integers() {
+                Some(_) => var.term(),
+                None => Term::Rank(var.domain.clone(), Box::new(var.term())),
+            };
+            parts[at] = Formula::Compare(!is_universal, Comparison::Less, Box::new([rank(x), rank(y)]));
+            return;
+        }
+    }
+}
+
+fn distinct_pair<'v>(is_universal: bool, part: &Formula, vars: &'v [TypedVariable]) -> Option<[&'v TypedVariable; 2]> {
+    let Formula::Compare(sign, comparison, sides) = part else { return None };
+    let [Term::Var(x, _), Term::Var(y, _)] = &**sides else { return None };
+    let (x, y) = (vars.iter().find(|var| var.slot == *x)?, vars.iter().find(|var| var.slot == *y)?);
+    let is_guard = *comparison == if *sign == is_universal { Comparison::Equal } else { Comparison::Unequal };
+    (is_guard && std::sync::Arc::ptr_eq(&x.domain, &y.domain)).then_some([x, y])
+}
+
+struct Swap(Slot, Slot);
+
+impl Swap {
+    /// Whether the swap turns one literal into the other. It errs on the side of no.
+    fn turns(&self, from: &Formula, to: &Formula) -> bool {
+        match (from, to) {
+            (Formula::Atom(s, p, from), Formula::Atom(t, q, to)) => (s, p) == (t, q) && self.turns_terms(from, to),
+            (Formula::Compare(s, c, from), Formula::Compare(t, d, to)) if (s, c) == (t, d) => {
+                let commutes = matches!(c, Comparison::Equal | Comparison::Unequal);
+                let is_crossed = || self.turns_terms(&from[..1], &to[1..]) && self.turns_terms(&from[1..], &to[..1]);
+                self.turns_terms(&**from, &**to) || (commutes && is_crossed())
+            }
+            _ => false,
+        }
+    }
+
+    fn turns_terms(&self, from: &[Term], to: &[Term]) -> bool {
+        from.iter().zip(to).all(|pair| match pair {
+            (Term::Const(a), Term::Const(b)) => a == b,
+            (Term::Var(a, _), Term::Var(b, _)) if *a == self.0 => *b == self.1,
+            (Term::Var(a, _), Term::Var(b, _)) => *b == if *a == self.1 { self.0 } else { *a },
+            (Term::Apply(f, from), Term::Apply(g, to)) => f == g && self.turns_terms(from, to),
+            _ => false,
+        })
+    }
+}
