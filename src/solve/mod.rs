@@ -17,6 +17,8 @@ mod sat;
 mod selection;
 mod session;
 mod strategy;
+#[cfg(test)]
+mod tests;
 
 pub use conflicts::minimal_conflict;
 pub use cubes::split_into_cubes;

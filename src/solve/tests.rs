@@ -1,0 +1,90 @@
+//! Each preprocessing rule, alone and combined, against brute force: the winner, first moves and whole strategies.
+
+use super::Engine;
+use super::engine::Task;
+use super::meter::{Halt, Halting, Meter};
+use super::pipeline::{Preparation, Recipe, on_simplified_circuit, simplify_clauses};
+use super::preprocess::{CircuitRules, ClauseRules};
+use super::strategy::Strategy;
+use crate::circuit::{Lit, Qbf, Quantifier, Var};
+
+#[allow(dead_code)]
+#[path = "../../tests/suite/oracles/formula.rs"]
+mod formula;
+#[path = "../../tests/suite/oracles/seeds.rs"]
+mod seeds;
+
+use formula::RandomFormula;
+
+fn qbf_of(random: &RandomFormula) -> Qbf {
+    let (mut qbf, mut nodes) = (Qbf::default(), Vec::new());
+    for &is_existential in &random.is_existential {
+        nodes.push(qbf.circuit.variable(0));
+        qbf.prefix.push(Quantifier::winner(is_existential), [nodes.len() as Var]);
+    }
+    let lits = |nodes: &[Lit], own: &[i32]| -> Vec<Lit> {
+        own.iter().map(|&lit| nodes[lit.unsigned_abs() as usize - 1].signed(lit > 0)).collect()
+    };
+    for gate in &random.gates {
+        nodes.push(qbf.circuit.all(lits(&nodes, gate)));
+    }
+    qbf.clauses = random.clauses.iter().map(|clause| lits(&nodes, clause)).collect();
+    qbf
+}
+
+/// Follows the strategy against every play. A function sees false for each variable that is not chosen yet.
+fn always_wins(random: &RandomFormula, strategy: &Strategy, play: &[bool]) -> bool {
+    let (truth, var) = (strategy.winner.is_exists(), play.len() as Var + 1);
+    let after = |value: bool| always_wins(random, strategy, &[play, &[value]].concat());
+    match random.is_existential.get(play.len()) {
+        None => random.matrix_holds(play) == truth,
+        Some(&player) if player != truth => after(false) && after(true),
+        Some(_) => {
+            let mut values = vec![false; strategy.circuit.len()];
+            for (&var, input) in &strategy.inputs {
+                values[input.index()] = play.get(var as usize - 1) == Some(&true);
+            }
+            strategy.circuit.evaluate(&mut values);
+            after(strategy.functions.get(&var).is_some_and(|function| function.holds(&values)))
+        }
+    }
+}
+
+/// `run` gets the rules that are on: each alone, then a random set, then all.
+fn check_rules(rules: usize, run: impl Fn(&Qbf, &dyn Fn(usize) -> bool, &Task) -> Halting<Strategy>) {
+    seeds::check(1000, |rng, size| {
+        let random = RandomFormula::random(rng, size);
+        let (qbf, truth, (leader, block)) = (qbf_of(&random), random.truth_after(&[]), random.blocks().remove(0));
+        for mask in (0..rules).map(|rule| 1 << rule).chain([rng.u32(..), u32::MAX]) {
+            let task = Task { meter: Meter::alone(&Default::default(), 0), certifies: rng.bool() };
+            let strategy = match run(&qbf, &|rule| mask >> rule & 1 == 1, &task) {
+                Err(Halt::GaveUp) if task.certifies && !truth => continue,
+                outcome => outcome.unwrap(),
+            };
+            let context = format!("rules {mask:b}, whole {}\n{}", task.certifies, random.file().1);
+            assert_eq!(strategy.winner.is_exists(), truth, "{context}");
+            let is_set = |&var: &i32| strategy.functions.get(&(var as Var)) == Some(&Lit::TRUE);
+            let opening: Vec<bool> = block.iter().map(is_set).collect();
+            assert!(leader != truth || random.truth_after(&opening) == truth, "{context}");
+            assert!(!task.certifies || always_wins(&random, &strategy, &[]), "{context}");
+        }
+    });
+}
+
+#[test]
+fn clause_rules_keep_the_winner_and_carry_strategies_back() {
+    check_rules(7, |qbf, is_on, task| {
+        let recipe = Recipe { preparation: Preparation::Clauses, engine: Engine::Abstraction };
+        recipe.on_simplified_clauses(qbf, &simplify_clauses(qbf, ClauseRules::chosen(is_on), task)?, task)
+    });
+}
+
+#[test]
+fn circuit_rules_keep_the_winner_and_carry_strategies_back() {
+    check_rules(5, |qbf, is_on, task| {
+        let mut rules = CircuitRules::chosen(is_on);
+        rules.definitions |= rules.one_sided;
+        rules.miniscoping &= !task.certifies;
+        on_simplified_circuit(Engine::Abstraction, qbf, rules, task)
+    });
+}

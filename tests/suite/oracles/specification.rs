@@ -1,0 +1,265 @@
+//! A random specification, and its models by trying every value of every unknown symbol.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use fastrand::Rng;
+
+use super::meaning::*;
+use super::sentences::{Callee, Generator, Name, Scope};
+
+pub struct Specification {
+    /// Sentence N is on line N + 1.
+    pub text: String,
+    pub candidates: Vec<Candidate>,
+}
+
+/// One value for all unknown symbols.
+pub struct Candidate {
+    /// Value statements, one a line: for all unknown symbols, and for what is shown.
+    pub whole: String,
+    pub shown: String,
+    pub satisfies: Vec<bool>,
+    pub objective: Vec<Option<i64>>,
+    /// The objective with less always better, and undefined last.
+    cost: Vec<i64>,
+}
+
+struct Builder<'r> {
+    generator: Generator<'r>,
+    scope: Scope,
+    lines: Vec<String>,
+    world: World,
+}
+
+fn declare(parameters: &[Name]) -> String {
+    commas(parameters.iter().map(|name| match &name.sort.result {
+        Some(of) if name.is_variable => format!("s{} :: {}", name.slot, of.name),
+        _ => format!("s{} :: {}", name.slot, name.sort.text()),
+    }))
+}
+
+fn slots_of(names: &[Name]) -> Vec<usize> {
+    names.iter().map(|name| name.slot).collect()
+}
+
+impl Builder<'_> {
+    fn symbol_parameters(&mut self) -> Vec<Name> {
+        let like = self.generator.pick(&self.scope.names).sort;
+        (!like.columns.is_empty() && self.generator.rng.bool())
+            .then(|| self.generator.name(like, false))
+            .into_iter()
+            .collect()
+    }
+
+    fn element_parameters(&mut self, count: usize) -> Vec<Name> {
+        let types: Vec<Type> = (0..count).map(|_| self.generator.any_type()).collect();
+        types.into_iter().map(|of| self.generator.variable(of)).collect()
+    }
+
+    fn inner(&self, parameters: &[Name]) -> Scope {
+        Scope { names: [&self.scope.names, parameters].concat(), allowance: 12, ..self.scope.clone() }
+    }
+
+    fn define(&mut self, counts_down: bool) {
+        let mut parameters = [self.symbol_parameters(), self.element_parameters(1)].concat();
+        let (number, mut inner) = (self.world.definitions.len(), self.inner(&parameters));
+        let (base, counter) = (self.generator.formula(&inner, 2), self.generator.slots);
+        if !counts_down {
+            self.lines.push(format!("define d{number}({}) := {}.", declare(&parameters), base.text));
+            self.world.definitions.push(base.meaning);
+            return self.scope.callees.push(Callee { number, parameters, cost: 3, counter: None });
+        }
+        parameters.push(self.generator.variable(Type { name: "Int", elements: Vec::new(), is_integer: true }));
+        let callee = Callee { number, parameters: parameters.clone(), cost: 1, counter: Some(counter) };
+        (inner.callees, inner.unfolding, inner.allowance) = (vec![callee.clone()], Some(number), 4);
+        let step = self.generator.formula(&inner, 2);
+        let body = format!("s{counter} > 0 & {} | s{counter} <= 0 & {}", step.text, base.text);
+        self.lines.push(format!("define d{number}({}) := {body}.", declare(&parameters)));
+        self.world.definitions.push(Rc::new(move |world| {
+            if world.values[counter][&vec![]] > 0 { (step.meaning)(world) } else { (base.meaning)(world) }
+        }));
+        self.scope.callees.push(Callee { cost: 20, ..callee });
+    }
+
+    /// `count` definitions that may call each other.
+    fn inductive(&mut self, count: usize) {
+        let (symbols, first) = (self.symbol_parameters(), self.world.definitions.len());
+        let passed: String = symbols.iter().map(|name| format!("s{}, ", name.slot)).collect();
+        let mut members: Vec<(Vec<Name>, Name)> = Vec::new();
+        for _ in 0..count {
+            let arity = self.generator.pick(&[1, 1, 2]);
+            let elements = self.element_parameters(arity);
+            let columns = elements.iter().filter_map(|name| name.sort.result.clone()).collect();
+            members.push((elements, self.generator.name(Sort { columns, result: None }, false)));
+        }
+        let recursive: Vec<_> = (first..).zip(&members).map(|(n, m)| (format!("d{n}({passed}"), m.1.clone())).collect();
+        let mut rules = Vec::new();
+        for (number, (elements, relation)) in (first..).zip(&members) {
+            let parameters = [&symbols[..], elements].concat();
+            let inner = Scope { recursive: recursive.clone(), callees: Vec::new(), ..self.inner(&parameters) };
+            let is_all = self.generator.rng.u8(..4) == 0;
+            let (base, step) = (self.generator.formula(&inner, 0), self.generator.first_order(is_all, &inner, 1));
+            self.lines.push(format!("inductive d{number}({}) := {} | {}.", declare(&parameters), base.text, step.text));
+            let body: Meaning<bool> = Rc::new(move |world| (base.meaning)(world) || (step.meaning)(world));
+            rules.push((slots_of(elements), relation.clone(), body));
+            self.scope.callees.push(Callee { number, parameters, cost: 10, counter: None });
+        }
+        for own in 0..count {
+            let rules = rules.clone();
+            self.world.definitions.push(Rc::new(move |world| {
+                let slots: Vec<usize> = rules.iter().map(|rule| rule.1.slot).collect();
+                let mut tables = vec![Rc::default(); count];
+                loop {
+                    let next: Vec<_> = world.with(&slots, &tables, |world| {
+                        rules.iter().map(|(vars, name, body)| world.set_of(vars, &name.sort, body)).collect()
+                    });
+                    if std::mem::replace(&mut tables, next) == tables {
+                        let tuple: Vec<_> = rules[own].0.iter().map(|&slot| world.values[slot][&vec![]]).collect();
+                        return tables[own].contains_key(&tuple);
+                    }
+                }
+            }));
+        }
+    }
+
+    /// Gives the known symbols with their values, and the unknown ones.
+    fn vocabulary(&mut self) -> (Vec<(usize, Rc<Table>)>, Vec<Name>) {
+        let (mut known, mut unknown, mut room) = (Vec::new(), Vec::new(), 128);
+        for is_known in [true, true, false, false, false] {
+            let like = self.generator.rng.choice(&self.scope.names).map(|name| name.sort.clone());
+            let most = if is_known { 512 } else { room.min(64) };
+            let like = like.filter(|sort| sort.count() <= most && self.generator.rng.u8(..3) == 0);
+            let sort = like.unwrap_or_else(|| self.generator.sort(most));
+            if sort.count() == 0 && (is_known || self.generator.rng.u8(..4) > 0) {
+                continue;
+            }
+            let name = self.generator.name(sort.clone(), false);
+            self.lines.push(format!("s{} :: {}", name.slot, sort.text()));
+            if is_known {
+                let table = self.generator.pick(&sort.tables());
+                self.lines.push(format!("s{} = {}", name.slot, sort.literal(&table)));
+                known.push((name.slot, table));
+            } else {
+                room /= sort.count().max(1);
+                unknown.push(name.clone());
+            }
+            self.scope.names.push(name);
+        }
+        (known, unknown)
+    }
+
+    /// A `show` statement, or none. Gives each shown name with its sort and value.
+    fn show(&mut self, unknown: &[Name]) -> Vec<(String, Sort, Meaning<Rc<Table>>)> {
+        let (mut shown, is_limited) = (Vec::<(_, _, Meaning<_>)>::new(), self.generator.rng.u8(..4) == 0);
+        for name in unknown.iter().take(if is_limited { 1 } else { 3 }).cloned() {
+            shown.push((format!("s{}", name.slot), name.sort, Rc::new(move |world| world.values[name.slot].clone())));
+        }
+        let is_showable =
+            |callee: &&Callee| callee.counter.is_none() && callee.parameters.iter().all(|p| p.is_variable);
+        if let Some(callee) = self.scope.callees.iter().rfind(is_showable).filter(|_| is_limited) {
+            let columns = callee.parameters.iter().filter_map(|name| name.sort.result.clone()).collect();
+            let (sort, slots) = (Sort { columns, result: None }, slots_of(&callee.parameters));
+            let (name, body) = (format!("d{}", callee.number), self.world.definitions[callee.number].clone());
+            shown.push((name, sort.clone(), Rc::new(move |world| world.set_of(&slots, &sort, &body))));
+        }
+        if is_limited && !shown.is_empty() {
+            self.lines.push(format!("show {}.", commas(shown.iter().map(|entry| entry.0.clone()))));
+        }
+        shown
+    }
+}
+
+fn types(rng: &mut Rng) -> Vec<Type> {
+    let (low, mut wide) = (rng.i64(-1..=1), vec![NAMES, NAMES + 1, NAMES + 2]);
+    rng.shuffle(&mut wide);
+    let new = |name, elements, is_integer| Type { name, elements, is_integer };
+    vec![
+        new("A", (NAMES..NAMES + rng.i64(1..=2)).collect(), false),
+        new("B", wide, false),
+        new("I", (low..low + 3).collect(), true),
+        new("J", vec![low, low + rng.i64(1..=3)], true),
+        new("E", Vec::new(), false),
+    ]
+}
+
+impl Specification {
+    pub fn random(rng: &mut Rng, size: usize) -> Specification {
+        let types = types(rng);
+        let declare = |of: &Type| format!("type {} = {{{}}}", of.name, commas(of.elements.iter().copied().map(spell)));
+        let (lines, scope) = (types.iter().map(declare).collect(), Scope { allowance: 200, ..Scope::default() });
+        let mut builder =
+            Builder { generator: Generator { rng, types, slots: 0 }, scope, lines, world: World::default() };
+        let (known, unknown) = builder.vocabulary();
+        for _ in 1..size {
+            match builder.generator.rng.usize(..6) {
+                kind @ 0..2 => builder.define(kind == 1),
+                kind @ 2..4 => builder.inductive(kind - 1),
+                _ => {}
+            }
+        }
+        let shown = builder.show(&unknown);
+        let Builder { mut generator, scope, mut lines, mut world } = builder;
+        let sentence = |_| match (generator.rng.u8(..6), generator.rng.bool(), generator.rng.usize(..=size)) {
+            (0, is_all, more) => generator.second_order(is_all, more, &scope, size),
+            (1 | 2, _, depth) => generator.first_order(true, &scope, depth.min(2)),
+            _ => generator.formula(&scope, size),
+        };
+        let sentences: Vec<Phrase<bool>> = (0..1 + size % 3).map(sentence).collect();
+        let mut objectives = Vec::new();
+        while generator.rng.u8(..5) == 0 {
+            let (sign, term) = (generator.pick(&[1, -1]), generator.computed(&scope, 1));
+            lines.push(format!("{} {}.", if sign > 0 { "minimize" } else { "maximize" }, term.text));
+            objectives.push((sign, term.meaning));
+        }
+        world.values = vec![Rc::default(); generator.slots];
+        known.into_iter().for_each(|(slot, table)| world.values[slot] = table);
+        let extend = |partial: Vec<Vec<Rc<Table>>>, name: &Name| {
+            let tables = name.sort.tables();
+            partial
+                .iter()
+                .flat_map(|start| tables.iter().map(|last| [start.clone(), vec![last.clone()]].concat()))
+                .collect()
+        };
+        let candidate = |values: &Vec<Rc<Table>>| {
+            world.with(&slots_of(&unknown), values, |world| {
+                let objective: Vec<Option<i64>> = objectives.iter().map(|(_, term)| term(world)).collect();
+                Candidate {
+                    whole: unknown
+                        .iter()
+                        .zip(values)
+                        .map(|(n, v)| format!("s{} = {}\n", n.slot, n.sort.literal(v)))
+                        .collect(),
+                    shown: shown
+                        .iter()
+                        .map(|(name, sort, v)| format!("{name} = {}\n", sort.literal(&v(world))))
+                        .collect(),
+                    satisfies: sentences.iter().map(|sentence| (sentence.meaning)(world)).collect(),
+                    cost: objective.iter().zip(&objectives).map(|(v, o)| v.map_or(i64::MAX, |v| v * o.0)).collect(),
+                    objective,
+                }
+            })
+        };
+        let candidates = unknown.iter().fold(vec![vec![]], extend).iter().map(candidate).collect();
+        let text = sentences.iter().map(|sentence| format!("{}.", sentence.text)).chain(lines).collect::<Vec<_>>();
+        Specification { text: text.join("\n") + "\n", candidates }
+    }
+
+    /// With no regard for the objective.
+    pub fn models(&self) -> impl Iterator<Item = &Candidate> {
+        self.candidates.iter().filter(|candidate| !candidate.satisfies.contains(&false))
+    }
+
+    pub fn is_satisfiable(&self) -> bool {
+        self.models().next().is_some()
+    }
+
+    /// What is shown of the best models, with their objective.
+    pub fn answers(&self) -> BTreeSet<(String, Vec<Option<i64>>)> {
+        let best = self.models().map(|model| &model.cost).min();
+        self.models()
+            .filter(|model| Some(&model.cost) == best)
+            .map(|m| (m.shown.clone(), m.objective.clone()))
+            .collect()
+    }
+}

@@ -1,0 +1,71 @@
+//! External solvers, and decoding what they print.
+
+use crate::common::*;
+
+/// Its one model has p and r true, and q false; its variables are numbered in that order.
+const ONE_MODEL: &str = "p, q, r :: ()\np | q | r.\np | q.\n~q | ~p.\n~q | p.\nr | q.\n";
+
+#[test]
+fn each_solver_dialect_decodes_and_a_partial_assignment_is_completed() {
+    let folder = Folder::with(&[("one.soq", ONE_MODEL)]);
+    let expected = folder.soq("solve one.soq").out;
+    for formula in ["f.qdimacs", "f.qcir"] {
+        folder.soq(&format!("ground one.soq --no-bounds -o {formula}")).exits(0);
+        for answer in [
+            "s cnf 1 3 5\nV 1 0\nV -2 0\nV 3 0\n",
+            "s cnf 1 3 5\nV -2 0\n",
+            "SAT\nv 1 -2 3 0\n",
+            "V 1 -2 3 0\nr SAT\n",
+            "c banner\ns cnf 1\nv +1 -2 +3\n",
+            "s cnf 1\nV  +1 -2 +3\n",
+            "s SATISFIABLE\nv 1 -2\nv 3 0\n",
+            "SAT\n",
+        ] {
+            folder.write("answer", answer);
+            assert_eq!(folder.soq(&format!("decode {formula} answer")).exits(0).out, expected, "{answer}");
+        }
+    }
+    for (answer, why) in
+        [("s cnf 1 3 5\nV 2 0\n", "does not win"), ("hello\n", "no verdict"), ("SAT\nv 99 0\n", "no variable")]
+    {
+        folder.write("answer", answer);
+        folder.soq("decode f.qdimacs answer").refuses(why);
+    }
+    folder.write("answer", "s cnf -1 3 5\n");
+    assert_eq!(folder.soq("decode f.qdimacs answer").exits(3).out, "UNKNOWN\n");
+}
+
+#[test]
+fn a_solver_that_fails_gives_no_answer_and_leaves_no_file() {
+    let folder = Folder::with(&[("one.soq", ONE_MODEL), ("tmp/keep", "")]);
+    for script in [
+        "kill -SEGV $$",
+        "echo rubbish",
+        "echo 's cnf 1 3 5'; exit 20",
+        "echo 's cnf 1 3 5'; echo 'V x'; exit 10",
+        "exit 7",
+    ] {
+        folder.write("solver", script);
+        let ran = folder.shell("TMPDIR=tmp soq solve one.soq --no-bounds --solver 'sh solver'");
+        assert!(
+            matches!(ran.code, Some(1 | 3)) && !ran.out.contains("SATISFIABLE") && !ran.err.is_empty(),
+            "{script}: {ran:?}"
+        );
+    }
+    folder.shell("TMPDIR=tmp soq solve one.soq --no-bounds --solver './absent; touch hacked'").refuses("absent");
+    assert_eq!((files_under(&folder.path("tmp")).len(), folder.path("hacked").exists()), (1, false));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_time_limit_ends_the_solver_and_its_children() {
+    let folder =
+        Folder::with(&[("one.soq", ONE_MODEL), ("tmp/keep", ""), ("solver", "sleep 600 & echo $! > pid; wait")]);
+    folder.shell("TMPDIR=tmp soq solve one.soq --no-bounds --solver 'sh solver' --time-limit 1").exits(3);
+    let is_gone = || {
+        std::fs::read_to_string(format!("/proc/{}/stat", folder.read("pid").trim()))
+            .map_or(true, |stat| stat.contains(") Z"))
+    };
+    wait_until(is_gone);
+    assert_eq!(files_under(&folder.path("tmp")).len(), 1);
+}

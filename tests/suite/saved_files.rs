@@ -1,0 +1,116 @@
+//! Files as people save them give the clean file's result.
+
+use std::io::Write;
+
+use crate::common::*;
+
+const ECHO: &str = "type Node\ngiven edge :: (Node, Node)\ncopy :: (Node, Node)\ncopy <= edge & edge <= copy.\n";
+const ATTACKS: &str = "type Arg\ngiven att :: (Arg, Arg)\ncopy :: (Arg, Arg)\ncopy <= att & att <= copy.\n";
+
+/// A file, and a command that reads it as `{}`.
+pub const SAMPLES: [(&str, &str, &str); 11] = [
+    ("s.soq", "# café\ntype T = {é; \"New York\"; -3}\np :: (T)\np(é) & p(\"New York\") & p(-3).\n", "solve {}"),
+    ("s.bul", "% café\n#ground n[-1..1].\nn[X] :: #exists[0] p(X).\nn[X] :: p(X).\n", "solve {}"),
+    ("s.qdimacs", "c café\np cnf 2 2\ne 1 0\na 2 0\n-1 2 0\n-1 -2 0\n", "solve {} --output-format json"),
+    ("s.qcir", "#QCIR-G14\n# café\nexists(x)\nforall(y)\noutput(g)\ng = or(-x, y)\n", "solve {} --output-format json"),
+    ("s.lp", "edge(\"é\",b).\nedge(b,-3).\n", "solve echo.soq {}"),
+    ("s.col", "c café\np edge 3 2\ne 1 2\ne 2 3\n", "solve echo.soq {}"),
+    ("s.apx", "arg(é).\narg(b).\natt(é,b).\n", "solve attacks.soq {}"),
+    ("s.af", "p af 3\n# café\n1 2\n2 3\n", "solve attacks.soq {}"),
+    ("s.tgf", "é\nb\n#\né b\n", "solve attacks.soq {}"),
+    ("s.csv", "é,b\nb,-3\n", "solve echo.soq --data edge={}"),
+    ("s.out", "c café\ns cnf 1 1 1\nV -1 0\n", "decode unit.qdimacs {}"),
+];
+
+pub fn folder() -> Folder {
+    Folder::with(&[("echo.soq", ECHO), ("attacks.soq", ATTACKS), ("unit.qdimacs", "p cnf 1 1\ne 1 0\n-1 0\n")])
+}
+
+fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(text.as_bytes()).unwrap();
+    let mut quotes = ['“', '”'].into_iter().cycle();
+    vec![
+        ("byte-order mark", format!("\u{feff}{text}").into()),
+        ("UTF-16LE", utf16(u16::to_le_bytes)),
+        ("UTF-16BE", utf16(u16::to_be_bytes)),
+        ("Windows-1252", text.chars().map(|c| c as u8).collect()),
+        ("CRLF", text.replace('\n', "\r\n").into()),
+        ("CR", text.replace('\n', "\r").into()),
+        ("no final newline", text.trim_end().into()),
+        ("decomposed accents", text.replacen('é', "e\u{301}", 2).into()),
+        ("no-break spaces", text.replace(' ', "\u{a0}").into()),
+        (
+            "curly quotes",
+            text.chars().map(|c| if c == '"' { quotes.next().unwrap() } else { c }).collect::<String>().into(),
+        ),
+        ("minus signs", text.replace("-1", "−1").replace("-3", "−3").replace("-x", "−x").into()),
+        ("gzip", gzip.finish().unwrap()),
+    ]
+}
+
+#[test]
+fn every_reader_takes_every_encoding() {
+    let folder = folder();
+    for (name, text, command) in SAMPLES {
+        let run = |name: &str, bytes: &[u8]| {
+            folder.write(name, bytes);
+            folder.soq(&command.replace("{}", name))
+        };
+        let clean = run(name, text.as_bytes());
+        assert!(matches!(clean.code, Some(0 | 10)) && clean.err.is_empty(), "{name}: {clean:?}");
+        assert_eq!(run(&name.to_uppercase(), text.as_bytes()).out, clean.out, "{name}");
+        for (form, bytes) in encodings(text) {
+            let ran = run(name, &bytes);
+            assert_eq!(ran.out, clean.out, "{name}, {form}: {}", ran.err);
+        }
+    }
+}
+
+#[test]
+fn tables_as_spreadsheets_save_them() {
+    let folder = folder();
+    folder.write("closed.soq", ECHO.replace("type Node", "type Node = {a; \"b c\"; 3}"));
+    for (table, flags) in [
+        ("a,b c\nb c,3\n", ""),
+        ("a;b c\nb c;3\n", ""),
+        ("a\tb c\nb c\t3\n", ""),
+        ("sep=;\na;b c\nb c;3\n", ""),
+        ("\"a\",\"b c\"\n\"b c\", \"3\"\n", ""),
+        (" a , b c \n b c ,3 \n", ""),
+        ("\na,b c,,\n,,,\n\nb c,3,,\n", ""),
+        ("a,b c\nb c,3.0\n", ""),
+        ("from,to\na,b c\nb c,3\n", "--header yes"),
+        ("Roads\n\nfrom,to\na,b c\nb c,3\n", "--header yes"),
+        ("Roads,\nfrom,to\na,b c\nb c,3\n", "--header yes"),
+    ] {
+        folder.write("t.csv", table);
+        for command in
+            [format!("solve echo.soq --data edge=t.csv {flags}"), "solve closed.soq --data edge=t.csv".to_owned()]
+        {
+            let ran = folder.soq(&command);
+            assert_eq!(ran.out, "SATISFIABLE\ncopy = {a,\"b c\"; \"b c\",3}\n", "{command}\n{table}{}", ran.err);
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_read_is_refused_with_its_line() {
+    let folder = folder();
+    for (name, text, words) in [
+        ("t.csv", "from,to\na,b\nb,c\n", "--header"),
+        ("t.csv", "a,b\nb,c\nc,d,e\n", "t.csv:3:"),
+        ("t.csv", "a,b\nb,\"c\n", "t.csv:2:"),
+        ("t.lp", "edge(a,b).\nedge(a b).\n", "t.lp:2:"),
+        ("t.lp", "edge(a,b).\nedge(X,Y) :- edge(Y,X).\n", "t.lp:2:"),
+        ("t.col", "p edge 2 1\ne 1 3\n", "t.col:2:"),
+    ] {
+        folder.write(name, text);
+        folder
+            .soq(&format!("solve echo.soq {}{name}", if name == "t.csv" { "--data edge=" } else { "" }))
+            .refuses(words);
+    }
+    folder.write("t.lp", "edge(a,b). colour(a,1). colour(b,2). weight(3).\n");
+    assert_eq!(folder.soq("solve echo.soq t.lp").exits(0).err.matches("warning").count(), 1);
+}
