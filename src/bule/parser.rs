@@ -132,7 +132,7 @@ impl Builder<'_> {
     fn parse(&self, text: &str) -> Built<Statement> {
         let statement = first(Grammar::parse(Rule::statement, text).map_err(|error| {
             let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-            match text[at.saturating_sub(1).min(text.len())..].trim_start().starts_with("(*")
+            match text[text.floor_char_boundary(at.saturating_sub(1))..].trim_start().starts_with("(*")
                 || (text.contains("(*") && !text.contains("*)"))
             {
                 true => self.source.error(&text[text.find("(*").unwrap_or(0)..], "this comment is never closed"),

@@ -36,7 +36,8 @@ pub struct RuleFinder<'r, 'g, 'a> {
 impl<'a> RuleFinder<'_, '_, 'a> {
     /// Collects the rules that follow from `formula` having `value` wherever the conditions so far hold.
     pub fn require(&mut self, value: bool, formula: &'a Formula, context: &Context) -> Fallible<()> {
-        if self.rules.len() >= MOST_RULES || self.visits == 0 || self.conds.len() + self.vars.len() > DEEPEST {
+        let is_too_deep = self.conds.len() + self.vars.len() > DEEPEST || context.names() > 2 * DEEPEST;
+        if self.rules.len() >= MOST_RULES || self.visits == 0 || is_too_deep {
             return Ok(());
         }
         self.visits -= 1;

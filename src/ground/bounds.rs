@@ -141,7 +141,7 @@ impl<'a> Grounder<'a> {
         }
         let fixed = || relations.iter().map(|relation| relation.len()).sum::<usize>();
         let before = fixed();
-        let unlimited = crate::Limits { ground: u64::MAX, ..*self.limits };
+        let unlimited = crate::budget::Limits { ground: u64::MAX, ..*self.limits };
         saturate(&relations, &runnable, frame, self.join(), &unlimited)?;
         Ok(fixed() > before)
     }

@@ -149,7 +149,7 @@ impl<'a> Grounder<'a> {
     }
 
     pub fn join(&self) -> Join<'a> {
-        Join { universe: self.universe, budget: self.budget, is_strict: false }
+        Join { universe: self.universe, budget: self.budget, is_strict: false, widest_span: self.limits.domain }
     }
 
     /// Gates and literals so far.

@@ -55,6 +55,11 @@ impl Context {
         Context { bindings: HashMap::new(), depth: 0 }
     }
 
+    /// How many names it binds, which is what a copy of it costs.
+    pub fn names(&self) -> usize {
+        self.bindings.len()
+    }
+
     pub fn hide(&mut self, slot: Slot) {
         self.bindings.insert(slot, Binding::Opaque);
     }

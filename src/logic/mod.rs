@@ -1,6 +1,7 @@
 //! Vocabulary, name resolution and types; typed formulas and their normal forms.
 
 mod binders;
+mod candidate;
 mod constants;
 mod declarations;
 mod formula;
@@ -17,7 +18,8 @@ mod terms;
 mod theory;
 mod vocabulary;
 
+pub use candidate::read_candidate;
 pub use declarations::{Inputs, analyse};
 pub use formula::{Argument, Formula, Scope, SecondOrder, Site, SymbolRef, Term, TypedVariable};
-pub use known::{TableFile, read_candidate};
+pub use known::TableFile;
 pub use theory::{Definition, Known, Objective, Parameter, Sentence, Signature, Symbol, Theory};

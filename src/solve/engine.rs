@@ -1,6 +1,7 @@
 //! The trait behind which every engine and every pipeline of engines stands.
 
 use super::meter::{Halting, Meter};
+use super::sat::Backend;
 use super::strategy::Strategy;
 use crate::circuit::{Circuit, Lit, Prefix, Qbf, Var};
 
@@ -17,6 +18,8 @@ pub struct Task {
     pub meter: Meter,
     /// Whether the answer must be a whole strategy.
     pub certifies: bool,
+    /// For engines that make many SAT calls.
+    pub backend: Backend,
 }
 
 /// A formula as one gate, with nothing else in its circuit. Variables have the ids that they had.

@@ -10,6 +10,7 @@ use super::engines::single_call::SingleCall;
 use super::engines::{diagrams, elimination, residual, search, skolem};
 use super::meter::{Halt, Halting};
 use super::preprocess::{CircuitRules, Clausal, ClauseRules, Trail, simplify_circuit};
+use super::sat::Backend;
 use super::strategy::{Owners, Strategy};
 use crate::budget::Budget;
 use crate::circuit::{Cnf, Lit, Qbf, Quantifier, to_cnf};
@@ -30,6 +31,7 @@ pub enum Preparation {
 pub struct Recipe {
     pub preparation: Preparation,
     pub engine: Engine,
+    pub backend: Backend,
 }
 
 /// The simplified clauses of the current question, for every pipeline that wants them.
@@ -113,7 +115,7 @@ pub(super) fn on_simplified_circuit(engine: Engine, qbf: &Qbf, rules: CircuitRul
 fn run(engine: Engine, qbf: &Qbf, task: &Task) -> Halting<Strategy> {
     match engine {
         Engine::Auto | Engine::Abstraction | Engine::Expansion => {
-            Recipe { preparation: Preparation::None, engine }.start(qbf, task)?.solve(&[])
+            Recipe { preparation: Preparation::None, engine, backend: task.backend }.start(qbf, task)?.solve(&[])
         }
         Engine::Residual => residual::decide(qbf, task),
         _ if task.certifies => Err(Halt::GaveUp),

@@ -283,7 +283,8 @@ fn work(worker: usize, recipe: Recipe, setting: Setting, turns: Receiver<Turn>) 
     let seat =
         Rc::new(RefCell::new(Seat { worker, setting, turns, turn: None, question: 0, work: 0, since: Instant::now() }));
     let ticking = seat.clone();
-    let task = Task { meter: Meter::new(memory, seed, move |work| ticking.borrow_mut().checkpoint(work)), certifies };
+    let meter = Meter::new(memory, seed, move |work| ticking.borrow_mut().checkpoint(work));
+    let task = Task { meter, certifies, backend: recipe.backend };
     let mut solver = Solver { recipe, qbf: &qbf, task, clauses: Vec::new(), engine: None };
     seat.borrow_mut().await_turn();
     loop {

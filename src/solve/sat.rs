@@ -120,11 +120,3 @@ impl Sat for Batsat {
         self.solver.unsat_core_contains_lit(!lit)
     }
 }
-
-pub fn experiment(name: &str, default: Backend) -> Backend {
-    match std::env::var(name).as_deref() {
-        Ok("b") => Backend::Batsat,
-        Ok("c") => Backend::IncrementalCadical,
-        _ => default,
-    }
-}

@@ -71,7 +71,11 @@ impl Session {
         let backend = if !options.external.is_empty() {
             Backend::External(External::new(qbf, options, budget))
         } else if SingleCall::applies_to(&qbf) && matches!(options.engine, Engine::Auto | Engine::Abstraction) {
-            let task = Task { meter: Meter::alone(budget, options.seed), certifies: usage == Use::Certified };
+            let task = Task {
+                meter: Meter::alone(budget, options.seed),
+                certifies: usage == Use::Certified,
+                backend: super::sat::Backend::Cadical,
+            };
             Backend::Single(SingleCall::new(&qbf, &task).map_err(|_| halted(budget))?)
         } else {
             let threads = if options.threads == 0 {

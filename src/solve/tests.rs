@@ -5,6 +5,7 @@ use super::engine::Task;
 use super::meter::{Halt, Halting, Meter};
 use super::pipeline::{Preparation, Recipe, on_simplified_circuit, simplify_clauses};
 use super::preprocess::{CircuitRules, ClauseRules};
+use super::sat::Backend;
 use super::strategy::Strategy;
 use crate::circuit::{Lit, Qbf, Quantifier, Var};
 
@@ -56,7 +57,11 @@ fn check_rules(rules: usize, run: impl Fn(&Qbf, &dyn Fn(usize) -> bool, &Task) -
         let random = RandomFormula::random(rng, size);
         let (qbf, truth, (leader, block)) = (qbf_of(&random), random.truth_after(&[]), random.blocks().remove(0));
         for mask in (0..rules).map(|rule| 1 << rule).chain([rng.u32(..), u32::MAX]) {
-            let task = Task { meter: Meter::alone(&Default::default(), 0), certifies: rng.bool() };
+            let task = Task {
+                meter: Meter::alone(&Default::default(), 0),
+                certifies: rng.bool(),
+                backend: [Backend::Batsat, Backend::IncrementalCadical][rng.usize(..2)],
+            };
             let strategy = match run(&qbf, &|rule| mask >> rule & 1 == 1, &task) {
                 Err(Halt::GaveUp) if task.certifies && !truth => continue,
                 outcome => outcome.unwrap(),
@@ -74,7 +79,7 @@ fn check_rules(rules: usize, run: impl Fn(&Qbf, &dyn Fn(usize) -> bool, &Task) -
 #[test]
 fn clause_rules_keep_the_winner_and_carry_strategies_back() {
     check_rules(7, |qbf, is_on, task| {
-        let recipe = Recipe { preparation: Preparation::Clauses, engine: Engine::Abstraction };
+        let recipe = Recipe { preparation: Preparation::Clauses, engine: Engine::Abstraction, backend: task.backend };
         recipe.on_simplified_clauses(qbf, &simplify_clauses(qbf, ClauseRules::chosen(is_on), task)?, task)
     });
 }

@@ -67,8 +67,8 @@ fn the_command_line_page_and_the_manual_have_every_flag() {
     for command in ["solve", "ground", "check", "decode", "verify", "explain", "play", "trace", "split", "join"] {
         let help = folder.soq(&format!("{command} --help")).exits(0).out;
         for flag in help
-            .split_whitespace()
-            .filter(|word| word.starts_with("--") && !["--qdo'", "--qdo", "--help"].contains(word))
+            .split([' ', '\n', '`', '\''])
+            .filter(|word| word.starts_with("--") && !["--qdo", "--help"].contains(word))
         {
             assert!([&page, &manual, &completions].iter().all(|text| text.contains(flag)), "{command} {flag}");
         }

@@ -100,13 +100,14 @@ fn large(rng: &mut Rng) -> String {
         return RandomFormula::circuit(rng, variables / 3, variables - variables / 3 - 2).encoded(rng).file().1;
     }
     let (blocks, mut formula) = (rng.usize(2..=6), RandomFormula::default());
-    let inner = variables / 2;
+    // With more universal variables, DepQBF takes minutes on a few formulas.
+    let inner = variables - rng.usize(8..=18);
     formula.is_existential =
         (0..variables - inner).map(|at| (blocks - at * (blocks - 1) / (variables - inner)) % 2 == 1).collect();
     formula.is_existential.resize(variables, true);
     let of = |player| (1..).zip(&formula.is_existential).filter(|v| *v.1 == player).map(|v| v.0).collect::<Vec<i32>>();
     let (universals, existentials) = (of(false), of(true));
-    for _ in 0..existentials.len() * rng.usize(25..=45) / 10 {
+    for _ in 0..existentials.len() * rng.usize(55..=90) / 10 {
         let vars = [rng.choose_multiple(&universals, 1), rng.choose_multiple(&existentials, 2)].concat();
         let last = rng.i32((variables - inner + 1) as i32..=variables as i32);
         formula.clauses.push(vars.into_iter().chain([&last]).map(|&var| if rng.bool() { var } else { -var }).collect());

@@ -35,8 +35,11 @@ fn no_order_of_the_quantifiers_has_fewer_blocks() {
         let roots = (0..tree.len()).filter(|&node| tree[node].0.is_none());
         let sentences: Vec<String> =
             roots.map(|root| spell(&tree, root, if has_unknown { "u" } else { "true" })).collect();
-        let text = format!("u :: ()\nu | ~u.\n{}.", sentences.join(" | "));
-        let output = export(&ground("tree.soq", &text), Format::Text);
+        let text = format!("u :: ()\n{}.", sentences.join(" | "));
+        // Bounds would settle some of the quantifiers.
+        let mut options = soq::GroundOptions::default();
+        options.bounds = false;
+        let output = export(&load("tree.soq", &text).ground(options).unwrap(), Format::Text);
         let blocks = output.lines().filter(|line| line.starts_with("exists ") || line.starts_with("forall ")).count();
         let fewest = usize::from(has_unknown) + fewest_blocks(&tree, 0, has_unknown.then_some(false));
         assert_eq!(blocks, fewest, "{text}\n{output}");

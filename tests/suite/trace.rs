@@ -139,7 +139,10 @@ impl Rules {
     /// The formula that an `Expand` line prints. Up to the names of copies, it must be both halves of this one.
     fn expanded(&self, text: &str) -> Rules {
         let (var, clauses) = text.split_once(" :").map(|(var, clauses)| (literal(var), clauses.trim())).unwrap();
-        assert!(!self.exists_at(self.level(var)) && self.blocks[self.level(var) + 1..].iter().all(|block| block.0));
+        assert!(
+            !self.exists_at(self.level(var))
+                && self.blocks[self.level(var) + 1..].iter().all(|block| block.0 || block.1.is_empty())
+        );
         let clause = |text: &str| text.split(' ').map(literal).filter(|&lit| lit != 0).collect::<Vec<i32>>();
         let clauses: Vec<Vec<i32>> = clauses.split_terminator('}').map(clause).collect();
         let shapes = |clauses: &[Vec<i32>]| {
@@ -174,8 +177,8 @@ fn check_traces(formula: &RandomFormula) {
                 continue;
             }
             if system == System::Expansion {
-                rules = Rules::new(rules.blocks, rules.clauses);
-                assert!(rules.blocks.iter().all(|block| block.0));
+                assert!(rules.blocks.iter().all(|block| block.0 || block.1.is_empty()));
+                rules.blocks = vec![(true, rules.blocks.into_iter().flat_map(|block| block.1).collect())];
             }
             let to = if ["Valid", "Unsat"].contains(&to) {
                 State { control: to.to_owned(), ..State::default() }

@@ -16,12 +16,15 @@ pub struct Join<'a> {
     pub budget: &'a Budget,
     /// Whether an undefined term is an error, as in Bule. Otherwise it makes its atom false.
     pub is_strict: bool,
+    /// The most integers that a range `A..B` may have.
+    pub widest_span: u64,
 }
 
 #[derive(Clone, Copy)]
 enum Halt {
     Enough,
     Missed(Miss),
+    TooWide,
     Stopped(Stop),
 }
 
@@ -69,6 +72,9 @@ impl Join<'_> {
         match flow {
             Ok(()) | Err(Halt::Enough) => fault.map_or(Ok(()), Err),
             Err(Halt::Missed(miss)) => Err(miss.into()),
+            Err(Halt::TooWide) => {
+                Err(Diagnostic::limit("this range has too many elements", self.widest_span, "--max-domain").into())
+            }
             Err(Halt::Stopped(stop)) => Err(stop.into()),
         }
     }
@@ -123,6 +129,9 @@ impl Join<'_> {
             Step::Range(slot, domain, bounds) => self.range(*slot, domain.as_deref(), bounds, rest, frame, next),
             Step::Span(slot, low, high) => {
                 let Some((low, high)) = self.ends(low, high, frame)? else { return Ok(()) };
+                if low <= high && high.abs_diff(low) >= self.widest_span {
+                    return Err(Halt::TooWide);
+                }
                 (low..=high).try_for_each(|integer| {
                     frame[*slot] = self.universe.integer(integer);
                     self.then(rest, frame, next)

@@ -14,7 +14,7 @@ use crate::circuit::{Circuit, Lit, Prefix, Qbf, Quantifier, Var};
 use crate::solve::engine::{Decider, Game, Task, node_levels, same_variables};
 use crate::solve::meter::Halting;
 use crate::solve::oracle::{Oracle, Reading};
-use crate::solve::sat::Backend;
+
 use crate::solve::strategy::{Owners, Strategy};
 
 /// Up to this many blocks times gates, each solver also sees the inner blocks, as if they were on its side.
@@ -103,8 +103,7 @@ impl Abstraction {
         };
         let goal = self.goal(self.prefix[level].quantifier);
         let oracle = self.levels[level].oracle.get_or_insert_with(|| {
-            let mut oracle =
-                Oracle::new(crate::solve::sat::experiment("AB", Backend::IncrementalCadical), &self.task.meter);
+            let mut oracle = Oracle::new(self.task.backend, &self.task.meter);
             oracle.add_clause(&self.circuit, &[goal], &read);
             oracle
         });

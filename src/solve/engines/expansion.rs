@@ -11,7 +11,7 @@ use crate::circuit::{Circuit, Lit, Prefix, Qbf, Quantifier, Var};
 use crate::solve::engine::{Decider, Game, Task, conjuncts};
 use crate::solve::meter::{Halt, Halting};
 use crate::solve::oracle::{Oracle, Reading};
-use crate::solve::sat::Backend;
+
 use crate::solve::strategy::{Owners, Strategy};
 use crate::source::deeper;
 
@@ -71,7 +71,7 @@ impl Board {
     /// A player who moves in `blocks[0]` and wants `goal`.
     fn player(&mut self, blocks: &[Vec<Var>], goal: Lit) -> Halting<Player> {
         self.players += 1;
-        let oracle = Oracle::new(crate::solve::sat::experiment("EX", Backend::IncrementalCadical), &self.task.meter);
+        let oracle = Oracle::new(self.task.backend, &self.task.meter);
         let mut player = Player { number: self.players, oracle, own: Vec::new(), subgames: Vec::new() };
         self.extend(&mut player, blocks, goal);
         self.task.meter.tick(20_000).map(|()| player)

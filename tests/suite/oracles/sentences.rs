@@ -262,6 +262,10 @@ impl Generator<'_> {
             _ => [scope.clone(), scope.clone()],
         };
         let [left, right] = scopes.map(|scope| self.formula(&scope, depth));
+        Self::connect(operator, left, right)
+    }
+
+    fn connect(operator: &'static str, left: Phrase<bool>, right: Phrase<bool>) -> Phrase<bool> {
         phrase(format!("({} {operator} {})", left.text, right.text), move |world| {
             let (a, b) = ((left.meaning)(world), (right.meaning)(world));
             match operator {
@@ -305,8 +309,16 @@ impl Generator<'_> {
         let (name, tables, mut inner) = (self.name(sort.clone(), false), sort.tables(), scope.without_recursion());
         inner.names.push(name.clone());
         inner.allowance /= tables.len().max(1) as u64;
-        let body =
+        let mut body =
             if more > 0 { self.second_order(!is_all, more - 1, &inner, depth) } else { self.formula(&inner, depth) };
+        // A link between this symbol and the one before it keeps the alternation from being simplified away.
+        if more > 0 || self.rng.bool() {
+            let [own, outer] = [1, 2].map(|back| {
+                let names = inner.names.iter().rev().skip(back - 1).take(1).cloned().collect();
+                self.formula(&Scope { names, ..Scope::default() }, 0)
+            });
+            body = Self::connect(self.pick(&["<=>", "<=>", "&", "|"]), Self::connect("<=>", own, outer), body);
+        }
         let keyword = if is_all { "forall" } else { "exists" };
         phrase(format!("({keyword} s{} :: {} : {})", name.slot, sort.text(), body.text), move |world| {
             let decides = |table| world.with(&[name.slot], std::slice::from_ref(table), &*body.meaning) != is_all;
