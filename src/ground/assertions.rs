@@ -25,12 +25,24 @@ pub struct Place {
 
 impl<'a> Grounder<'a> {
     pub fn assert_sentence(&mut self, formula: &'a Formula, frame: &mut Frame) -> Fallible<()> {
+        self.refuted_at = None;
         self.assert(formula, Place { base: self.stack.len(), positive: true, is_leading: true }, frame)
+    }
+
+    /// Adds the stack as a clause. `height` is how much of it was there before the formula in hand.
+    #[inline]
+    fn add_clause(&mut self, place: Place, height: usize) {
+        self.clauses.push(&self.stack[place.base..]);
+        if self.stack.len() == height {
+            self.refuted_at = Some(height);
+        }
     }
 
     pub fn assert(&mut self, formula: &'a Formula, place: Place, frame: &mut Frame) -> Fallible<()> {
         let stands_alone = self.stack.len() == place.base;
         match formula {
+            // A false conjunct may be the guard that ends a recursion in the others.
+            _ if self.refuted_at.is_some() => Ok(()),
             Formula::Junction(is_and, parts) if *is_and == place.positive => {
                 parts.iter().try_for_each(|part| self.assert(part, place, frame))
             }
@@ -43,7 +55,7 @@ impl<'a> Grounder<'a> {
                 let place = Place { is_leading: false, ..place };
                 deeper(|| {
                     self.each_instance(scope, *is_and, frame, |grounder, parts, frame| {
-                        grounder.assert_clause(parts, place, frame).map(|()| true)
+                        grounder.assert_clause(parts, place, frame).map(|()| grounder.refuted_at.is_none())
                     })
                 })
             }
@@ -64,7 +76,7 @@ impl<'a> Grounder<'a> {
             _ => {
                 let length = self.stack.len();
                 if self.gather(!place.positive, [formula], place.positive, frame)? {
-                    self.clauses.push(&self.stack[place.base..]);
+                    self.add_clause(place, length);
                 }
                 self.stack.truncate(length);
                 Ok(())
@@ -73,10 +85,11 @@ impl<'a> Grounder<'a> {
     }
 
     pub fn assert_lit(&mut self, lit: Lit, place: Place) {
+        let length = self.stack.len();
         if lit != Lit::constant(place.positive) {
-            self.stack.push(lit.signed(place.positive));
-            self.clauses.push(&self.stack[place.base..]);
-            self.stack.pop();
+            self.stack.extend((!lit.is_constant()).then(|| lit.signed(place.positive)));
+            self.add_clause(place, length);
+            self.stack.truncate(length);
         }
     }
 
@@ -102,7 +115,7 @@ impl<'a> Grounder<'a> {
         let others = parts.iter().enumerate().filter(|(at, _)| Some(*at) != spread).map(|(_, part)| *part);
         if self.gather(!place.positive, others, place.positive, frame)? {
             match spread {
-                None => self.clauses.push(&self.stack[place.base..]),
+                None => self.add_clause(place, length),
                 Some(at)
                     if self.stack.len() - place.base <= LONGEST_REPEATED
                         || !is_many_clauses(parts[at], place.positive) =>
@@ -117,6 +130,7 @@ impl<'a> Grounder<'a> {
             }
         }
         self.stack.truncate(length);
+        self.refuted_at.take_if(|height| *height > length);
         Ok(())
     }
 

@@ -96,7 +96,7 @@ impl<'a> Grounder<'a> {
             Ok(args) if self.asserted_calls.contains(&(number, place.positive, args.clone())) => {}
             Ok(args) => {
                 self.unfold(number, &args, span, |grounder, frame| grounder.assert(&definition.body, place, frame))?;
-                self.asserted_calls.insert((number, place.positive, args));
+                self.asserted_calls.extend(self.refuted_at.is_none().then_some((number, place.positive, args)));
             }
         }
         Ok(())

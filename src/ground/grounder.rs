@@ -56,6 +56,8 @@ pub struct Grounder<'a> {
     pub clauses: Clauses,
     /// The inputs of the gates and clauses under construction.
     pub stack: Vec<Lit>,
+    /// The height of the stack, if its literals have been asserted alone. Nothing that extends that clause matters.
+    pub refuted_at: Option<usize>,
     /// The theory's symbols come first, under their own numbers.
     pub instances: Vec<Instance>,
     pub scopes: Vec<OpenScope>,
@@ -129,6 +131,7 @@ impl<'a> Grounder<'a> {
             circuit: Circuit::default(),
             clauses: Clauses::default(),
             stack: Vec::new(),
+            refuted_at: None,
             instances: Vec::new(),
             scopes: Vec::new(),
             plans: vec![None; theory.sites],

@@ -88,7 +88,7 @@ impl<'a> Grounder<'a> {
         match self.bind_symbol(is_universal, binder, role, false, frame)? {
             Some(_) => self.assert(&binder.body, place, frame),
             None => {
-                self.clauses.push(&[]);
+                self.assert_lit(Lit::constant(!place.positive), place);
                 Ok(())
             }
         }

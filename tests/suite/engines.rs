@@ -107,8 +107,9 @@ fn large(rng: &mut Rng) -> String {
     formula.is_existential.resize(variables, true);
     let of = |player| (1..).zip(&formula.is_existential).filter(|v| *v.1 == player).map(|v| v.0).collect::<Vec<i32>>();
     let (universals, existentials) = (of(false), of(true));
-    for _ in 0..existentials.len() * rng.usize(55..=90) / 10 {
-        let vars = [rng.choose_multiple(&universals, 1), rng.choose_multiple(&existentials, 2)].concat();
+    for _ in 0..existentials.len() * rng.usize(20..=32) / 10 {
+        let width = 1 + usize::from(rng.u8(..3) == 0);
+        let vars = [rng.choose_multiple(&universals, 1), rng.choose_multiple(&existentials, width)].concat();
         let last = rng.i32((variables - inner + 1) as i32..=variables as i32);
         formula.clauses.push(vars.into_iter().chain([&last]).map(|&var| if rng.bool() { var } else { -var }).collect());
     }

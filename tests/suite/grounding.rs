@@ -144,6 +144,17 @@ fn pairs_are_ordered_only_where_the_sentence_is_symmetric() {
 }
 
 #[test]
+fn a_false_guard_ends_a_recursion_that_is_asserted() {
+    for guard in ["k > 0", "positive(k)", "(forall x :: T : x <= k)"] {
+        let text = format!(
+            "type T = {{1}}\np :: ()\ndefine positive(k :: Int) := k > 0.\ndefine d(k :: Int) := {guard} & d(k - 1).\n"
+        );
+        assert!(!is_true(&ground("t.soq", &format!("{text}d(3).\nd(2)."))));
+        assert_eq!(all_models(&ground("t.soq", &format!("{text}p | d(3)."))).len(), 1);
+    }
+}
+
+#[test]
 fn savitch_grows_with_the_logarithm_of_the_path() {
     let size = |depth: &str| {
         let input = soq::Input::new().file(project("examples/savitch.soq")).file(project("examples/data/hanoi.lp"));

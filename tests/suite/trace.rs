@@ -158,8 +158,14 @@ impl Rules {
         assert!(clauses.iter().flatten().all(|lit| lit.abs() != var) && shapes(&clauses) == shapes(&self.clauses));
         let mut blocks: Vec<_> =
             self.blocks.iter().map(|b| (b.0, b.1.iter().copied().filter(|&v| v != var).collect())).collect();
-        let is_new = |var: &i32| self.blocks.iter().all(|block| !block.1.contains(var));
-        blocks.push((true, clauses.iter().flatten().map(|lit| lit.abs()).filter(is_new).collect()));
+        // Each later variable has a copy, under the first name that is free.
+        let mut copies: Vec<i32> = Vec::new();
+        for &later in self.blocks[self.level(var) + 1..].iter().flat_map(|block| &block.1) {
+            let is_free =
+                |name: &i32| !copies.contains(name) && self.blocks.iter().all(|block| !block.1.contains(name));
+            copies.extend((later..).step_by(100).find(is_free));
+        }
+        blocks.push((true, copies));
         Rules { blocks, clauses }
     }
 }
