@@ -34,7 +34,10 @@ def report(results: list[list[str]], plot: Path | None) -> None:
     totals = [len({file for _, file, *_ in results if kind(Path(file)) == ending}) for ending in KINDS]
     heading("Solver", *(f"{ending[1:].upper()}, of {total}" for ending, total in zip(KINDS, totals)))
     for solver in solvers:
-        row(solver, *(sum(name == solver and kind(Path(file)) == ending for name, file, *_ in answers) for ending in KINDS))
+        row(
+            solver,
+            *(sum(name == solver and kind(Path(file)) == ending for name, file, *_ in answers) for ending in KINDS),
+        )
     if plot:
         from plots import cactus
 

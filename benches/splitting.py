@@ -14,7 +14,9 @@ def measure(program: str, inputs: list[str], parts: int) -> tuple[str, str]:
     """The times, and the joined verdict."""
     with tempfile.TemporaryDirectory() as parent:
         folder = Path(parent, "jobs")
-        subprocess.run([program, "split", *inputs, "--parts", str(parts), "-o", folder], check=True, capture_output=True)
+        subprocess.run(
+            [program, "split", *inputs, "--parts", str(parts), "-o", folder], check=True, capture_output=True
+        )
         files = sorted(folder.glob("part-*"))
         times = [run([program, "solve", str(file), "--threads", "1"], Path(f"{file}.out")).seconds for file in files]
         joined = subprocess.run([program, "join", folder, "--output-format", "text"], capture_output=True, text=True)

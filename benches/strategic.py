@@ -51,7 +51,9 @@ def compare(program: str, folder: Path, firms: int, limit: float) -> None:
     formulas = [("direct", direct, time.perf_counter() - started)]
     for kind in ("qdimacs", "qcir"):
         path = folder / f"soq.{kind}"
-        formulas.append((f"soq, {kind.upper()}", path, fastest([program, "ground", str(source), "-o", str(path)]).seconds))
+        formulas.append(
+            (f"soq, {kind.upper()}", path, fastest([program, "ground", str(source), "-o", str(path)]).seconds)
+        )
     answers = set()
     for name, path, seconds in formulas:
         peer = run(["depqbf", str(path)], limit=limit) if path.suffix == ".qdimacs" else None

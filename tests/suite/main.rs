@@ -17,4 +17,5 @@ mod prenexing;
 mod saved_files;
 mod specifications;
 mod splitting;
+mod stored;
 mod trace;
