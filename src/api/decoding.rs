@@ -81,7 +81,8 @@ impl Exported {
         }
         let mut answer =
             Answer { truth, chosen: moves.iter().filter(|lit| lit.is_positive()).map(|lit| lit.var()).collect() };
-        if !block.is_empty() && !(trusts && moves.len() == block.len()) {
+        let is_settled = block.is_empty() || (trusts && moves.len() == block.len());
+        if !is_settled {
             let rest = formula.qbf.assigned(&moves);
             let found = Session::new(&rest, &rest.prefix, &SolveOptions::default(), Use::Once, &formula.budget)
                 .and_then(|mut session| session.solve(&[]))

@@ -132,8 +132,7 @@ impl<'a> Loader<'a> {
             };
             files.extend(opened.map(|(file, kind)| (file, kind.unwrap_or_else(|| by_content(file)))));
         }
-        let (data, programs): (Vec<(FileId, Kind)>, Vec<(FileId, Kind)>) =
-            files.into_iter().partition(|(_, kind)| kind.is_data());
+        let (data, programs): (Vec<_>, Vec<_>) = files.into_iter().partition(|(_, kind)| kind.is_data());
         let Some(&(first, kind)) = programs.first() else {
             return Err(Diagnostic::new("there is data, but no specification or program to read it")
                 .help("name a .soq or .bul file as well")

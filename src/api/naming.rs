@@ -11,6 +11,7 @@ use crate::ground::{Choice, Legend, Role};
 use crate::solve::Answer;
 use crate::source::{Diagnostic, Text};
 
+#[expect(clippy::large_enum_variant, reason = "a formula has just one")]
 pub(super) enum Naming {
     Symbols(Legend),
     Atoms(Atoms),

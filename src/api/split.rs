@@ -113,13 +113,10 @@ impl Formula {
     }
 }
 
+type Assignment = Vec<(String, bool)>;
+
 /// The verdict of one part and the winner's literals by name, or why it has none.
-fn read_part(
-    folder: &Path,
-    part: &Json,
-    limits: &Limits,
-    budget: &Budget,
-) -> Result<(bool, Vec<(String, bool)>), &'static str> {
+fn read_part(folder: &Path, part: &Json, limits: &Limits, budget: &Budget) -> Result<(bool, Assignment), &'static str> {
     let mut loader = Loader::new(limits, budget);
     let path = folder.join(part["answer"].as_str().unwrap_or_default());
     let file = loader

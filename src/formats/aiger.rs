@@ -57,8 +57,7 @@ impl Aiger {
     pub fn read(source: Text<'_>) -> Result<Aiger, Diagnostic> {
         let mut lines = source.lines();
         let header = lines.next().unwrap_or(source.end());
-        let counts =
-            header.strip_prefix("aag ").and_then(|counts| numbers::<5>(counts)).filter(|counts| counts[2] == 0);
+        let counts = header.strip_prefix("aag ").and_then(numbers::<5>).filter(|counts| counts[2] == 0);
         let [_, inputs, _, outputs, gates] = counts.ok_or_else(|| {
             source.error(header, "expected the header `aag M I 0 O A` of ASCII AIGER without latches")
         })?;

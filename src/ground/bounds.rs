@@ -45,7 +45,7 @@ impl<'a> Grounder<'a> {
                 break;
             }
         }
-        Ok(targets.iter().fold(true, |is_consistent, &id| self.tidy_bounds(id) && is_consistent))
+        Ok(targets.iter().filter(|&&id| !self.tidy_bounds(id)).count() == 0)
     }
 
     fn find_rules(

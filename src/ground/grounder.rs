@@ -20,6 +20,9 @@ use crate::source::{Diagnostic, Fallible, Fault, Sources, Span};
 /// The values of a statement's slots: elements, and the ids of relations and functions.
 pub type Frame = Vec<Value>;
 
+/// What makes two computed relations the same: their column types, their rows, and the literal of each row.
+type RelationContent = (Vec<usize>, Vec<Value>, Vec<Lit>);
+
 pub struct Grounding {
     pub qbf: Qbf,
     pub tree: QuantifierTree,
@@ -65,7 +68,7 @@ pub struct Grounder<'a> {
     pub sites: Vec<Memo<Lit>>,
     pub sums: HashMap<usize, Memo<Operand>>,
     pub comprehensions: HashMap<usize, Memo<InstanceId>>,
-    pub relations_by_content: HashMap<(Vec<usize>, Vec<Value>, Vec<Lit>), InstanceId>,
+    pub relations_by_content: HashMap<RelationContent, InstanceId>,
     pub calls: Vec<Memo<Lit>>,
     pub asserted_calls: hashbrown::HashSet<(usize, bool, Tuple)>,
     pub call_chain: Vec<(usize, Tuple, Span)>,

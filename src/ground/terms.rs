@@ -27,6 +27,9 @@ fn plain_arguments(terms: &[Term], frame: &Frame, row: &mut Tuple) -> bool {
     true
 }
 
+/// Takes a combination of values, and its condition.
+type Visitor<'v, 'a> = &'v mut dyn FnMut(&mut Grounder<'a>, &[Value], Lit) -> Fallible<()>;
+
 /// The combinations of values that some arguments can have.
 struct Combinations<'t> {
     options: Vec<Vec<(Value, Lit)>>,
@@ -128,7 +131,7 @@ impl<'a> Grounder<'a> {
         args: &[Operand],
         sort: &Sort,
         support: Option<&Relation>,
-        visit: &mut dyn FnMut(&mut Self, &[Value], Lit) -> Fallible<()>,
+        visit: Visitor<'_, 'a>,
     ) -> Fallible<bool> {
         let mut combinations = Combinations { options: Vec::new(), support, row: Tuple::new() };
         let mut is_total = true;
@@ -145,7 +148,7 @@ impl<'a> Grounder<'a> {
         &mut self,
         combinations: &mut Combinations<'_>,
         when: Lit,
-        visit: &mut dyn FnMut(&mut Self, &[Value], Lit) -> Fallible<()>,
+        visit: Visitor<'_, 'a>,
     ) -> Fallible<()> {
         let column = combinations.row.len();
         let Some(options) = combinations.options.get(column) else { return visit(self, &combinations.row, when) };

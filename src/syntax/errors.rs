@@ -46,7 +46,7 @@ pub fn report(sources: &Sources, source: Text<'_>, offset: usize, mut error: Err
         let (operand, element, operator) = (allows("a formula or term"), allows("an element"), allows("an operator"));
         positives.retain(|&rule| match describe(rule) {
             "a name" | "a quoted string" => !operand && !element,
-            "an element" | "`{`" => !operand && !(operator && rule != Rule::item),
+            "an element" | "`{`" => !operand && (!operator || rule == Rule::item),
             "`in`" | "`=`" | "`::`" => !operator,
             "the end of the statement" => !wants_dot,
             _ => true,

@@ -69,10 +69,12 @@ struct Partial {
     cost: f64,
 }
 
+/// Slots, each with a type that its values are sure to be in.
+type Bindings = Vec<(Slot, Option<Arc<Domain>>)>;
+
 struct Move {
     step: Step,
-    /// Each slot, with a type that its values are sure to be in.
-    binds: Vec<(Slot, Option<Arc<Domain>>)>,
+    binds: Bindings,
     enforces: Vec<usize>,
     fan_out: f64,
     /// Work for each incoming row, and work that is done once.
@@ -316,7 +318,7 @@ impl Partial {
     }
 
     /// How the pending atom at `at` is looked up now, and the slots and types of its other columns.
-    fn lookup(&self, at: usize) -> Option<(Lookup, Vec<(Slot, Option<Arc<Domain>>)>)> {
+    fn lookup(&self, at: usize) -> Option<(Lookup, Bindings)> {
         let Cond::Atom(true, relation, args) = &self.pending[at].0 else { return None };
         let (mut lookup, mut binds) = (Lookup { relation: relation.clone(), mask: 0, key: Vec::new() }, Vec::new());
         for (column, arg) in args.iter().enumerate() {

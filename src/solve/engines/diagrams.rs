@@ -102,7 +102,8 @@ pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
         let rest =
             sets.apply(if is_existential { Operation::Distribute } else { Operation::Union }, &positive, &negative)?;
         sets.file(rest, &mut buckets)?;
-        positives.extend((levels[var as usize] == 0).then(|| (rank, if is_existential { positive } else { negative })));
+        positives
+            .extend((levels[var as usize] == 0).then_some((rank, if is_existential { positive } else { negative })));
         if sets.results.len() > capacity / 8 {
             sets.results.clear();
             manager.with_manager_shared(|manager| manager.gc());
