@@ -104,8 +104,13 @@ impl Problem {
         warnings: &mut Vec<Diagnostic>,
     ) -> Fallible<GroundProgram> {
         self.budget.announce("grounding".to_owned());
-        let join =
-            Join { universe: &self.universe, budget: &self.budget, is_strict: true, widest_span: self.limits.domain };
+        let join = Join {
+            universe: &self.universe,
+            budget: &self.budget,
+            is_strict: true,
+            widest_span: self.limits.domain,
+            allowance: None,
+        };
         bule::evaluate(program, database, join, &self.limits)?;
         bule::instantiate(program, database, join, &self.limits, warnings)
     }

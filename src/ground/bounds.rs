@@ -9,7 +9,7 @@ use super::bound_rules::{BoundRule, RuleFinder};
 use super::grounder::{Frame, Grounder};
 use super::guards::{Context, Guards};
 use super::symbols::{Bounds, InstanceId};
-use crate::data::{Cond, Expr, Plan, Query, Relation, Rule, Slot, Sort, Table, Value, Variable, saturate};
+use crate::data::{Cond, Expr, Join, Plan, Query, Relation, Rule, Slot, Sort, Table, Value, Variable, saturate};
 use crate::logic::{Formula, Known};
 use crate::source::{Fallible, Span};
 
@@ -142,7 +142,9 @@ impl<'a> Grounder<'a> {
         let fixed = || relations.iter().map(|relation| relation.len()).sum::<usize>();
         let before = fixed();
         let unlimited = crate::budget::Limits { ground: u64::MAX, ..*self.limits };
-        saturate(&relations, &runnable, frame, self.join(), &unlimited)?;
+        // Estimates fail on skewed data. Bounds that are cut short are still true.
+        let steps = std::cell::Cell::new(cap as u64);
+        saturate(&relations, &runnable, frame, Join { allowance: Some(&steps), ..self.join() }, &unlimited)?;
         Ok(fixed() > before)
     }
 

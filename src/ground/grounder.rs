@@ -155,7 +155,13 @@ impl<'a> Grounder<'a> {
     }
 
     pub fn join(&self) -> Join<'a> {
-        Join { universe: self.universe, budget: self.budget, is_strict: false, widest_span: self.limits.domain }
+        Join {
+            universe: self.universe,
+            budget: self.budget,
+            is_strict: false,
+            widest_span: self.limits.domain,
+            allowance: None,
+        }
     }
 
     /// Gates and literals so far.

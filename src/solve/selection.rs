@@ -11,6 +11,7 @@ use crate::circuit::{Qbf, Quantifier};
 type Share = (Preparation, Engine, Backend, u64);
 
 const FEW_UNIVERSALS: usize = 64;
+const SMALL_BLOCK: usize = 6;
 
 /// `docs/solver.md` says where the weights come from.
 fn portfolio(qbf: &Qbf, usage: Use) -> Vec<Share> {
@@ -29,6 +30,9 @@ fn portfolio(qbf: &Qbf, usage: Use) -> Vec<Share> {
     match (is_shallow, is_game) {
         (true, _) => shares.insert(0, (light, Expansion, Cadical, if is_clausal { 4 } else { 12 })),
         (_, true) if is_clausal => shares.push((light, Residual, Batsat, 2)),
+        _ if qbf.prefix.iter().all(|block| block.vars.len() <= SMALL_BLOCK) => {
+            shares.insert(0, (Preparation::None, Residual, Batsat, 100))
+        }
         (_, true) => shares.insert(0, (light, Residual, Batsat, 12)),
         _ => {}
     }

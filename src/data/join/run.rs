@@ -18,6 +18,8 @@ pub struct Join<'a> {
     pub is_strict: bool,
     /// The most integers that a range `A..B` may have.
     pub widest_span: u64,
+    /// If present, the steps that are left. When they run out, joins end early, and list only some of their solutions.
+    pub allowance: Option<&'a std::cell::Cell<u64>>,
 }
 
 #[derive(Clone, Copy)]
@@ -25,6 +27,7 @@ enum Halt {
     Enough,
     Missed(Miss),
     TooWide,
+    Spent,
     Stopped(Stop),
 }
 
@@ -70,7 +73,7 @@ impl Join<'_> {
         });
         frame.truncate(length);
         match flow {
-            Ok(()) | Err(Halt::Enough) => fault.map_or(Ok(()), Err),
+            Ok(()) | Err(Halt::Enough | Halt::Spent) => fault.map_or(Ok(()), Err),
             Err(Halt::Missed(miss)) => Err(miss.into()),
             Err(Halt::TooWide) => {
                 Err(Diagnostic::limit("this range has too many elements", self.widest_span, "--max-domain").into())
@@ -107,6 +110,9 @@ impl Join<'_> {
     #[inline]
     fn then(&self, rest: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
         self.budget.check()?;
+        if let Some(left) = self.allowance {
+            left.set(left.get().checked_sub(1).ok_or(Halt::Spent)?);
+        }
         if rest.is_empty() { next(frame) } else { self.run(rest, frame, next) }
     }
 
