@@ -31,7 +31,7 @@ REWORDINGS = {
 def ground(program: str, source: Path) -> tuple[float, float, float]:
     """Seconds, peak memory and output size, both in MB."""
     output = source.with_name("out.qdimacs")
-    done = fastest([program, "ground", str(source)], output)
+    done = fastest([program, "ground", str(source)], output, least=3)
     return done.seconds, done.megabytes, output.stat().st_size / 1e6
 
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::FunctionEncoding;
 use super::grounder::Grounder;
 use super::legend::Cell;
-use super::operand::{Cases, Operand};
+use super::operand::{Cases, Operand, Options};
 use super::symbols::{Bounds, InstanceId, Places, Store};
 use crate::circuit::{Bits, Clauses, Lit};
 use crate::data::{Domain, Tuple, Value, each_tuple, product};
@@ -17,7 +17,9 @@ const LARGEST_LISTED_RANGE: u64 = 256;
 
 pub struct Cells {
     pub places: Places,
-    pub cells: Vec<(Cell, Operand)>,
+    pub cells: Vec<Cell>,
+    /// The value of each cell. Kept apart, since lookups are at random and need nothing else.
+    pub values: Vec<Operand>,
     pub is_binary: bool,
     /// Totality and uniqueness, for a quantifier to put in its body. Absent where they are top-level clauses.
     pub constraints: Option<Clauses>,
@@ -41,6 +43,7 @@ impl Grounder<'_> {
         instance.store = Store::Function(Cells {
             places,
             cells: Vec::new(),
+            values: Vec::new(),
             is_binary,
             constraints: binder.map(|_| Clauses::default()),
         });
@@ -75,7 +78,7 @@ impl Grounder<'_> {
         match &mut instance.store {
             Store::Function(cells) => match cells.places.number(&instance.signature.sort, args, self.universe) {
                 None => Ok(Operand::Undefined),
-                Some((number, false)) => Ok(cells.cells[number].1.clone()),
+                Some((number, false)) => Ok(cells.values[number].clone()),
                 Some((_, true)) => self.new_cell(id, args),
             },
             Store::KnownFunction(function) => {
@@ -152,14 +155,14 @@ impl Grounder<'_> {
                     Some(code) if position + 1 == count => !code.less(&mut self.circuit, &last),
                     Some(code) => code.equal(&mut self.circuit, &Bits::constant(position.into())),
                 };
-                let mut options: Vec<(Value, Lit)> =
-                    (0..count).map(|position| (value(position), when(position))).collect();
+                let mut options: Options = (0..count).map(|position| (value(position), when(position))).collect();
                 options.sort_unstable();
                 Operand::Cases(Rc::new(Cases { options, defined: Lit::TRUE }))
             }
         };
         if let Store::Function(cells) = &mut self.instances[id].store {
-            cells.cells.push((cell, operand.clone()));
+            cells.cells.push(cell);
+            cells.values.push(operand.clone());
             cells.constraints.iter_mut().for_each(|all| constraints.iter().for_each(|clause| all.push(clause)));
         }
         Ok(operand)

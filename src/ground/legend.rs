@@ -264,8 +264,7 @@ fn entry_of(instance: Instance, universe: &Universe) -> Option<Entry> {
         Store::OnDemand(places, lits) => (places.into_rows(), Contents::Atoms { lits, is_open: true }),
         Store::Listed(table, lits) => (table.table().cells().to_vec(), Contents::Atoms { lits, is_open: false }),
         Store::Function(function) => {
-            let cells = function.cells.into_iter().map(|(cell, _)| cell).collect();
-            (function.places.into_rows(), Contents::Cells { cells, is_binary: function.is_binary })
+            (function.places.into_rows(), Contents::Cells { cells: function.cells, is_binary: function.is_binary })
         }
         Store::Known(table) if role == Role::Shown => {
             (table.table().cells().to_vec(), Contents::Atoms { lits: vec![Lit::TRUE; table.len()], is_open: false })

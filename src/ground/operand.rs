@@ -7,6 +7,9 @@ use crate::circuit::{Bits, Lit};
 use crate::data::{Domain, Value};
 use crate::source::{Fallible, Span};
 
+/// A few are held in place, which saves a cache miss on each lookup of a function.
+pub type Options = smallvec::SmallVec<[(Value, Lit); 6]>;
+
 #[derive(Clone, Debug)]
 pub enum Operand {
     Known(Value),
@@ -21,7 +24,7 @@ pub enum Operand {
 /// Values with conditions that exclude each other, sorted by value id. One holds exactly when `defined` does.
 #[derive(Debug)]
 pub struct Cases {
-    pub options: Vec<(Value, Lit)>,
+    pub options: Options,
     pub defined: Lit,
 }
 
@@ -89,7 +92,7 @@ impl Grounder<'_> {
         match options.as_slice() {
             [] => Operand::Undefined,
             [(value, _)] if defined == Lit::TRUE => Operand::Known(*value),
-            _ => Operand::Cases(Rc::new(Cases { options, defined })),
+            _ => Operand::Cases(Rc::new(Cases { options: options.into(), defined })),
         }
     }
 
@@ -129,7 +132,7 @@ impl Grounder<'_> {
     pub fn options_within(&mut self, operand: &Operand, domain: &Domain) -> Fallible<(Vec<(Value, Lit)>, bool)> {
         let mut options = match operand {
             Operand::Known(value) => vec![(*value, Lit::TRUE)],
-            Operand::Cases(cases) => cases.options.clone(),
+            Operand::Cases(cases) => cases.options.to_vec(),
             Operand::Undefined | Operand::Overflow(_) => Vec::new(),
             Operand::Sum(_, defined) | Operand::Bits(_, defined) => {
                 let bits = self.bits_of(operand);
