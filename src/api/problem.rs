@@ -27,7 +27,9 @@ pub struct Problem {
     pub(super) warnings: Report,
     pub(super) constants: Vec<(String, String)>,
     pub(super) sources: Sources,
-    pub(super) universe: Universe,
+    pub(super) universe: std::sync::Arc<Universe>,
+    /// The database of a Bule program, once its rules have been run.
+    pub(super) evaluated: std::sync::OnceLock<Database>,
     pub(super) paths: Vec<PathBuf>,
     pub(super) limits: Limits,
     pub(super) budget: Budget,
@@ -51,7 +53,11 @@ impl Problem {
 
     /// The facts of a Bule program, as `#ground` would state them, once it has been ground. Other inputs have none.
     pub fn facts(&self) -> Vec<String> {
-        if let Content::Bule(bule) = &self.content { bule.1.facts(&self.universe) } else { Vec::new() }
+        if let Content::Bule(bule) = &self.content {
+            self.evaluated.get().unwrap_or(&bule.1).facts(&self.universe)
+        } else {
+            Vec::new()
+        }
     }
 
     /// Grounds it to a prenex formula. The options matter for specifications only.
@@ -111,7 +117,13 @@ impl Problem {
             widest_span: self.limits.domain,
             allowance: None,
         };
-        bule::evaluate(program, database, join, &self.limits)?;
+        let database = match self.evaluated.get() {
+            Some(known) => known,
+            None => {
+                let evaluated = bule::evaluate(program, database, join, &self.limits)?;
+                self.evaluated.get_or_init(|| evaluated)
+            }
+        };
         bule::instantiate(program, database, join, &self.limits, warnings)
     }
 

@@ -1,6 +1,6 @@
 //! Turns guards into conditions for the join planner, which makes their order irrelevant.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
@@ -18,7 +18,7 @@ pub fn predicate(atom: &Atom) -> Predicate {
 /// The variables of one statement, and the conditions on those that the next query binds.
 #[derive(Clone)]
 pub struct Bindings<'a> {
-    relations: &'a HashMap<Predicate, Rc<Relation>>,
+    relations: &'a HashMap<Predicate, Arc<Relation>>,
     slots: HashMap<&'a str, Slot>,
     /// The name and first place of the variable in each slot.
     origins: Vec<(&'a str, Span)>,
@@ -32,7 +32,7 @@ fn untyped(slots: &[Slot]) -> Vec<Variable> {
 
 impl<'a> Bindings<'a> {
     /// `relations` must have every predicate that a guard mentions.
-    pub fn new(relations: &'a HashMap<Predicate, Rc<Relation>>) -> Self {
+    pub fn new(relations: &'a HashMap<Predicate, Arc<Relation>>) -> Self {
         Bindings { relations, slots: HashMap::new(), origins: Vec::new(), open: Vec::new(), conds: Vec::new() }
     }
 

@@ -1,6 +1,6 @@
 //! Evaluates the Datalog part of a program, stratum by stratum.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -8,13 +8,13 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::ast::{Atom, Body, Condition, Program, Statement};
 use super::guards::{Bindings, Predicate, predicate};
 use crate::budget::Limits;
-use crate::data::{Join, Relation, Rule, Table, Universe, Value, saturate};
+use crate::data::{Join, Relation, Rule, Sort, Table, Universe, Value, saturate};
 use crate::source::{Diagnostic, Fallible, FileId, Span, nearest};
 
 /// The predicates of a program, and the order in which they can be computed.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Database {
-    pub relations: HashMap<Predicate, Rc<Relation>>,
+    pub relations: HashMap<Predicate, Arc<Relation>>,
     /// An edge leads from a predicate to one that it reads. It has a place if it needs that one complete.
     graph: DiGraph<Predicate, Option<Span>>,
     nodes: HashMap<Predicate, NodeIndex>,
@@ -46,7 +46,7 @@ fn facts_read(guard: &[Condition]) -> impl Iterator<Item = (bool, &Atom)> {
 impl Database {
     fn node(&mut self, predicate: Predicate) -> NodeIndex {
         *self.nodes.entry(predicate.clone()).or_insert_with(|| {
-            self.relations.insert(predicate.clone(), Relation::untyped(predicate.1, Table::empty(predicate.1)));
+            self.relations.insert(predicate.clone(), Relation::new(&Sort::new(), Table::empty(predicate.1)));
             self.graph.add_node(predicate)
         })
     }
@@ -57,7 +57,8 @@ impl Database {
         for facts in &program.facts.groups {
             let key = (facts.name.clone(), facts.arity);
             database.node(key.clone());
-            database.relations[&key].replace(Table::new(facts.arity, facts.cells.clone(), facts.len()));
+            let table = Table::new(facts.arity, facts.cells.clone(), facts.len());
+            database.relations.insert(key, Relation::new(&Sort::new(), table));
         }
         for statement in &program.statements {
             heads(statement).into_iter().for_each(|(head, _)| _ = database.node(head));
@@ -89,6 +90,25 @@ impl Database {
         }
         diagnostics.extend(database.negative_cycles());
         database
+    }
+
+    /// A copy in which each predicate that a statement adds to is a growing relation of its own.
+    fn with_growing_heads(&self, program: &Program) -> Database {
+        let mut copy = self.clone();
+        for statement in &program.statements {
+            let mut derived: Vec<Predicate> = heads(statement).into_iter().map(|(head, _)| head).collect();
+            if let Body::Numbering(atom) = &statement.body {
+                derived.push(numbered(atom));
+            }
+            for head in derived {
+                let relation = copy.relations.get_mut(&head).expect("every head has a relation");
+                if relation.is_finished() {
+                    let table = Table::new(relation.arity, relation.table().cells().to_vec(), relation.len());
+                    *relation = Relation::growing_from(&relation.sort, table);
+                }
+            }
+        }
+        copy
     }
 
     fn negative_cycles(&self) -> Vec<Diagnostic> {
@@ -135,7 +155,9 @@ impl Database {
     }
 }
 
-pub fn evaluate(program: &Program, database: &Database, join: Join<'_>, limits: &Limits) -> Fallible<()> {
+/// The database with all that the rules derive. `given` stays as it is, so a run that is stopped can be repeated.
+pub fn evaluate(program: &Program, given: &Database, join: Join<'_>, limits: &Limits) -> Fallible<Database> {
+    let database = given.with_growing_heads(program);
     let mut rules: HashMap<Predicate, Vec<Rule>> = HashMap::new();
     let mut numberings: HashMap<Predicate, Predicate> = HashMap::new();
     for statement in &program.statements {
@@ -147,25 +169,25 @@ pub fn evaluate(program: &Program, database: &Database, join: Join<'_>, limits: 
     for members in petgraph::algo::kosaraju_scc(&database.graph) {
         let (mut targets, mut stratum) = (Vec::new(), Vec::new());
         for (target, head) in members.into_iter().map(|member| &database.graph[member]).enumerate() {
-            numberings
-                .get(head)
-                .into_iter()
-                .for_each(|source| number(&database.relations[source], &database.relations[head], join.universe));
+            if let Some(source) = numberings.get(head) {
+                number(&database.relations[source], &database.relations[head], join.universe);
+            }
             targets.push(database.relations[head].clone());
             stratum.extend(rules.remove(head).into_iter().flatten().map(|rule| Rule { target, ..rule }));
         }
         if let Some(frame_size) = stratum.iter().map(|rule: &Rule| rule.body.frame_size).max() {
             saturate(&targets, &stratum, &mut vec![Value::default(); frame_size], join, limits)?;
         }
+        targets.iter().for_each(|target| target.finish());
     }
-    Ok(())
+    Ok(database)
 }
 
 /// Adds each row of `source` to `target`, with the position of its last value among the rows that share the others.
 fn number(source: &Relation, target: &Relation, universe: &Universe) {
     let (table, last) = (source.table(), source.arity - 1);
     let mut rows: Vec<&[Value]> = table.rows().collect();
-    let mut cells = target.table().cells().to_vec();
+    let mut cells = target.runs()[0].cells().to_vec();
     for group in rows.chunk_by_mut(|a, b| a[..last] == b[..last]) {
         group.sort_by(|a, b| universe.compare(a[last], b[last]));
         (0..)

@@ -1,6 +1,5 @@
 //! First-order conditions over known relations, in negation normal form: what joins solve.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Comparison, Domain, Expr, Relation, Slot};
@@ -15,7 +14,7 @@ pub struct Variable {
 /// Each `bool` is a sign. A positive leaf is false where a term in it is undefined.
 #[derive(Clone, Debug)]
 pub enum Cond {
-    Atom(bool, Rc<Relation>, Vec<Expr>),
+    Atom(bool, Arc<Relation>, Vec<Expr>),
     Compare(bool, Comparison, Expr, Expr),
     Within(bool, Arc<Domain>, Expr),
     /// The second term is an integer from the first to the third.
@@ -126,8 +125,8 @@ impl Cond {
         test(self) || self.children().iter().any(|child| child.contains(test))
     }
 
-    pub fn reads(&self, wanted: &Rc<Relation>) -> bool {
-        self.contains(&|part| matches!(part, Cond::Atom(_, relation, _) if Rc::ptr_eq(relation, wanted)))
+    pub fn reads(&self, wanted: &Arc<Relation>) -> bool {
+        self.contains(&|part| matches!(part, Cond::Atom(_, relation, _) if Arc::ptr_eq(relation, wanted)))
     }
 
     pub fn has_arithmetic(&self) -> bool {

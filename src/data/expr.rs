@@ -1,7 +1,6 @@
 //! Terms over known values, as joins evaluate them.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Domain, KnownFunction, Tuple, Universe, Value};
@@ -101,7 +100,7 @@ pub enum Expr {
     Const(Value),
     Binary(Operator, Box<[Expr; 2]>),
     Abs(Box<Expr>),
-    Apply(Rc<KnownFunction>, Vec<Expr>),
+    Apply(Arc<KnownFunction>, Vec<Expr>),
     /// The position of an element in a type.
     Rank(Arc<Domain>, Box<Expr>),
     /// A name and its arguments.

@@ -1,9 +1,10 @@
 //! Least fixpoints of rules, semi-naively: a round joins only from the rows that the last round added.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{
-    Comparison, Cond, Expr, Join, Plan, Query, Relation, Table, Tuple, TupleSet, Universe, Value, Variable, product,
+    Comparison, Cond, Expr, Extent, Join, Plan, Query, Relation, Table, Tuple, TupleSet, Universe, Value, Variable,
+    product,
 };
 use crate::budget::Limits;
 use crate::source::{Diagnostic, Fallible, Fault, Span};
@@ -26,9 +27,10 @@ impl Rule {
     }
 }
 
-/// Applies `rules` until `targets` stop growing. `frame` holds the values of the slots that no rule binds.
+/// Applies `rules` until `targets` stop growing, and leaves them unfinished.
+/// `frame` holds the values of the slots that no rule binds.
 pub fn saturate(
-    targets: &[Rc<Relation>],
+    targets: &[Arc<Relation>],
     rules: &[Rule],
     frame: &mut Vec<Value>,
     join: Join<'_>,
@@ -79,7 +81,7 @@ fn derivatives(
 ) -> Vec<(usize, Vec<Variable>, Vec<Cond>)> {
     match cond {
         Cond::Atom(sign, relation, args) if *sign == positive => {
-            let source = targets.iter().position(|target| Rc::ptr_eq(&target.relation, relation));
+            let source = targets.iter().position(|target| Arc::ptr_eq(&target.relation, relation));
             source
                 .map(|source| (source, vec![], vec![Cond::Atom(true, targets[source].latest.clone(), args.clone())]))
                 .into_iter()
@@ -169,7 +171,7 @@ impl Fixpoint<'_> {
         let endless = "the recursion through this rule does not seem to end";
         let (rounds, tuples) =
             (self.limits.depth.saturating_mul(ROUNDS_PER_DEPTH), self.limits.domain / ELEMENTS_PER_TUPLE);
-        let too_deep = |(depth, size): (u32, u32)| {
+        let too_deep = |Extent { depth, size }: Extent| {
             depth as usize > self.limits.nesting || size as usize / 100 > self.limits.nesting
         };
         if self.round > rounds {
@@ -186,9 +188,9 @@ impl Fixpoint<'_> {
 
 /// A target while it grows.
 struct Growing {
-    relation: Rc<Relation>,
+    relation: Arc<Relation>,
     /// The rows of the last round.
-    latest: Rc<Relation>,
+    latest: Arc<Relation>,
     /// Whether a later round reads the whole relation. If none does, it is sorted only at the end.
     is_read: bool,
     seen: Seen,
@@ -204,7 +206,7 @@ enum Seen {
 }
 
 impl Growing {
-    fn new(relation: &Rc<Relation>, universe: &Universe) -> Growing {
+    fn new(relation: &Arc<Relation>, universe: &Universe) -> Growing {
         const MOST_BITS: u64 = 1 << 26;
         let (arity, tuples) = (relation.arity, product(&relation.sort));
         let is_typed = relation.sort.len() == arity;
@@ -213,8 +215,7 @@ impl Growing {
         } else {
             Seen::Hashed(TupleSet::default())
         };
-        let latest =
-            if is_typed { Relation::empty(&relation.sort) } else { Relation::untyped(arity, Table::empty(arity)) };
+        let latest = Relation::growing_from(&relation.sort, Table::empty(arity));
         let mut growing = Growing {
             relation: relation.clone(),
             latest,
@@ -224,7 +225,9 @@ impl Growing {
             fresh_rows: 0,
             total_rows: 0,
         };
-        relation.table().rows().for_each(|row| _ = growing.add(row, universe));
+        for row in relation.runs().iter().flat_map(Table::rows) {
+            growing.add(row, universe);
+        }
         (growing.fresh, growing.fresh_rows) = (Vec::new(), 0);
         growing
     }

@@ -1,13 +1,13 @@
 //! A function whose value is known.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Relation, Universe, Value};
 
 #[derive(Debug)]
 pub struct KnownFunction {
     /// Rows of arguments and a result.
-    pub graph: Rc<Relation>,
+    pub graph: Arc<Relation>,
     /// The result for arguments that have no row.
     pub otherwise: Option<Value>,
 }

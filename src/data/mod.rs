@@ -21,7 +21,7 @@ pub use join::{Join, Plan, Query};
 pub use relation::Relation;
 pub use table::Table;
 pub use tuple_set::TupleSet;
-pub use value::{Universe, Value, quote, spell_name, unquote};
+pub use value::{Extent, RESERVED, Universe, Value, quote, spell_name, unquote};
 
 /// A short row of values, on the stack.
 pub type Tuple = smallvec::SmallVec<[Value; 8]>;

@@ -1,7 +1,8 @@
 //! An immutable set of rows, sorted, with indexes that are built when first asked for.
 
-use std::cell::{Cell, OnceCell};
 use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::Value;
 
@@ -12,10 +13,10 @@ pub struct Table {
     cells: Vec<Value>,
     /// Where each value of the first column starts, counted from the least, if those values are dense.
     directory: Vec<u32>,
-    distinct: OnceCell<Vec<usize>>,
-    indexes: OnceCell<Box<Index>>,
+    distinct: OnceLock<Vec<usize>>,
+    indexes: OnceLock<Box<Index>>,
     /// How often a lookup has done without an index.
-    sweeps: Cell<u32>,
+    sweeps: AtomicU32,
 }
 
 /// A copy of the table with the columns of `mask` first, and the link to the next such copy.
@@ -23,7 +24,7 @@ pub struct Table {
 struct Index {
     mask: u64,
     table: Table,
-    next: OnceCell<Box<Index>>,
+    next: OnceLock<Box<Index>>,
 }
 
 impl Table {
@@ -52,6 +53,10 @@ impl Table {
     #[inline]
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    pub fn arity(&self) -> usize {
+        self.arity
     }
 
     pub fn is_empty(&self) -> bool {
@@ -129,7 +134,7 @@ impl Table {
         let mut link = &self.indexes;
         loop {
             let index =
-                link.get_or_init(|| Box::new(Index { mask, table: self.permuted(mask), next: OnceCell::new() }));
+                link.get_or_init(|| Box::new(Index { mask, table: self.permuted(mask), next: OnceLock::new() }));
             if index.mask == mask {
                 return &index.table;
             }
@@ -141,8 +146,10 @@ impl Table {
     #[inline]
     pub fn prefers_sweep(&self, mask: u64) -> bool {
         const MOST_SWEEPS: u32 = 32;
-        let sweeps = mask & (mask + 1) != 0 && self.sweeps.get() < MOST_SWEEPS;
-        self.sweeps.set(self.sweeps.get() + u32::from(sweeps));
+        let sweeps = mask & (mask + 1) != 0 && self.sweeps.load(Relaxed) < MOST_SWEEPS;
+        if sweeps {
+            self.sweeps.fetch_add(1, Relaxed);
+        }
         sweeps
     }
 

@@ -1,8 +1,7 @@
 //! Values as 32-bit ids. Small integers are their own ids, in order; everything else is interned.
 
-use std::cell::RefCell;
 use std::cmp::Ordering;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
 
@@ -29,38 +28,53 @@ impl Value {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 enum Entry {
     Integer(i64),
     Name(Arc<str>),
-    /// A name and its arguments, the depth of nesting, and the number of subterms.
-    Compound(Arc<[Value]>, u32, u32),
+    /// `parts` are a name and its arguments.
+    Compound {
+        parts: Arc<[Value]>,
+        extent: Extent,
+    },
 }
 
-/// The interning tables. Values are only ever added, so sharing a reference to it is enough.
-#[derive(Clone, Debug, Default)]
-pub struct Universe(RefCell<Tables>);
+/// How large a term is.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub depth: u32,
+    /// The number of its names and integers.
+    pub size: u32,
+}
 
-#[derive(Clone, Debug, Default)]
-struct Tables {
-    entries: Vec<Entry>,
+/// The interning tables. Values are only ever added, so threads share one, and reading a value takes no lock.
+#[derive(Debug, Default)]
+pub struct Universe {
+    entries: boxcar::Vec<Entry>,
+    ids: Mutex<Ids>,
+}
+
+#[derive(Debug, Default)]
+struct Ids {
     integers: HashMap<i64, Value>,
     names: HashMap<Arc<str>, Value>,
     compounds: HashMap<Arc<[Value]>, Value>,
 }
 
-impl Tables {
-    fn add(&mut self, entry: Entry) -> Value {
-        self.entries.push(entry);
-        Value(INTERNED + self.entries.len() as u32 - 1)
+impl Universe {
+    fn ids(&self) -> MutexGuard<'_, Ids> {
+        // An entry that a panic has left without an id does no harm.
+        self.ids.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn add(&self, entry: Entry) -> Value {
+        Value(INTERNED + self.entries.push(entry) as u32)
+    }
+
+    #[inline]
     fn entry(&self, value: Value) -> Option<&Entry> {
         self.entries.get(value.0.checked_sub(INTERNED)? as usize)
     }
-}
-
-impl Universe {
     #[inline]
     pub fn integer(&self, integer: i64) -> Value {
         Value::small(integer).unwrap_or_else(|| self.large_integer(integer))
@@ -68,12 +82,7 @@ impl Universe {
 
     #[cold]
     fn large_integer(&self, integer: i64) -> Value {
-        let tables = &mut *self.0.borrow_mut();
-        tables.integers.get(&integer).copied().unwrap_or_else(|| {
-            let value = tables.add(Entry::Integer(integer));
-            tables.integers.insert(integer, value);
-            value
-        })
+        *self.ids().integers.entry(integer).or_insert_with(|| self.add(Entry::Integer(integer)))
     }
 
     /// The element written `text`: an integer if that is how the integer prints, else a name.
@@ -85,13 +94,14 @@ impl Universe {
     }
 
     pub fn name(&self, text: &str) -> Value {
-        let tables = &mut *self.0.borrow_mut();
-        tables.names.get(text).copied().unwrap_or_else(|| {
-            let text: Arc<str> = text.into();
-            let value = tables.add(Entry::Name(text.clone()));
-            tables.names.insert(text, value);
-            value
-        })
+        let mut ids = self.ids();
+        if let Some(&known) = ids.names.get(text) {
+            return known;
+        }
+        let text: Arc<str> = text.into();
+        let value = self.add(Entry::Name(text.clone()));
+        ids.names.insert(text, value);
+        value
     }
 
     /// The term whose name is `parts[0]` and whose arguments follow.
@@ -99,36 +109,37 @@ impl Universe {
         if let [name] = parts {
             return *name;
         }
-        if let Some(&known) = self.0.borrow().compounds.get(parts) {
+        let mut ids = self.ids();
+        if let Some(&known) = ids.compounds.get(parts) {
             return known;
         }
-        let add = |(depth, size): (u32, u32), part: (u32, u32)| (depth.max(part.0 + 1), size.saturating_add(part.1));
-        let (depth, size) = parts.iter().map(|&part| self.extent(part)).fold((0, 0), add);
-        let tables = &mut *self.0.borrow_mut();
+        let mut extent = Extent { depth: 0, size: 0 };
+        for part in parts.iter().map(|&part| self.extent(part)) {
+            extent = Extent { depth: extent.depth.max(part.depth + 1), size: extent.size.saturating_add(part.size) };
+        }
         let parts: Arc<[Value]> = parts.into();
-        let value = tables.add(Entry::Compound(parts.clone(), depth, size));
-        tables.compounds.insert(parts, value);
+        let value = self.add(Entry::Compound { parts: parts.clone(), extent });
+        ids.compounds.insert(parts, value);
         value
     }
 
-    /// How deeply a term nests, and how many names and integers it has.
-    pub fn extent(&self, value: Value) -> (u32, u32) {
-        match self.0.borrow().entry(value) {
-            Some(&Entry::Compound(_, depth, size)) => (depth, size),
-            _ => (0, 1),
+    pub fn extent(&self, value: Value) -> Extent {
+        match self.entry(value) {
+            Some(Entry::Compound { extent, .. }) => *extent,
+            _ => Extent { depth: 0, size: 1 },
         }
     }
 
     #[inline]
     pub fn as_integer(&self, value: Value) -> Option<i64> {
-        value.as_small().or_else(|| match self.0.borrow().entry(value) {
+        value.as_small().or_else(|| match self.entry(value) {
             Some(Entry::Integer(integer)) => Some(*integer),
             _ => None,
         })
     }
 
     pub fn as_name(&self, value: Value) -> Option<Arc<str>> {
-        match self.0.borrow().entry(value) {
+        match self.entry(value) {
             Some(Entry::Name(name)) => Some(name.clone()),
             _ => None,
         }
@@ -136,8 +147,8 @@ impl Universe {
 
     /// The name and arguments of a compound term; just the value for any other.
     pub fn parts(&self, value: Value) -> Tuple {
-        match self.0.borrow().entry(value) {
-            Some(Entry::Compound(parts, ..)) => Tuple::from_slice(parts),
+        match self.entry(value) {
+            Some(Entry::Compound { parts, .. }) => Tuple::from_slice(parts),
             _ => Tuple::from_slice(&[value]),
         }
     }
@@ -191,36 +202,44 @@ impl Universe {
 
     /// Appends the value, in quotes where it would not read back bare.
     pub fn write(&self, value: Value, out: &mut String) {
-        self.write_spelled(value, false, out);
+        self.write_spelled(value, Dialect::Specification, out);
     }
 
     /// Appends the value as Bule spells it, which has no reserved words.
     pub fn write_term(&self, value: Value, out: &mut String) {
-        self.write_spelled(value, true, out);
+        self.write_spelled(value, Dialect::Bule, out);
     }
 
-    fn write_spelled(&self, value: Value, allow_reserved: bool, out: &mut String) {
+    fn write_spelled(&self, value: Value, dialect: Dialect, out: &mut String) {
         if let Some(integer) = self.as_integer(value) {
             return out.push_str(itoa::Buffer::new().format(integer));
         }
-        match self.0.borrow().entry(value) {
-            Some(Entry::Compound(parts, ..)) => {
+        match self.entry(value) {
+            Some(Entry::Compound { parts, .. }) => {
                 for (at, &part) in parts.iter().enumerate() {
                     out.push_str(["", "(", ","][at.min(2)]);
-                    crate::source::deeper(|| self.write_spelled(part, true, out));
+                    crate::source::deeper(|| self.write_spelled(part, Dialect::Bule, out));
                 }
                 out.push(')');
             }
-            Some(Entry::Name(name)) if is_name(name) && (allow_reserved || !RESERVED.contains(&&**name)) => {
+            Some(Entry::Name(name)) if is_name(name) && (dialect == Dialect::Bule || !RESERVED.contains(&&**name)) => {
                 out.push_str(name)
             }
             Some(Entry::Name(name)) => quote(name, out),
-            _ => {}
+            _ => unreachable!("every value is an integer, a name or a compound"),
         }
     }
 }
 
-const RESERVED: [&str; 11] = ["forall", "exists", "not", "and", "or", "in", "where", "mod", "true", "false", "else"];
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    Specification,
+    Bule,
+}
+
+/// The words that a specification puts in quotes to mean an element.
+pub const RESERVED: [&str; 11] =
+    ["forall", "exists", "not", "and", "or", "in", "where", "mod", "true", "false", "else"];
 
 /// A name as a specification spells it.
 pub fn spell_name(name: &str) -> std::borrow::Cow<'_, str> {

@@ -3,8 +3,6 @@
 //! A rule that excludes nearly every tuple is never run as it stands. Its complement is listed instead, and
 //! becomes the table of possible tuples, which then drives the joins.
 
-use std::rc::Rc;
-
 use super::bound_rules::{BoundRule, RuleFinder};
 use super::grounder::{Frame, Grounder};
 use super::guards::{Context, Guards};
@@ -115,7 +113,7 @@ impl<'a> Grounder<'a> {
                     rows += 1;
                     self.expect_size(rows as u64).map(|()| true)
                 })?;
-                let possible = Relation::typed(
+                let possible = Relation::new(
                     &self.instances[*symbol].signature.graph_sort(),
                     Table::new(slots.len(), cells, rows),
                 );
@@ -129,12 +127,15 @@ impl<'a> Grounder<'a> {
     /// Runs the affordable rules to their fixpoint. Says whether they fixed anything new.
     fn propagate(&mut self, rules: Vec<BoundRule>, frame_size: usize, frame: &mut Frame) -> Fallible<bool> {
         let cap = self.work_cap();
-        let (mut relations, mut runnable): (Vec<Rc<Relation>>, Vec<Rule>) = (Vec::new(), Vec::new());
+        let (mut relations, mut runnable): (Vec<std::sync::Arc<Relation>>, Vec<Rule>) = (Vec::new(), Vec::new());
         for rule in &rules {
             let (body, bounds) = (self.direct(rule, frame_size), self.bounds_of(rule.symbol));
             if body.plan().is_ok_and(|plan| plan.cost <= cap) {
                 let relation = if rule.value { &bounds.certain } else { &bounds.excluded };
-                let target = relations.iter().position(|known| Rc::ptr_eq(known, relation)).unwrap_or(relations.len());
+                let target = relations
+                    .iter()
+                    .position(|known| std::sync::Arc::ptr_eq(known, relation))
+                    .unwrap_or(relations.len());
                 relations.extend((target == relations.len()).then(|| relation.clone()));
                 runnable.push(Rule { target, args: rule.args.clone(), body, span: Span::default() });
             }
@@ -151,6 +152,8 @@ impl<'a> Grounder<'a> {
     /// Takes the excluded tuples out of the possible ones, and says whether the bounds agree with each other.
     fn tidy_bounds(&mut self, id: InstanceId) -> bool {
         let Bounds { possible, certain, excluded } = self.bounds_of(id).clone();
+        certain.finish();
+        excluded.finish();
         let is_allowed =
             |row: &[Value]| !excluded.contains(row) && possible.as_ref().is_none_or(|possible| possible.contains(row));
         let is_consistent = certain.table().rows().all(is_allowed);
@@ -158,9 +161,8 @@ impl<'a> Grounder<'a> {
             let table = possible.table();
             let left = || table.rows().filter(|row| !excluded.contains(row));
             let narrowed = Table::new(possible.arity, left().flatten().copied().collect(), left().count());
-            drop(table);
-            possible.replace(narrowed);
-            excluded.replace(Table::empty(possible.arity));
+            let (possible, excluded) = (Some(Relation::new(&possible.sort, narrowed)), Relation::empty(&possible.sort));
+            self.instances[id].bounds = Some(Bounds { possible, certain, excluded });
         }
         self.instances[id].bounds.take_if(|bounds| bounds.says_nothing());
         is_consistent

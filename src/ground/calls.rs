@@ -175,7 +175,7 @@ impl<'a> Grounder<'a> {
         members.sort_unstable();
         let table_of = |wanted: fn(Lit) -> bool| {
             let rows = || members.iter().filter(move |member| wanted(member.1));
-            Relation::typed(
+            Relation::new(
                 sort,
                 Table::new(sort.len(), rows().flat_map(|member| member.0.iter().copied()).collect(), rows().count()),
             )

@@ -51,7 +51,7 @@ pub struct OpenScope {
 
 pub struct Grounder<'a> {
     pub theory: &'a Theory,
-    pub universe: &'a Universe,
+    pub universe: &'a std::sync::Arc<Universe>,
     pub options: GroundOptions,
     pub limits: &'a Limits,
     pub budget: &'a Budget,
@@ -85,7 +85,7 @@ pub struct Grounder<'a> {
 
 pub fn ground(
     theory: &Theory,
-    universe: &Universe,
+    universe: &std::sync::Arc<Universe>,
     sources: &Sources,
     options: GroundOptions,
     limits: &Limits,
@@ -120,7 +120,7 @@ pub fn ground(
 impl<'a> Grounder<'a> {
     pub fn new(
         theory: &'a Theory,
-        universe: &'a Universe,
+        universe: &'a std::sync::Arc<Universe>,
         options: GroundOptions,
         limits: &'a Limits,
         budget: &'a Budget,

@@ -3,7 +3,6 @@
 //! A guard is a condition over known relations and bounds that holds wherever the formula can have the
 //! value in question. It is exact if the formula has that value wherever the guard holds.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -91,7 +90,7 @@ pub struct Guards<'g, 'a> {
     pub fuel: usize,
     pub assumptions: Assumptions,
     /// Relations that stand for inductive definitions while their fixpoint is computed.
-    pub recursive: Vec<(usize, Rc<Relation>)>,
+    pub recursive: Vec<(usize, std::sync::Arc<Relation>)>,
     /// Whether relations may still grow, so that an empty one cannot be folded away.
     pub is_provisional: bool,
     /// One application of an unknown function that stands for a variable.
@@ -242,7 +241,7 @@ impl<'g, 'a> Guards<'g, 'a> {
         }
     }
 
-    fn member(&self, relation: &Rc<Relation>, args: &[KnownTerm]) -> Cond {
+    fn member(&self, relation: &std::sync::Arc<Relation>, args: &[KnownTerm]) -> Cond {
         if relation.is_empty() && !self.is_provisional {
             Cond::FALSE
         } else {

@@ -1,7 +1,5 @@
 //! Inductive definitions: a table where the data decides them, else circuits for the atoms that are asked for.
 
-use std::rc::Rc;
-
 use super::grounder::Grounder;
 use super::guards::Guards;
 use super::symbols::{Bounds, Instance, InstanceId, Store};
@@ -25,7 +23,7 @@ pub struct Exploration {
 
 /// The rules of the inductive definitions of one component.
 struct Program {
-    relations: Vec<Rc<Relation>>,
+    relations: Vec<std::sync::Arc<Relation>>,
     rules: Vec<Rule>,
     is_exact: bool,
 }
@@ -53,6 +51,7 @@ impl<'a> Grounder<'a> {
         let program = deeper(|| self.program(&members, symbols))?.filter(|program| program.is_exact);
         if let Some(program) = &program {
             saturate(&program.relations, &program.rules, &mut Vec::new(), self.join(), self.limits)?;
+            program.relations.iter().for_each(|relation| relation.finish());
         }
         for (at, &member) in members.iter().enumerate() {
             let definition = &self.theory.definitions[member];
@@ -73,8 +72,8 @@ impl<'a> Grounder<'a> {
         if members.iter().flat_map(|&member| definitions[member].sort()).any(|domain| domain.len() == u64::MAX) {
             return Ok(None);
         }
-        let relations: Vec<Rc<Relation>> =
-            members.iter().map(|&member| Relation::empty(&definitions[member].sort())).collect();
+        let relations: Vec<std::sync::Arc<Relation>> =
+            members.iter().map(|&member| Relation::growing(&definitions[member].sort())).collect();
         let frame = Vec::new();
         let mut guards = Guards::new(self, &frame);
         (guards.fuel, guards.recursive) = (2000, members.iter().copied().zip(relations.iter().cloned()).collect());
@@ -109,9 +108,10 @@ impl<'a> Grounder<'a> {
         }
         let members = self.members(definition);
         let Some(program) = self.program(&members, symbols)? else { return Ok(()) };
-        let is_data = |part: &Cond| matches!(part, Cond::Atom(true, relation, _) if !program.relations.iter().any(|own| Rc::ptr_eq(own, relation)));
+        let is_data = |part: &Cond| matches!(part, Cond::Atom(true, relation, _) if !program.relations.iter().any(|own| std::sync::Arc::ptr_eq(own, relation)));
         if program.rules.iter().any(|rule| rule.body.cond.contains(&is_data)) {
             saturate(&program.relations, &program.rules, &mut Vec::new(), self.join(), self.limits)?;
+            program.relations.iter().for_each(|relation| relation.finish());
             for (member, possible) in members.into_iter().zip(program.relations) {
                 let id = self.induction(member, symbols)?;
                 self.instances[id].bounds =

@@ -35,7 +35,7 @@ struct Itemiser<'i, 'a> {
 /// The same theory and options give the same items in the same order.
 pub fn itemise(
     theory: &Theory,
-    universe: &Universe,
+    universe: &std::sync::Arc<Universe>,
     options: GroundOptions,
     traced: &[usize],
     limits: &Limits,

@@ -53,7 +53,7 @@ pub struct Entry {
 
 #[derive(Clone, Debug, Default)]
 pub struct Legend {
-    pub universe: Universe,
+    pub universe: std::sync::Arc<Universe>,
     /// Those that are shown come first, in printing order.
     pub entries: Vec<Entry>,
 }
@@ -156,7 +156,7 @@ impl Entry {
 }
 
 impl Legend {
-    pub(super) fn new(instances: Vec<Instance>, theory: &Theory, universe: &Universe) -> Legend {
+    pub(super) fn new(instances: Vec<Instance>, theory: &Theory, universe: &std::sync::Arc<Universe>) -> Legend {
         let mut entries: Vec<Option<Entry>> =
             instances.into_iter().map(|instance| entry_of(instance, universe)).collect();
         let shown: Vec<Entry> = theory.shown.iter().filter_map(|&number| entries[number].take()).collect();

@@ -16,14 +16,14 @@ pub type InstanceId = usize;
 #[derive(Clone, Debug)]
 pub struct Bounds {
     /// If present, no other tuple is true.
-    pub possible: Option<Rc<Relation>>,
-    pub certain: Rc<Relation>,
-    pub excluded: Rc<Relation>,
+    pub possible: Option<std::sync::Arc<Relation>>,
+    pub certain: std::sync::Arc<Relation>,
+    pub excluded: std::sync::Arc<Relation>,
 }
 
 impl Bounds {
     pub fn open(sort: &Sort) -> Bounds {
-        Bounds { possible: None, certain: Relation::empty(sort), excluded: Relation::empty(sort) }
+        Bounds { possible: None, certain: Relation::growing(sort), excluded: Relation::growing(sort) }
     }
 
     pub fn says_nothing(&self) -> bool {
@@ -41,10 +41,10 @@ pub struct Instance {
 }
 
 pub enum Store {
-    Known(Rc<Relation>),
-    KnownFunction(Rc<KnownFunction>),
+    Known(std::sync::Arc<Relation>),
+    KnownFunction(std::sync::Arc<KnownFunction>),
     /// A literal for each row of the table; every other tuple is false.
-    Listed(Rc<Relation>, Vec<Lit>),
+    Listed(std::sync::Arc<Relation>, Vec<Lit>),
     /// Atoms get a variable when they are first used.
     OnDemand(Places, Vec<Lit>),
     Function(Cells),
@@ -114,7 +114,7 @@ impl Instance {
     }
 
     /// The table that has all its true tuples, if there is one.
-    pub fn support(&self) -> Option<&Rc<Relation>> {
+    pub fn support(&self) -> Option<&std::sync::Arc<Relation>> {
         match &self.store {
             Store::Known(table) | Store::Listed(table, _) => Some(table),
             _ => None,

@@ -1,7 +1,6 @@
 //! Gives known symbols their values, from value statements and data files, and open types their elements.
 
 use std::ops::ControlFlow;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::rows::Shape;
@@ -296,10 +295,10 @@ impl Vocabulary<'_> {
             .map(|facts| facts.cells)
             .reduce(|all, more| [all, more].concat())
             .unwrap_or_default();
-        let graph = Relation::typed(&sort, Table::new(sort.len(), cells, rows));
+        let graph = Relation::new(&sort, Table::new(sort.len(), cells, rows));
         let otherwise = symbol.otherwise.map(|(value, _)| value);
         Some(if symbol.is_function {
-            Known::Function(Rc::new(KnownFunction { graph, otherwise }))
+            Known::Function(Arc::new(KnownFunction { graph, otherwise }))
         } else {
             Known::Relation(graph)
         })

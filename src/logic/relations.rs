@@ -139,7 +139,7 @@ impl Checker<'_, '_> {
             name: String::new(),
             span,
             signature: describe(&sort),
-            value: Some(Known::Relation(Relation::typed(&sort, table))),
+            value: Some(Known::Relation(Relation::new(&sort, table))),
         });
         Some((sort, Members::Symbol(SymbolRef::Global(symbols.len() - 1))))
     }

@@ -1,6 +1,5 @@
 //! A specification after checking: what the grounder works from.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Formula, Term};
@@ -31,8 +30,8 @@ impl std::fmt::Display for Signature {
 
 #[derive(Clone, Debug)]
 pub enum Known {
-    Relation(Rc<Relation>),
-    Function(Rc<KnownFunction>),
+    Relation(Arc<Relation>),
+    Function(Arc<KnownFunction>),
 }
 
 #[derive(Clone, Debug)]

@@ -10,8 +10,6 @@ use crate::source::{Span, Text};
 /// Smaller sets go through the grammar.
 const SMALLEST_BULK: usize = 1024;
 
-const RESERVED: [&str; 10] = ["forall", "exists", "not", "and", "or", "in", "where", "mod", "true", "false"];
-
 /// `name = {…}` or `type Name = {…}` at the start of `text`, and the text after it.
 pub fn scan_statement<'a>(source: Text<'a>, text: &'a str, universe: &'a Universe) -> Option<(Statement, &'a str)> {
     let is_type = text.starts_with("type ");
@@ -64,7 +62,7 @@ impl<'a> Scanner<'a> {
         self.rest = &self.rest[word.len()..];
         let is_letter = |c: char| c == '_' || c.is_ascii_alphabetic() || pest::unicode::LETTER(c);
         let is_plain = word.starts_with(is_letter) && word.chars().all(|c| c.is_ascii() || is_letter(c));
-        (is_plain && !RESERVED.contains(&word)).then_some(word)
+        (is_plain && !crate::data::RESERVED.contains(&word)).then_some(word)
     }
 
     #[inline]

@@ -4,7 +4,6 @@ mod linear;
 mod planner;
 mod run;
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 pub use planner::Query;
@@ -37,7 +36,7 @@ impl Plan {
 
 #[derive(Clone, Debug)]
 struct Lookup {
-    relation: Rc<Relation>,
+    relation: Arc<Relation>,
     /// The columns that `key` gives values for.
     mask: u64,
     key: Vec<Expr>,
