@@ -44,6 +44,13 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// Arenas are indexed by 32 bits, whatever the limit says.
+    pub(crate) fn largest_formula(&self) -> u64 {
+        self.ground.min(i32::MAX as u64)
+    }
+}
+
 /// What a run may spend. Clones share one clock and one cancel switch.
 ///
 /// ```

@@ -1,7 +1,7 @@
 //! Ground and solve typed second-order logic, Bule programs and quantified Boolean formulas.
 //!
 //! An [`Input`] gathers files, text and data. Loading it gives a checked [`Problem`], grounding that gives a
-//! [`Formula`], and solving the formula gives [`Models`]. One [`Budget`] covers all three, and can cancel them.
+//! [`Formula`], and solving the formula gives [`Models`]. A [`Budget`] limits all three, and can cancel them.
 //!
 //! ```
 //! use soq::{Budget, Element, GroundOptions, Input, Interpretation, SolveOptions};
@@ -29,23 +29,44 @@
 mod api;
 mod budget;
 mod bule;
+mod certify;
 mod circuit;
+mod conflict;
+mod connectives;
 mod data;
 mod formats;
 mod ground;
+mod load;
 mod logic;
+mod model;
+mod naming;
+mod play;
+mod record;
+mod report;
 mod solve;
 mod source;
+mod split;
 mod syntax;
 mod trace;
+mod translation;
+mod tuning;
 mod verify;
+mod whole_file;
 
 pub use api::{
-    Certificate, Culprit, Decoded, Element, Error, Format, Formula, Game, Input, Instance, Interpretation, Model,
-    Models, Problem, Question, Report, Verification, decode, join, write_whole,
+    Certificate, Decoded, Format, Formula, Game, Input, Models, Problem, SentenceStatistics, Statistics, decode, join,
 };
 pub use budget::{Budget, Limits, Stop};
 pub use bule::DefaultShow;
+pub use certify::Verification;
+pub use conflict::{Culprit, Instance};
 pub use ground::{FunctionEncoding, GroundOptions, InductiveEncoding};
+pub use model::{Element, Interpretation, Model};
+pub use play::Question;
+pub use report::{Error, Message, Report, Severity};
 pub use solve::{Engine, ExternalFormat, SolveOptions};
+pub use source::Place;
 pub use trace::System;
+#[doc(hidden)]
+pub use tuning::Tuning;
+pub use whole_file::write_whole;

@@ -2,14 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::{Element, Error, Problem};
+use super::Problem;
 use crate::budget::{Budget, Limits};
-
-#[derive(Clone, Debug)]
-pub(super) enum Origin {
-    File(PathBuf),
-    Text(String, String),
-}
+use crate::load::{Origin, Request, load};
+use crate::model::Element;
+use crate::report::Error;
+use crate::tuning::Tuning;
 
 /// Specifications, Bule programs or one formula, with any data.
 ///
@@ -22,15 +20,7 @@ pub(super) enum Origin {
 /// # Ok::<(), soq::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Input {
-    pub(super) origins: Vec<Origin>,
-    pub(super) tables: Vec<(String, PathBuf)>,
-    pub(super) facts: Vec<(String, Vec<Vec<Element>>)>,
-    pub(super) constants: Vec<(String, String)>,
-    pub(super) header: Option<bool>,
-    pub(super) limits: Limits,
-    pub(super) assumes_bule: bool,
-}
+pub struct Input(Request);
 
 impl Input {
     /// Nothing yet.
@@ -40,19 +30,19 @@ impl Input {
 
     /// Adds a file, whose kind comes from its ending or else its content. `-` is standard input, and `std/…` a built-in library.
     pub fn file(mut self, path: impl Into<PathBuf>) -> Input {
-        self.origins.push(Origin::File(path.into()));
+        self.0.origins.push(Origin::File(path.into()));
         self
     }
 
     /// Adds text as if it were a file called `name`.
     pub fn text(mut self, name: impl Into<String>, text: impl Into<String>) -> Input {
-        self.origins.push(Origin::Text(name.into(), text.into()));
+        self.0.origins.push(Origin::Text { name: name.into(), text: text.into() });
         self
     }
 
     /// Adds a CSV or TSV file with the tuples of a `given` symbol, or the elements of an open type.
     pub fn table(mut self, name: impl Into<String>, path: impl Into<PathBuf>) -> Input {
-        self.tables.push((name.into(), path.into()));
+        self.0.tables.push((name.into(), path.into()));
         self
     }
 
@@ -62,36 +52,45 @@ impl Input {
         name: impl Into<String>,
         rows: impl IntoIterator<Item = R>,
     ) -> Input {
-        self.facts.push((name.into(), rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect()));
+        self.0
+            .facts
+            .push((name.into(), rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect()));
         self
     }
 
     /// Overrides a `const` by an integer or an element.
     pub fn constant(mut self, name: impl Into<String>, value: impl Into<String>) -> Input {
-        self.constants.push((name.into(), value.into()));
+        self.0.constants.push((name.into(), value.into()));
         self
     }
 
     /// Says whether tables have a header, where that is not to be guessed.
     pub fn header(mut self, has_header: bool) -> Input {
-        self.header = Some(has_header);
+        self.0.header = Some(has_header);
         self
     }
 
     /// Takes every file whose ending does not say otherwise as a Bule program.
     pub fn assume_bule(mut self) -> Input {
-        self.assumes_bule = true;
+        self.0.assumes_bule = true;
         self
     }
 
     /// Sets the limits on size.
     pub fn limits(mut self, limits: Limits) -> Input {
-        self.limits = limits;
+        self.0.limits = limits;
+        self
+    }
+
+    /// Sets the thresholds of grounding, for the crate's own tests.
+    #[doc(hidden)]
+    pub fn tuning(mut self, tuning: Tuning) -> Input {
+        self.0.tuning = tuning;
         self
     }
 
     /// Reads and checks everything. An error has all that is wrong. The budget stays with the problem.
     pub fn load(&self, budget: &Budget) -> Result<Problem, Error> {
-        crate::source::with_stack_for(self.limits.nesting, || super::loading::load(self, budget))
+        Ok(Problem { loaded: load(&self.0, budget)?.into(), budget: budget.clone() })
     }
 }

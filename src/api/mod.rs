@@ -1,31 +1,19 @@
-//! Joins the stages into what the crate offers.
+//! The public types through which the stages are used. The work is done in the rooms under it.
 
 mod certificate;
-mod decoding;
-mod error;
-mod explain;
+mod decoded;
 mod formula;
 mod input;
-mod kinds;
-mod loading;
-mod model;
 mod models;
-mod moves;
-mod naming;
-mod output;
 mod play;
 mod problem;
-mod split;
+mod statistics;
 
-pub use certificate::{Certificate, Verification};
-pub use decoding::{Decoded, decode};
-pub use error::{Error, Report};
-pub use explain::{Culprit, Instance};
+pub use certificate::Certificate;
+pub use decoded::{Decoded, decode, join};
 pub use formula::{Format, Formula};
 pub use input::Input;
-pub use model::{Element, Interpretation, Model};
 pub use models::Models;
-pub use output::write_whole;
-pub use play::{Game, Question};
+pub use play::Game;
 pub use problem::Problem;
-pub use split::join;
+pub use statistics::{SentenceStatistics, Statistics};

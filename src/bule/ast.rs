@@ -1,6 +1,6 @@
 //! A Bule program as it is written.
 
-use crate::circuit::Quantifier;
+use crate::connectives::{Quantifier, Sign};
 use crate::data::readers::FactGroups;
 use crate::data::{Comparison, Operator, Value};
 use crate::source::Span;
@@ -26,16 +26,22 @@ pub enum Body {
     Numbering(Atom),
     /// With no level, the variables are innermost.
     Declaration(Quantifier, Option<Term>, Vec<Atom>),
-    /// `#show` if the flag is set, else `#hide`.
-    Visibility(bool, Vec<Literal>),
+    Visibility(Visibility, Vec<Literal>),
     Clauses(Vec<Vec<Literal>>),
+}
+
+/// `#show` or `#hide`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Visibility {
+    Shown,
+    Hidden,
 }
 
 #[derive(Debug)]
 pub struct Literal {
     /// It stands once for each match of these.
     pub guard: Vec<Condition>,
-    pub is_positive: bool,
+    pub sign: Sign,
     pub atom: Atom,
 }
 
@@ -48,7 +54,7 @@ pub struct Atom {
 
 #[derive(Debug)]
 pub enum Condition {
-    Fact(bool, Atom),
+    Fact(Sign, Atom),
     Compare(Comparison, Term, Term),
 }
 

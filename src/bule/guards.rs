@@ -5,14 +5,18 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::ast::{Atom, Condition, Term};
-use crate::data::{Comparison, Cond, Expr, Plan, Query, Relation, Slot, Variable};
+use crate::connectives::Sign;
+use crate::data::{Arithmetic, Comparison, Cond, Expr, Join, Plan, Query, Relation, Slot, Variable};
 use crate::source::{Diagnostic, Span};
 
-/// A name and an arity.
-pub type Predicate = (String, usize);
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Predicate {
+    pub name: String,
+    pub arity: usize,
+}
 
 pub fn predicate(atom: &Atom) -> Predicate {
-    (atom.name.clone(), atom.args.len())
+    Predicate { name: atom.name.clone(), arity: atom.args.len() }
 }
 
 /// The variables of one statement, and the conditions on those that the next query binds.
@@ -20,10 +24,26 @@ pub fn predicate(atom: &Atom) -> Predicate {
 pub struct Bindings<'a> {
     relations: &'a HashMap<Predicate, Arc<Relation>>,
     slots: HashMap<&'a str, Slot>,
-    /// The name and first place of the variable in each slot.
-    origins: Vec<(&'a str, Span)>,
+    /// By slot.
+    origins: Vec<Origin<'a>>,
     open: Vec<Slot>,
     conds: Vec<Cond>,
+}
+
+/// The name and first place of a variable.
+#[derive(Clone, Copy)]
+struct Origin<'a> {
+    name: &'a str,
+    span: Span,
+}
+
+/// What becomes of the matches of a guard that differ only in `_`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wildcards {
+    /// Each is a solution, which is cheaper where repeats do no harm.
+    Listed,
+    /// They are one solution.
+    Merged,
 }
 
 fn untyped(slots: &[Slot]) -> Vec<Variable> {
@@ -43,12 +63,12 @@ impl<'a> Bindings<'a> {
     /// Bindings for a conditional literal, which sees these variables and has its own after `first_slot`.
     pub fn nested(&self, first_slot: Slot) -> Self {
         let mut origins = self.origins.clone();
-        origins.resize(first_slot, ("_", Span::default()));
+        origins.resize(first_slot, Origin { name: "_", span: Span::default() });
         Bindings { origins, open: Vec::new(), conds: Vec::new(), ..self.clone() }
     }
 
     fn fresh(&mut self, name: &'a str, span: Span) -> Slot {
-        self.origins.push((name, span));
+        self.origins.push(Origin { name, span });
         self.open.push(self.origins.len() - 1);
         self.origins.len() - 1
     }
@@ -59,7 +79,9 @@ impl<'a> Bindings<'a> {
             Term::Value(value) => Expr::Const(*value),
             Term::Variable(name, span) => Expr::Slot(self.slots.get(name.as_str()).copied().unwrap_or_else(|| {
                 let slot = self.fresh(name, *span);
-                self.slots.extend((name != "_").then_some((name.as_str(), slot)));
+                if name != "_" {
+                    self.slots.insert(name, slot);
+                }
                 slot
             })),
             Term::Compound(name, args) => Expr::Compound(*name, self.exprs(args)),
@@ -67,7 +89,7 @@ impl<'a> Bindings<'a> {
             Term::Range(ends, span) => {
                 let (low, high) = (self.expr(&ends[0]), self.expr(&ends[1]));
                 let value = Expr::Slot(self.fresh("..", *span));
-                self.conds.push(Cond::Between(true, [low, value.clone(), high]));
+                self.conds.push(Cond::Between(Sign::Positive, [low, value.clone(), high]));
                 value
             }
         }
@@ -77,30 +99,30 @@ impl<'a> Bindings<'a> {
         terms.iter().map(|term| self.expr(term)).collect()
     }
 
-    /// With `lists_once`, matches that differ only in `_` count as one.
-    pub fn require(&mut self, guard: &'a [Condition], lists_once: bool) {
+    pub fn require(&mut self, guard: &'a [Condition], wildcards: Wildcards) {
         for condition in guard {
             match condition {
-                Condition::Fact(false, _) => {}
-                Condition::Fact(true, atom) => {
+                Condition::Fact(Sign::Negative, _) => {}
+                Condition::Fact(Sign::Positive, atom) => {
                     let (known, cond) = (self.open.len(), self.fact(atom));
-                    let is_wildcard = |slot: &mut Slot| lists_once && self.origins[*slot].0 == "_";
-                    let wildcards: Vec<Slot> = self.open.extract_if(known.., is_wildcard).collect();
-                    self.conds.push(Cond::exists(untyped(&wildcards), cond));
+                    let is_wildcard =
+                        |slot: &mut Slot| wildcards == Wildcards::Merged && self.origins[*slot].name == "_";
+                    let hidden: Vec<Slot> = self.open.extract_if(known.., is_wildcard).collect();
+                    self.conds.push(Cond::exists(untyped(&hidden), cond));
                 }
                 Condition::Compare(Comparison::Equal, variable @ Term::Variable(..), Term::Range(ends, _)) => {
                     let parts = [self.expr(&ends[0]), self.expr(variable), self.expr(&ends[1])];
-                    self.conds.push(Cond::Between(true, parts));
+                    self.conds.push(Cond::Between(Sign::Positive, parts));
                 }
                 Condition::Compare(comparison, left, right) => {
-                    let cond = Cond::Compare(true, *comparison, self.expr(left), self.expr(right));
+                    let cond = Cond::Compare(Sign::Positive, *comparison, self.expr(left), self.expr(right));
                     self.conds.push(cond);
                 }
             }
         }
         // These come last, since a variable that nothing else has mentioned is a wildcard in them.
         for condition in guard {
-            let Condition::Fact(false, atom) = condition else { continue };
+            let Condition::Fact(Sign::Negative, atom) = condition else { continue };
             let (slots, known, conds) = (self.slots.clone(), self.open.len(), self.conds.len());
             let fact = self.fact(atom);
             let body = Cond::all(self.conds.drain(conds..).chain([fact]));
@@ -110,20 +132,21 @@ impl<'a> Bindings<'a> {
     }
 
     fn fact(&mut self, atom: &'a Atom) -> Cond {
-        Cond::Atom(true, self.relations[&predicate(atom)].clone(), self.exprs(&atom.args))
+        Cond::Atom(Sign::Positive, self.relations[&predicate(atom)].clone(), self.exprs(&atom.args))
     }
 
-    /// The query for the open variables, in a frame of at least `frame_size`, and its plan.
-    pub fn query(&self, frame_size: usize, delays_arithmetic: bool) -> Result<(Query, Plan), Diagnostic> {
-        let query = Query {
-            delays_arithmetic,
-            ..Query::new(untyped(&self.open), Cond::all(self.conds.iter().cloned()), frame_size.max(self.frame_size()))
-        };
-        let plan = query.plan().map_err(|slot| {
-            let (name, span) = self.origins.get(slot).or(self.origins.last()).copied().unwrap_or_default();
-            Diagnostic::at(span, format!("the variable `{name}` is not bound"))
+    /// The query for the open variables.
+    pub fn query(&self) -> Query {
+        Query::new(untyped(&self.open), Cond::all(self.conds.iter().cloned()), self.frame_size())
+    }
+
+    /// Fails if the guard leaves a variable unbound.
+    pub fn plan(&self, arithmetic: Arithmetic, join: Join<'_>) -> Result<Plan, Diagnostic> {
+        Query { arithmetic, ..self.query() }.plan(join).map_err(|slot| {
+            // A slot of the planner's own is unbound only because a variable of the text is.
+            let origin = self.origins.get(slot).or(self.origins.last()).expect("some variable is unbound");
+            Diagnostic::at(origin.span, format!("the variable `{}` is not bound", origin.name))
                 .help("it must occur in a positive fact of the guard, or be given a value by `:=`")
-        })?;
-        Ok((query, plan))
+        })
     }
 }

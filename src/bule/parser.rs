@@ -6,10 +6,11 @@ use pest::Parser;
 use pest::error::InputLocation;
 use pest::iterators::Pairs;
 
-use super::ast::{Atom, Body, Condition, Literal, Program, Statement, Term};
+use super::ast::{Atom, Body, Condition, Literal, Program, Statement, Term, Visibility};
 use super::plain_facts::{scan_fact, skip_blank};
 use crate::budget::{Budget, Limits, Stop};
 use crate::circuit::Quantifier;
+use crate::connectives::Sign;
 use crate::data::{Comparison, LARGEST_ARITY, Operator, Universe, unquote};
 use crate::source::{Diagnostic, Text, syntax_error};
 
@@ -168,9 +169,9 @@ impl Builder<'_> {
                 Body::Declaration(Quantifier::winner(has(&pair, Rule::kw_exists)), level, atoms(Rule::atom)?)
             }
             Rule::visibility => Body::Visibility(
-                has(&pair, Rule::kw_show),
+                if has(&pair, Rule::kw_show) { Visibility::Shown } else { Visibility::Hidden },
                 parts(&pair, Rule::literal)
-                    .map(|literal| self.literal(&literal, Vec::new(), true))
+                    .map(|literal| self.literal(&literal, Vec::new(), Sign::Positive))
                     .collect::<Built<_>>()?,
             ),
             _ => Body::Clauses(parts(&pair, Rule::clause).map(|clause| self.clause(clause)).collect::<Built<_>>()?),
@@ -190,21 +191,22 @@ impl Builder<'_> {
         let mut literals = Vec::new();
         for side in clause.into_inner() {
             for conditional in parts(&side, Rule::conditional) {
-                let keeps_sign = side.as_rule() == Rule::disjunction;
+                // A premise stands negated in its clause.
+                let side_sign = Sign::of(side.as_rule() == Rule::disjunction);
                 literals.push(self.literal(
                     &first(parts(&conditional, Rule::literal)),
                     self.guard(&conditional)?,
-                    keeps_sign,
+                    side_sign,
                 )?);
             }
         }
         Ok(literals)
     }
 
-    fn literal(&self, pair: &Pair<'_>, guard: Vec<Condition>, keeps_sign: bool) -> Built<Literal> {
+    fn literal(&self, pair: &Pair<'_>, guard: Vec<Condition>, side_sign: Sign) -> Built<Literal> {
         Ok(Literal {
             guard,
-            is_positive: has(pair, Rule::not) != keeps_sign,
+            sign: Sign::of(!has(pair, Rule::not)).under(side_sign),
             atom: self.atom(&first(parts(pair, Rule::atom)))?,
         })
     }
@@ -214,8 +216,10 @@ impl Builder<'_> {
         let mut conditions = Vec::new();
         for pair in parts(owner, Rule::guard).flat_map(Pair::into_inner) {
             match pair.as_rule() {
-                Rule::fact => conditions.push(Condition::Fact(true, self.atom(&pair)?)),
-                Rule::negated => conditions.push(Condition::Fact(false, self.atom(&first(parts(&pair, Rule::fact)))?)),
+                Rule::fact => conditions.push(Condition::Fact(Sign::Positive, self.atom(&pair)?)),
+                Rule::negated => {
+                    conditions.push(Condition::Fact(Sign::Negative, self.atom(&first(parts(&pair, Rule::fact)))?))
+                }
                 Rule::assignment => {
                     let (variable, value) = (
                         self.operand(first(parts(&pair, Rule::variable)))?,

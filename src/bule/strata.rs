@@ -6,9 +6,10 @@ use hashbrown::{HashMap, HashSet};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::ast::{Atom, Body, Condition, Program, Statement};
-use super::guards::{Bindings, Predicate, predicate};
+use super::guards::{Bindings, Predicate, Wildcards, predicate};
 use crate::budget::Limits;
-use crate::data::{Join, Relation, Rule, Sort, Table, Universe, Value, saturate};
+use crate::connectives::Sign;
+use crate::data::{Arithmetic, Join, Relation, Rule, Sort, Table, Universe, Value, saturate};
 use crate::source::{Diagnostic, Fallible, FileId, Span, nearest};
 
 /// The predicates of a program, and the order in which they can be computed.
@@ -22,11 +23,11 @@ pub struct Database {
 
 /// The facts that `#index` numbers are collected under a name that no program can spell.
 fn unnumbered(atom: &Atom) -> Predicate {
-    (format!("{} before numbering", atom.name), atom.args.len())
+    Predicate { name: format!("{} before numbering", atom.name), arity: atom.args.len() }
 }
 
 fn numbered(atom: &Atom) -> Predicate {
-    (atom.name.clone(), atom.args.len() + 1)
+    Predicate { name: atom.name.clone(), arity: atom.args.len() + 1 }
 }
 
 fn heads(statement: &Statement) -> Vec<(Predicate, &Atom)> {
@@ -37,7 +38,7 @@ fn heads(statement: &Statement) -> Vec<(Predicate, &Atom)> {
     }
 }
 
-fn facts_read(guard: &[Condition]) -> impl Iterator<Item = (bool, &Atom)> {
+fn facts_read(guard: &[Condition]) -> impl Iterator<Item = (Sign, &Atom)> {
     guard
         .iter()
         .filter_map(|condition| if let Condition::Fact(sign, atom) = condition { Some((*sign, atom)) } else { None })
@@ -46,7 +47,7 @@ fn facts_read(guard: &[Condition]) -> impl Iterator<Item = (bool, &Atom)> {
 impl Database {
     fn node(&mut self, predicate: Predicate) -> NodeIndex {
         *self.nodes.entry(predicate.clone()).or_insert_with(|| {
-            self.relations.insert(predicate.clone(), Relation::new(&Sort::new(), Table::empty(predicate.1)));
+            self.relations.insert(predicate.clone(), Relation::new(&Sort::new(), Table::empty(predicate.arity)));
             self.graph.add_node(predicate)
         })
     }
@@ -55,13 +56,15 @@ impl Database {
     pub fn new(program: &Program, libraries: &[FileId], diagnostics: &mut Vec<Diagnostic>) -> Database {
         let mut database = Database::default();
         for facts in &program.facts.groups {
-            let key = (facts.name.clone(), facts.arity);
+            let key = Predicate { name: facts.name.clone(), arity: facts.arity };
             database.node(key.clone());
             let table = Table::new(facts.arity, facts.cells.clone(), facts.len());
             database.relations.insert(key, Relation::new(&Sort::new(), table));
         }
         for statement in &program.statements {
-            heads(statement).into_iter().for_each(|(head, _)| _ = database.node(head));
+            for (head, _) in heads(statement) {
+                database.node(head);
+            }
             if let Body::Numbering(atom) = &statement.body {
                 let (result, source) = (database.node(numbered(atom)), database.node(unnumbered(atom)));
                 database.graph.add_edge(result, source, Some(atom.span));
@@ -76,10 +79,10 @@ impl Database {
             {
                 let read = database.node(predicate(atom));
                 for (head, _) in heads(statement) {
-                    database.graph.add_edge(database.nodes[&head], read, (!sign).then_some(atom.span));
+                    database.graph.add_edge(database.nodes[&head], read, (sign == Sign::Negative).then_some(atom.span));
                 }
                 if read.index() >= defined && !libraries.contains(&atom.span.file) && warned.insert(read) {
-                    let names = database.graph.node_weights().take(defined).map(|known| known.0.as_str());
+                    let names = database.graph.node_weights().take(defined).map(|known| known.name.as_str());
                     let warning = Diagnostic::at(
                         atom.span,
                         format!("no rule or fact gives `{}/{}`, so it is empty", atom.name, atom.args.len()),
@@ -123,34 +126,37 @@ impl Database {
                 .weight
                 .filter(|_| strata[head.index()] == strata[read.index()] && reported.insert(strata[head.index()]))?;
             let (_, path) = petgraph::algo::astar(&self.graph, read, |node| node == head, |_| 1, |_| 0)?;
-            let names: Vec<String> = path.into_iter().map(|node| format!("`{}`", self.graph[node].0)).collect();
-            let help = format!("the cycle: `{}` needs all of {}", self.graph[head].0, names.join(", which needs "));
+            let names: Vec<String> = path.into_iter().map(|node| format!("`{}`", self.graph[node].name)).collect();
+            let help = format!("the cycle: `{}` needs all of {}", self.graph[head].name, names.join(", which needs "));
             Some(Diagnostic::at(span, "recursion through negation").help(help))
         };
         self.graph.raw_edges().iter().filter_map(cycle).collect()
     }
 
     /// The rules of a statement, each with its head. Their targets are still to be set.
-    pub(super) fn rules(&self, statement: &Statement) -> Result<Vec<(Predicate, Rule)>, Diagnostic> {
+    pub(super) fn rules(&self, statement: &Statement, join: Join<'_>) -> Result<Vec<(Predicate, Rule)>, Diagnostic> {
         let mut guard = Bindings::new(&self.relations);
-        guard.require(&statement.guard, false);
+        guard.require(&statement.guard, Wildcards::Listed);
         let mut rules = Vec::new();
         for (head, atom) in heads(statement) {
             let mut bindings = guard.clone();
             let args = bindings.exprs(&atom.args);
-            rules.push((head, Rule { target: 0, args, body: bindings.query(0, false)?.0, span: statement.span }));
+            bindings.plan(Arithmetic::Early, join)?;
+            rules.push((head, Rule { target: 0, args, body: bindings.query(), span: statement.span }));
         }
         Ok(rules)
     }
 
     /// Every fact, as `#ground` would state it, by name.
     pub fn facts(&self, universe: &Universe) -> Vec<String> {
-        let mut predicates: Vec<&Predicate> = self.relations.keys().filter(|key| !key.0.contains(' ')).collect();
+        let mut predicates: Vec<&Predicate> = self.relations.keys().filter(|key| !key.name.contains(' ')).collect();
         predicates.sort();
-        let spell = |name: &str, row: &[Value]| format!("{name}[{}]", super::templates::spell_terms(row, universe));
+        let spell = |name: &str, row: &[Value]| format!("{name}[{}]", super::program::spell_terms(row, universe));
         predicates
             .into_iter()
-            .flat_map(|key| self.relations[key].table().rows().map(|row| spell(&key.0, row)).collect::<Vec<String>>())
+            .flat_map(|key| {
+                self.relations[key].table().rows().map(|row| spell(&key.name, row)).collect::<Vec<String>>()
+            })
             .collect()
     }
 }
@@ -161,7 +167,9 @@ pub fn evaluate(program: &Program, given: &Database, join: Join<'_>, limits: &Li
     let mut rules: HashMap<Predicate, Vec<Rule>> = HashMap::new();
     let mut numberings: HashMap<Predicate, Predicate> = HashMap::new();
     for statement in &program.statements {
-        database.rules(statement)?.into_iter().for_each(|(head, rule)| rules.entry(head).or_default().push(rule));
+        for (head, rule) in database.rules(statement, join)? {
+            rules.entry(head).or_default().push(rule);
+        }
         if let Body::Numbering(atom) = &statement.body {
             numberings.insert(numbered(atom), unnumbered(atom));
         }
@@ -190,9 +198,9 @@ fn number(source: &Relation, target: &Relation, universe: &Universe) {
     let mut cells = target.runs()[0].cells().to_vec();
     for group in rows.chunk_by_mut(|a, b| a[..last] == b[..last]) {
         group.sort_by(|a, b| universe.compare(a[last], b[last]));
-        (0..)
-            .zip(group)
-            .for_each(|(position, row)| cells.extend(row.iter().copied().chain([universe.integer(position)])));
+        for (position, row) in (0..).zip(group) {
+            cells.extend(row.iter().copied().chain([universe.integer(position)]));
+        }
     }
     target.replace(Table::new(target.arity, cells, 0));
 }

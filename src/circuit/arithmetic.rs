@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::{Circuit, Lit};
+use crate::connectives::Sign;
 
 /// Least significant bit first; the last is the sign. Callers keep `low` and `high` within 64 bits before they
 /// multiply, so that the ranges fit `i128`.
@@ -11,6 +12,11 @@ pub struct Bits {
     bits: Vec<Lit>,
     pub low: i128,
     pub high: i128,
+}
+
+pub struct Division {
+    pub quotient: Bits,
+    pub remainder: Bits,
 }
 
 fn width_of(low: i128, high: i128) -> usize {
@@ -43,8 +49,8 @@ impl Bits {
 
     /// The value of the true case, or 0. At most one case may be true.
     pub fn select(circuit: &mut Circuit, cases: &[(Lit, Bits)]) -> Bits {
-        let low = cases.iter().map(|case| case.1.low).min().unwrap_or(0);
-        let high = cases.iter().map(|case| case.1.high).max().unwrap_or(0);
+        let low = cases.iter().map(|(_, value)| value.low).min().expect("there is a case");
+        let high = cases.iter().map(|(_, value)| value.high).max().expect("there is a case");
         Bits::from_fn(low, high, |position| {
             let mut ways: Vec<Lit> =
                 cases.iter().map(|(when, value)| circuit.and(*when, value.bit(position))).collect();
@@ -93,25 +99,27 @@ impl Bits {
     }
 
     pub fn add(&self, circuit: &mut Circuit, other: &Bits) -> Bits {
-        self.ripple(circuit, other, true, self.low + other.low, self.high + other.high)
+        self.ripple(circuit, other, Sign::Positive, self.low + other.low, self.high + other.high)
     }
 
     pub fn subtract(&self, circuit: &mut Circuit, other: &Bits) -> Bits {
-        self.ripple(circuit, other, false, self.low - other.high, self.high - other.low)
+        self.ripple(circuit, other, Sign::Negative, self.low - other.high, self.high - other.low)
     }
 
-    fn ripple(&self, circuit: &mut Circuit, other: &Bits, adding: bool, low: i128, high: i128) -> Bits {
-        let mut carry = Lit::constant(!adding);
+    /// Adds `other` under `sign`. Its negation is its complement plus one.
+    fn ripple(&self, circuit: &mut Circuit, other: &Bits, sign: Sign, low: i128, high: i128) -> Bits {
+        let mut carry = Lit::FALSE.under(sign);
         Bits::from_fn(low, high, |position| {
             let sum;
-            (sum, carry) = full_adder(circuit, self.bit(position), other.bit(position).signed(adding), carry);
+            (sum, carry) = full_adder(circuit, self.bit(position), other.bit(position).under(sign), carry);
             sum
         })
     }
 
     pub fn multiply(&self, circuit: &mut Circuit, other: &Bits) -> Bits {
         let corners = [self.low * other.low, self.low * other.high, self.high * other.low, self.high * other.high];
-        let (low, high) = (corners.into_iter().min().unwrap_or(0), corners.into_iter().max().unwrap_or(0));
+        let (low, high) =
+            (corners.into_iter().fold(i128::MAX, i128::min), corners.into_iter().fold(i128::MIN, i128::max));
         // The product is right modulo 2^width, which is enough because it fits.
         let width = width_of(low, high);
         let mut product = vec![Lit::FALSE; width];
@@ -144,7 +152,7 @@ impl Bits {
     }
 
     /// The quotient rounded down and the remainder with the sign of `divisor`; anything if that is zero.
-    pub fn divide(&self, circuit: &mut Circuit, divisor: &Bits) -> (Bits, Bits) {
+    pub fn divide(&self, circuit: &mut Circuit, divisor: &Bits) -> Division {
         let (top, bottom) = (self.abs(circuit), divisor.abs(circuit));
         let largest_rest = (bottom.high - 1).max(0);
         let mut rest = Bits::constant(0);
@@ -165,12 +173,13 @@ impl Bits {
         let complement = bottom.subtract(circuit, &rest);
         let remainder = Bits::choose(circuit, rounds, &complement, &rest).narrowed(0, largest_rest);
         let quotient = magnitude.negate_if(circuit, signs_differ);
-        let highest = [(divisor.high > 0, self.high), (divisor.low < 0, -self.low)]
-            .into_iter()
-            .filter(|way| way.0)
-            .map(|way| way.1);
-        let highest = highest.max().unwrap_or(0).clamp(0, quotient.high);
-        (quotient.narrowed(quotient.low, highest), remainder.negate_if(circuit, divisor.sign()))
+        let by_positive = if divisor.high > 0 { self.high } else { 0 };
+        let by_negative = if divisor.low < 0 { -self.low } else { 0 };
+        let highest = by_positive.max(by_negative).clamp(0, quotient.high);
+        Division {
+            quotient: quotient.narrowed(quotient.low, highest),
+            remainder: remainder.negate_if(circuit, divisor.sign()),
+        }
     }
 
     pub fn less(&self, circuit: &mut Circuit, other: &Bits) -> Lit {

@@ -1,14 +1,11 @@
 //! Counting circuits. They are functions of their inputs, with no variables, so they are right under any quantifier.
 
 use super::{Bits, Circuit, Lit};
-
-/// Unary counters propagate better, so they may be this many times larger than an adder before it is preferred.
-const UNARY_ADVANTAGE: usize = 12;
-const ADDER_GATES_PER_INPUT: usize = 8;
+use crate::tuning::Tuning;
 
 impl Circuit {
     /// Whether the weights of the true literals add up to `bound` or more.
-    pub fn at_least(&mut self, terms: &[(Lit, i128)], mut bound: i128) -> Lit {
+    pub fn at_least(&mut self, terms: &[(Lit, i128)], mut bound: i128, tuning: &Tuning) -> Lit {
         let mut positive: Vec<(Lit, i128)> = Vec::with_capacity(terms.len());
         for &(lit, weight) in terms {
             let lit = lit.signed(weight > 0);
@@ -26,7 +23,7 @@ impl Circuit {
         let unit = positive[0].1.min(bound);
         if positive.iter().all(|term| term.1.min(bound) == unit) {
             let lits: Vec<Lit> = positive.iter().map(|term| term.0).collect();
-            if let Some(reached) = self.count_reaches(&lits, ((bound + unit - 1) / unit) as usize) {
+            if let Some(reached) = self.count_reaches(&lits, ((bound + unit - 1) / unit) as usize, tuning) {
                 return reached;
             }
         }
@@ -35,33 +32,33 @@ impl Circuit {
     }
 
     /// The unary answer, unless an adder would be much smaller.
-    fn count_reaches(&mut self, lits: &[Lit], bound: usize) -> Option<Lit> {
+    fn count_reaches(&mut self, lits: &[Lit], bound: usize, tuning: &Tuning) -> Option<Lit> {
         if 2 * bound > lits.len() + 1 {
             let negated: Vec<Lit> = lits.iter().map(|&lit| !lit).collect();
-            return self.count_reaches(&negated, lits.len() + 1 - bound).map(|lit| !lit);
+            return self.count_reaches(&negated, lits.len() + 1 - bound, tuning).map(|lit| !lit);
         }
         if bound == 1 {
             return Some(self.any(lits.iter().copied()));
         }
-        Self::suits_unary(bound).then(|| self.sorted(lits, bound)[bound - 1])
+        Self::suits_unary(bound, tuning).then(|| self.sorted(lits, bound, tuning)[bound - 1])
     }
 
     /// Whether counting up to `cap` in unary is affordable.
-    pub fn suits_unary(cap: usize) -> bool {
+    pub fn suits_unary(cap: usize, tuning: &Tuning) -> bool {
         let levels = cap.max(2).ilog2() as usize + 1;
-        cap.min(levels * levels) <= UNARY_ADVANTAGE * ADDER_GATES_PER_INPUT
+        cap.min(levels * levels) <= tuning.most_unary_gates
     }
 
     /// Output `i` says that more than `i` of `lits` are true, for `i` below `cap`.
-    pub fn sorted(&mut self, lits: &[Lit], cap: usize) -> Vec<Lit> {
+    pub fn sorted(&mut self, lits: &[Lit], cap: usize, tuning: &Tuning) -> Vec<Lit> {
         if lits.len() <= 1 {
             return lits.to_vec();
         }
         let (left, right) = lits.split_at(lits.len() / 2);
-        let (left, right) = (self.sorted(left, cap), self.sorted(right, cap));
+        let (left, right) = (self.sorted(left, cap, tuning), self.sorted(right, cap, tuning));
         let width = right.len().next_power_of_two();
         let network_gates = 2 * width * (width.ilog2() as usize + 1);
-        let mut merged = if left.len() * right.len() <= 2 * network_gates {
+        let mut merged = if left.len() * right.len() <= tuning.totalizer_advantage * network_gates {
             self.totalize(&left, &right, cap)
         } else {
             let pad =
@@ -102,9 +99,8 @@ impl Circuit {
     }
 
     /// Clauses which say that at most one of `lits` is true, of a size linear in their number.
-    pub fn at_most_one(&mut self, lits: &[Lit], mut clause: impl FnMut([Lit; 2])) {
-        const LARGEST_PAIRWISE: usize = 6;
-        if lits.len() <= LARGEST_PAIRWISE {
+    pub fn at_most_one(&mut self, lits: &[Lit], tuning: &Tuning, mut clause: impl FnMut([Lit; 2])) {
+        if lits.len() <= tuning.largest_pairwise {
             for (at, &second) in lits.iter().enumerate() {
                 lits[..at].iter().for_each(|&first| clause([!first, !second]));
             }

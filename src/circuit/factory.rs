@@ -223,10 +223,15 @@ impl Circuit {
         image(images, root)
     }
 
+    /// The marked nodes that are gates, in id order.
+    pub fn gates_among(&self, marked: &[bool]) -> impl Iterator<Item = Var> {
+        (1..marked.len() as Var).filter(|&var| marked[var as usize] && !self.is_variable(var))
+    }
+
     /// Copies the marked gates of `other`. `images` gives its variables on entry, and all marked nodes on return.
     pub fn import(&mut self, other: &Circuit, marked: &[bool], images: &mut [Lit]) {
         let mut inputs = Vec::new();
-        for var in (1..marked.len() as Var).filter(|&var| marked[var as usize] && !other.is_variable(var)) {
+        for var in other.gates_among(marked) {
             inputs.clear();
             inputs.extend(other.inputs(var).iter().map(|input| input.mapped(images)));
             images[var as usize] = self.and_of(&mut inputs);

@@ -1,5 +1,7 @@
 //! Ids of nodes, with and without a sign.
 
+use crate::connectives::Sign;
+
 /// A node of a [`Circuit`](super::Circuit): a variable or a gate. Node 0 is the constant true.
 pub type Var = u32;
 
@@ -62,6 +64,21 @@ impl Lit {
     #[inline]
     pub fn signed(self, positive: bool) -> Lit {
         Lit(self.0 ^ u32::from(!positive))
+    }
+
+    #[inline]
+    pub fn under(self, sign: Sign) -> Lit {
+        self.signed(sign.is_positive())
+    }
+
+    #[inline]
+    pub fn sign(self) -> Sign {
+        Sign::of(self.is_positive())
+    }
+
+    /// The name of its node, after `~` if it is negative.
+    pub fn spelt(self, names: &[String]) -> String {
+        format!("{}{}", if self.is_positive() { "" } else { "~" }, names[self.index()])
     }
 
     /// Its image under a map from nodes to literals.

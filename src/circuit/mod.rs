@@ -11,10 +11,12 @@ mod qbf;
 mod rename;
 mod tree;
 
+pub use crate::connectives::Quantifier;
 pub use arithmetic::Bits;
 pub use clauses::{Clauses, normalise};
 pub use cnf::{Cnf, to_cnf};
 pub use factory::{Circuit, Group, Node};
 pub use lit::{Lit, Var};
-pub use qbf::{Block, Prefix, Qbf, Quantifier};
-pub use tree::{Binder, QuantifierTree};
+pub use qbf::{Block, Prefix, Qbf};
+pub use rename::Copied;
+pub use tree::QuantifierTree;

@@ -1,31 +1,6 @@
 //! Prenex formulas: a prefix, and clauses over the nodes of a circuit.
 
-use super::{Circuit, Clauses, Lit, Var};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Quantifier {
-    Exists,
-    Forall,
-}
-
-impl Quantifier {
-    /// The player who wins a formula with this truth value.
-    pub fn winner(truth: bool) -> Self {
-        if truth { Quantifier::Exists } else { Quantifier::Forall }
-    }
-
-    pub fn is_exists(self) -> bool {
-        self == Quantifier::Exists
-    }
-
-    pub fn opposite(self) -> Self {
-        Quantifier::winner(!self.is_exists())
-    }
-
-    pub fn keyword(self) -> &'static str {
-        if self.is_exists() { "exists" } else { "forall" }
-    }
-}
+use super::{Circuit, Clauses, Lit, Quantifier, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {

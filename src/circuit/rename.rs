@@ -11,19 +11,32 @@ use hashbrown::HashMap;
 use super::free_groups::FreeGroups;
 use super::{Circuit, Group, Lit, Node, Var};
 use crate::budget::{Budget, Limits};
+use crate::connectives::Sign;
 use crate::source::{Diagnostic, Fallible};
 
 /// Old and new names of the renamed groups that are free in a node, sorted.
 type Renaming = Rc<[(Group, Group)]>;
 
-/// A node, whether it is used positively, and the renaming in force there.
-type Use = (Var, bool, Renaming);
+/// A node at one polarity, with the renaming in force there.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Use {
+    var: Var,
+    polarity: Sign,
+    renaming: Renaming,
+}
+
+/// A variable that renaming apart has made.
+#[derive(Clone, Copy, Debug)]
+pub struct Copied {
+    pub copy: Var,
+    pub original: Var,
+}
 
 /// Each fresh group and variable, with the one that it copies.
 #[derive(Debug, Default)]
 pub struct Copies {
     pub groups: HashMap<Group, Group>,
-    pub vars: Vec<(Var, Var)>,
+    pub vars: Vec<Copied>,
 }
 
 struct Renamer<'a> {
@@ -38,8 +51,12 @@ struct Renamer<'a> {
 
 enum Task {
     Open(Use),
-    /// The uses of the inputs, and the new name of the group that the gate binds.
-    Build(Use, Vec<Use>, Option<Group>),
+    /// `bound` is the new name of the group that the gate binds.
+    Build {
+        wanted: Use,
+        inputs: Vec<Use>,
+        bound: Option<Group>,
+    },
 }
 
 pub fn rename_apart(
@@ -54,7 +71,7 @@ pub fn rename_apart(
         Renamer { circuit, free, taken, done: HashMap::new(), fresh: HashMap::new(), copies: Copies::default() };
     let none: Renaming = Rc::from([]);
     for root in roots.iter_mut().filter(|root| free.quantified[root.index()]) {
-        let wanted = renamer.use_of(*root, true, &none);
+        let wanted = renamer.use_of(*root, Sign::Positive, &none);
         let mut tasks = vec![Task::Open(wanted.clone())];
         while let Some(task) = tasks.pop() {
             budget.check()?;
@@ -64,7 +81,7 @@ pub fn rename_apart(
             }
             match task {
                 Task::Open(wanted) => renamer.open(wanted, &mut tasks),
-                Task::Build(wanted, inputs, group) => renamer.build(wanted, &inputs, group),
+                Task::Build { wanted, inputs, bound } => renamer.build(wanted, &inputs, bound),
             }
         }
         *root = renamer.done[&wanted].signed(root.is_positive());
@@ -74,21 +91,22 @@ pub fn rename_apart(
 
 impl Renamer<'_> {
     /// Forgets what cannot matter to `lit`, so that as many uses as possible share its copy.
-    fn use_of(&self, lit: Lit, positive: bool, renaming: &Renaming) -> Use {
+    fn use_of(&self, lit: Lit, outer: Sign, renaming: &Renaming) -> Use {
         let matters = |&(group, _): &(Group, Group)| self.free.mentions(lit, group);
         let renaming = if renaming.iter().all(matters) {
             renaming.clone()
         } else {
             renaming.iter().copied().filter(matters).collect()
         };
-        (lit.var(), !self.free.quantified[lit.index()] || positive == lit.is_positive(), renaming)
+        let polarity = if self.free.quantified[lit.index()] { lit.sign().under(outer) } else { Sign::Positive };
+        Use { var: lit.var(), polarity, renaming }
     }
 
     fn open(&mut self, wanted: Use, tasks: &mut Vec<Task>) {
         if self.done.contains_key(&wanted) {
             return;
         }
-        let (var, positive, mut renaming) = wanted.clone();
+        let Use { var, polarity, mut renaming } = wanted.clone();
         if renaming.is_empty() && !self.free.quantified[var as usize] {
             self.done.insert(wanted, Lit::positive(var));
             return;
@@ -100,7 +118,7 @@ impl Renamer<'_> {
                 let group = renaming[0].1;
                 let copy = *self.fresh.entry((var, group)).or_insert_with(|| {
                     let copy = self.circuit.variable(group);
-                    self.copies.vars.push((copy.var(), var));
+                    self.copies.vars.push(Copied { copy: copy.var(), original: var });
                     copy
                 });
                 self.done.insert(wanted, copy);
@@ -117,12 +135,12 @@ impl Renamer<'_> {
             }
             _ => {}
         }
-        let mut uses: Vec<Use> = inputs.iter().map(|&input| self.use_of(input, positive, &renaming)).collect();
+        let mut uses: Vec<Use> = inputs.iter().map(|&input| self.use_of(input, polarity, &renaming)).collect();
         if let Node::Let(_) = self.circuit.node(var) {
             // The constraint is a conjunct at either polarity, and is dropped if the body does not need it.
-            uses[0] = if bound.is_some() { self.use_of(inputs[0], true, &renaming) } else { uses[1].clone() };
+            uses[0] = if bound.is_some() { self.use_of(inputs[0], Sign::Positive, &renaming) } else { uses[1].clone() };
         }
-        tasks.push(Task::Build(wanted, uses.clone(), bound));
+        tasks.push(Task::Build { wanted, inputs: uses.clone(), bound });
         tasks.extend(uses.into_iter().rev().map(Task::Open));
     }
 
@@ -136,14 +154,14 @@ impl Renamer<'_> {
     }
 
     fn build(&mut self, wanted: Use, uses: &[Use], bound: Option<Group>) {
-        let (var, positive, _) = wanted;
+        let Use { var, polarity, .. } = wanted;
         let signs = self.circuit.inputs(var).iter().map(|input| input.is_positive());
         let mut inputs: Vec<Lit> = uses.iter().zip(signs).map(|(used, sign)| self.done[used].signed(sign)).collect();
         let gate = match (self.circuit.node(var), bound) {
             (Node::Exists(_), Some(group)) => self.circuit.exists(group, inputs[0]),
             (Node::Let(_), Some(group)) => {
-                let body = self.circuit.and(inputs[0], inputs[1].signed(positive));
-                self.circuit.exists(group, body).signed(positive)
+                let body = self.circuit.and(inputs[0], inputs[1].under(polarity));
+                self.circuit.exists(group, body).under(polarity)
             }
             (Node::Let(_), None) => inputs[1],
             _ => self.circuit.and_of(&mut inputs),

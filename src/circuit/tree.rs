@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::free_groups::{FreeGroups, NEGATIVE, POSITIVE};
 use super::rename::rename_apart;
-use super::{Circuit, Clauses, Group, Node, Prefix, Quantifier, Var};
+use super::{Circuit, Clauses, Copied, Group, Node, Prefix, Quantifier, Var};
 use crate::budget::{Budget, Limits};
 use crate::source::Fallible;
 
@@ -28,8 +28,7 @@ pub struct Binder {
 pub struct QuantifierTree {
     /// Outer binders first.
     pub binders: Vec<Binder>,
-    /// Each variable made by renaming apart, with the one that it copies.
-    pub copies: Vec<(Var, Var)>,
+    pub copies: Vec<Copied>,
 }
 
 impl QuantifierTree {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Comparison, Domain, Expr, Relation, Slot};
+use crate::connectives::{Connective, Quantifier, Sign};
 
 #[derive(Clone, Debug)]
 pub struct Variable {
@@ -11,17 +12,17 @@ pub struct Variable {
     pub domain: Option<Arc<Domain>>,
 }
 
-/// Each `bool` is a sign. A positive leaf is false where a term in it is undefined.
+/// A positive leaf is false where a term in it is undefined.
 #[derive(Clone, Debug)]
 pub enum Cond {
-    Atom(bool, Arc<Relation>, Vec<Expr>),
-    Compare(bool, Comparison, Expr, Expr),
-    Within(bool, Arc<Domain>, Expr),
+    Atom(Sign, Arc<Relation>, Vec<Expr>),
+    Compare(Sign, Comparison, Expr, Expr),
+    Within(Sign, Arc<Domain>, Expr),
     /// The second term is an integer from the first to the third.
-    Between(bool, [Expr; 3]),
+    Between(Sign, [Expr; 3]),
     And(Vec<Cond>),
     Or(Vec<Cond>),
-    Exists(bool, Vec<Variable>, Box<Cond>),
+    Exists(Sign, Vec<Variable>, Box<Cond>),
 }
 
 impl Cond {
@@ -41,14 +42,15 @@ impl Cond {
     }
 
     pub fn all(parts: impl IntoIterator<Item = Cond>) -> Cond {
-        Cond::junction(true, parts)
+        Cond::junction(Connective::And, parts)
     }
 
     pub fn any(parts: impl IntoIterator<Item = Cond>) -> Cond {
-        Cond::junction(false, parts)
+        Cond::junction(Connective::Or, parts)
     }
 
-    pub fn junction(is_and: bool, parts: impl IntoIterator<Item = Cond>) -> Cond {
+    pub fn junction(connective: Connective, parts: impl IntoIterator<Item = Cond>) -> Cond {
+        let is_and = connective == Connective::And;
         let mut flat = Vec::new();
         for part in parts {
             match part {
@@ -71,15 +73,37 @@ impl Cond {
         }
         let slots = body.free_slots();
         let vars: Vec<Variable> = vars.into_iter().filter(|var| slots.contains(&var.slot)).collect();
-        if vars.is_empty() { body } else { Cond::Exists(true, vars, Box::new(body)) }
+        if vars.is_empty() { body } else { Cond::Exists(Sign::Positive, vars, Box::new(body)) }
     }
 
     pub fn equal(left: Expr, right: Expr) -> Cond {
-        Cond::Compare(true, Comparison::Equal, left, right)
+        Cond::Compare(Sign::Positive, Comparison::Equal, left, right)
     }
 
-    pub fn signed(self, positive: bool) -> Cond {
-        if positive { self } else { !self }
+    /// That some or all values of `vars` satisfy `body`.
+    pub fn quantified(quantifier: Quantifier, vars: Vec<Variable>, body: Cond) -> Cond {
+        Cond::exists(vars, body.under(quantifier.goal())).under(quantifier.goal())
+    }
+
+    pub fn holds(relation: &Arc<Relation>, args: Vec<Expr>) -> Cond {
+        Cond::Atom(Sign::Positive, relation.clone(), args)
+    }
+
+    pub fn compare(comparison: Comparison, left: Expr, right: Expr) -> Cond {
+        Cond::Compare(Sign::Positive, comparison, left, right)
+    }
+
+    /// Its connective and parts, if it is a junction.
+    pub fn as_junction(&self) -> Option<(Connective, &[Cond])> {
+        match self {
+            Cond::And(parts) => Some((Connective::And, parts)),
+            Cond::Or(parts) => Some((Connective::Or, parts)),
+            _ => None,
+        }
+    }
+
+    pub fn under(self, sign: Sign) -> Cond {
+        if sign.is_positive() { self } else { !self }
     }
 
     pub fn into_conjuncts(self) -> Vec<Cond> {
@@ -140,8 +164,8 @@ impl std::ops::Not for Cond {
     fn not(self) -> Cond {
         match self {
             Cond::Atom(sign, relation, args) => Cond::Atom(!sign, relation, args),
-            Cond::Compare(true, comparison, left, right) if left.is_total() && right.is_total() => {
-                Cond::Compare(true, comparison.opposite(), right, left)
+            Cond::Compare(Sign::Positive, comparison, left, right) if left.is_total() && right.is_total() => {
+                Cond::Compare(Sign::Positive, comparison.opposite(), right, left)
             }
             Cond::Compare(sign, comparison, left, right) => Cond::Compare(!sign, comparison, left, right),
             Cond::Within(sign, domain, expr) => Cond::Within(!sign, domain, expr),

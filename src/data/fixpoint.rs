@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::{
-    Comparison, Cond, Expr, Extent, Join, Plan, Query, Relation, Table, Tuple, TupleSet, Universe, Value, Variable,
-    product,
+    Arithmetic, Comparison, Cond, Expr, Extent, Join, Plan, Query, Relation, Table, Tuple, TupleSet, Universe, Value,
+    Variable, product,
 };
 use crate::budget::Limits;
+use crate::connectives::{Connective, Sign};
 use crate::source::{Diagnostic, Fallible, Fault, Span};
 
 /// Adds `args` to a target for each solution of `body`, which must be monotone in the targets.
@@ -36,17 +37,18 @@ pub fn saturate(
     join: Join<'_>,
     limits: &Limits,
 ) -> Fallible<()> {
-    let mut growing: Vec<Growing> = targets.iter().map(|target| Growing::new(target, join.universe)).collect();
-    let mut triggered: Vec<Vec<(Rule, Option<Plan>)>> = targets.iter().map(|_| Vec::new()).collect();
+    let mut growing: Vec<Growing> = targets.iter().map(|target| Growing::new(target, join)).collect();
+    // For each target, the rules that its new rows set off.
+    let mut triggered: Vec<Vec<PlannedRule>> = targets.iter().map(|_| Vec::new()).collect();
     for rule in rules {
-        for (source, vars, conjuncts) in derivatives(&rule.body.cond, true, false, &growing) {
+        for Derivative { source, vars, conjuncts } in derivatives(&rule.body.cond, Position::TOP, &growing) {
             let vars = [rule.body.vars.clone(), vars].concat();
             let body = Query { vars, cond: Cond::all(conjuncts), leads: true, ..rule.body.clone() };
-            triggered[source].push((Rule { body, ..rule.clone() }, None));
+            triggered[source].push(PlannedRule { rule: Rule { body, ..rule.clone() }, plan: None });
         }
     }
     for target in &mut growing {
-        target.is_read = triggered.iter().flatten().any(|(rule, _)| rule.body.cond.reads(&target.relation));
+        target.is_read = triggered.iter().flatten().any(|planned| planned.rule.body.cond.reads(&target.relation));
     }
     let mut fixpoint = Fixpoint { growing, join, limits, round: 0, derived: 0 };
     for rule in rules {
@@ -63,60 +65,79 @@ pub fn saturate(
         fixpoint.round += 1;
         if fixpoint.round.is_power_of_two() {
             // Sizes have changed since the plans were made.
-            triggered.iter_mut().flatten().for_each(|(_, plan)| *plan = None);
+            for planned in triggered.iter_mut().flatten() {
+                planned.plan = None;
+            }
         }
         for &source in &changed {
-            triggered[source].iter_mut().try_for_each(|(rule, plan)| fixpoint.fire(rule, plan, frame))?;
+            for PlannedRule { rule, plan } in &mut triggered[source] {
+                fixpoint.fire(rule, plan, frame)?;
+            }
         }
     }
 }
 
-/// The ways in which `cond`, or its negation, can newly hold: a target, more variables, and conjuncts that
-/// begin with an atom over that target's latest rows.
-fn derivatives(
-    cond: &Cond,
-    positive: bool,
-    under_forall: bool,
-    targets: &[Growing],
-) -> Vec<(usize, Vec<Variable>, Vec<Cond>)> {
-    match cond {
-        Cond::Atom(sign, relation, args) if *sign == positive => {
-            let source = targets.iter().position(|target| Arc::ptr_eq(&target.relation, relation));
-            source
-                .map(|source| (source, vec![], vec![Cond::Atom(true, targets[source].latest.clone(), args.clone())]))
-                .into_iter()
-                .collect()
-        }
-        Cond::And(parts) | Cond::Or(parts) => {
-            let is_conjunction = matches!(cond, Cond::And(_)) == positive;
-            let mut ways = Vec::new();
-            for (at, part) in parts.iter().enumerate() {
-                for (source, vars, mut conjuncts) in derivatives(part, positive, under_forall, targets) {
-                    let siblings = parts[..at].iter().chain(&parts[at + 1..]);
-                    if is_conjunction {
-                        conjuncts.extend(siblings.map(|sibling| sibling.clone().signed(positive)));
-                    } else if under_forall {
-                        // Where a fixed sibling holds, the disjunction is no news.
-                        let fixed =
-                            siblings.filter(|sibling| !targets.iter().any(|target| sibling.reads(&target.relation)));
-                        conjuncts.extend(fixed.map(|sibling| sibling.clone().signed(!positive)));
-                    }
-                    ways.push((source, vars, conjuncts));
+struct PlannedRule {
+    rule: Rule,
+    plan: Option<Plan>,
+}
+
+/// A way in which a condition can newly hold.
+struct Derivative {
+    /// The target whose latest rows the first conjunct reads.
+    source: usize,
+    /// The variables that it has besides those of its rule.
+    vars: Vec<Variable>,
+    conjuncts: Vec<Cond>,
+}
+
+/// Where a condition stands in the body of its rule.
+#[derive(Clone, Copy)]
+struct Position {
+    sign: Sign,
+    is_under_forall: bool,
+}
+
+impl Position {
+    const TOP: Position = Position { sign: Sign::Positive, is_under_forall: false };
+}
+
+fn derivatives(cond: &Cond, position: Position, targets: &[Growing]) -> Vec<Derivative> {
+    let sign = position.sign;
+    let mut ways = Vec::new();
+    if let Cond::Atom(own, relation, args) = cond
+        && *own == sign
+        && let Some(source) = targets.iter().position(|target| Arc::ptr_eq(&target.relation, relation))
+    {
+        let conjuncts = vec![Cond::holds(&targets[source].latest, args.clone())];
+        ways.push(Derivative { source, vars: Vec::new(), conjuncts });
+    } else if let Some((connective, parts)) = cond.as_junction() {
+        for (at, part) in parts.iter().enumerate() {
+            for mut way in derivatives(part, position, targets) {
+                let siblings = parts[..at].iter().chain(&parts[at + 1..]);
+                if connective.under(sign) == Connective::And {
+                    way.conjuncts.extend(siblings.map(|sibling| sibling.clone().under(sign)));
+                } else if position.is_under_forall {
+                    // Where a fixed sibling holds, the disjunction is no news.
+                    let fixed =
+                        siblings.filter(|sibling| !targets.iter().any(|target| sibling.reads(&target.relation)));
+                    way.conjuncts.extend(fixed.map(|sibling| sibling.clone().under(!sign)));
                 }
+                ways.push(way);
             }
-            ways
         }
-        Cond::Exists(sign, bound, body) => {
-            let is_forall = *sign != positive;
-            let mut ways = derivatives(body, !is_forall, under_forall || is_forall, targets);
-            for (_, vars, conjuncts) in &mut ways {
-                vars.extend(bound.iter().cloned());
-                conjuncts.extend(is_forall.then(|| cond.clone().signed(positive)));
+    } else if let Cond::Exists(own, bound, body) = cond {
+        let is_forall = *own != sign;
+        let inner = Position { sign: own.under(sign), is_under_forall: position.is_under_forall || is_forall };
+        for mut way in derivatives(body, inner, targets) {
+            way.vars.extend(bound.iter().cloned());
+            if is_forall {
+                way.conjuncts.push(cond.clone().under(sign));
             }
-            ways
+            ways.push(way);
         }
-        _ => Vec::new(),
     }
+    ways
 }
 
 struct Fixpoint<'a> {
@@ -129,13 +150,15 @@ struct Fixpoint<'a> {
 
 impl Fixpoint<'_> {
     fn fire(&mut self, rule: &Rule, plan: &mut Option<Plan>, frame: &mut Vec<Value>) -> Fallible<()> {
-        let plan_for =
-            |query: &Query| query.plan().map_err(|_| Diagnostic::at(rule.span, "a variable of this rule is not bound"));
+        let join = self.join;
+        let plan_for = |query: &Query| {
+            query.plan(join).map_err(|_| Diagnostic::at(rule.span, "a variable of this rule is not bound"))
+        };
         let current = plan.take().map_or_else(|| plan_for(&rule.body), Ok)?;
         let mut outcome = self.run(rule, plan.insert(current), frame);
         if self.join.is_strict && matches!(&outcome, Err(Fault::Invalid(error)) if error.span.is_none()) {
             // The arithmetic that failed may belong to a row that the other conditions rule out.
-            let careful = plan_for(&Query { delays_arithmetic: true, ..rule.body.clone() })?;
+            let careful = plan_for(&Query { arithmetic: Arithmetic::Delayed, ..rule.body.clone() })?;
             outcome = self.run(rule, plan.insert(careful), frame);
         }
         outcome.map_err(|fault| fault.or_at(rule.span))
@@ -206,11 +229,10 @@ enum Seen {
 }
 
 impl Growing {
-    fn new(relation: &Arc<Relation>, universe: &Universe) -> Growing {
-        const MOST_BITS: u64 = 1 << 26;
+    fn new(relation: &Arc<Relation>, join: Join<'_>) -> Growing {
         let (arity, tuples) = (relation.arity, product(&relation.sort));
         let is_typed = relation.sort.len() == arity;
-        let seen = if is_typed && tuples <= MOST_BITS {
+        let seen = if is_typed && tuples <= join.tuning.most_marked_tuples {
             Seen::Bits(vec![0; tuples.div_ceil(64) as usize])
         } else {
             Seen::Hashed(TupleSet::default())
@@ -226,7 +248,7 @@ impl Growing {
             total_rows: 0,
         };
         for row in relation.runs().iter().flat_map(Table::rows) {
-            growing.add(row, universe);
+            growing.add(row, join.universe);
         }
         (growing.fresh, growing.fresh_rows) = (Vec::new(), 0);
         growing
@@ -241,7 +263,7 @@ impl Growing {
             rank = rank.wrapping_mul(domain.len()).wrapping_add(position);
         }
         let is_new = match &mut self.seen {
-            Seen::Hashed(set) => set.insert(row).1,
+            Seen::Hashed(set) => set.insert(row).is_new,
             Seen::Bits(words) => {
                 let (word, bit) = (&mut words[(rank / 64) as usize], 1 << (rank % 64));
                 std::mem::replace(word, *word | bit) & bit == 0

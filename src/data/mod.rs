@@ -17,14 +17,23 @@ pub use domain::{Domain, Sort, each_tuple, product};
 pub use expr::{Comparison, Expr, Miss, Operator, Slot};
 pub use fixpoint::{Rule, saturate};
 pub use function::KnownFunction;
-pub use join::{Join, Plan, Query};
+pub use join::{Arithmetic, Join, Plan, Query};
 pub use relation::Relation;
 pub use table::Table;
-pub use tuple_set::TupleSet;
+pub use tuple_set::{Numbered, TupleSet};
 pub use value::{Extent, RESERVED, Universe, Value, quote, spell_name, unquote};
 
 /// A short row of values, on the stack.
 pub type Tuple = smallvec::SmallVec<[Value; 8]>;
+
+/// A directed graph with this many nodes and no edges.
+pub fn graph_of_size(nodes: usize) -> petgraph::graph::DiGraph<(), ()> {
+    let mut graph = petgraph::graph::DiGraph::with_capacity(nodes, 0);
+    for _ in 0..nodes {
+        graph.add_node(());
+    }
+    graph
+}
 
 /// Sets of columns are 64-bit masks, and a function's result takes one.
 pub const LARGEST_ARITY: usize = 63;

@@ -144,9 +144,8 @@ impl Table {
 
     /// Whether a lookup on `mask` should sweep the whole table. A few sweeps cost less than building an index.
     #[inline]
-    pub fn prefers_sweep(&self, mask: u64) -> bool {
-        const MOST_SWEEPS: u32 = 32;
-        let sweeps = mask & (mask + 1) != 0 && self.sweeps.load(Relaxed) < MOST_SWEEPS;
+    pub fn prefers_sweep(&self, mask: u64, most_sweeps: u32) -> bool {
+        let sweeps = mask & (mask + 1) != 0 && self.sweeps.load(Relaxed) < most_sweeps;
         if sweeps {
             self.sweeps.fetch_add(1, Relaxed);
         }

@@ -7,7 +7,20 @@ use super::Value;
 #[derive(Clone, Debug, Default)]
 pub struct TupleSet {
     cells: Vec<Value>,
-    numbers: HashTable<(u32, u32)>,
+    numbers: HashTable<Entry>,
+}
+
+/// The number of a row, and whether it has just been given that.
+#[derive(Clone, Copy, Debug)]
+pub struct Numbered {
+    pub number: usize,
+    pub is_new: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    hash: u32,
+    number: u32,
 }
 
 #[inline]
@@ -30,20 +43,19 @@ impl TupleSet {
     #[inline]
     pub fn find(&self, row: &[Value]) -> Option<usize> {
         let hash = hash(row);
-        let same = |&(known, number): &(u32, u32)| known == hash && self.row(number as usize, row.len()).iter().eq(row);
-        self.numbers.find(spread(hash), same).map(|&(_, number)| number as usize)
+        let same = |entry: &Entry| entry.hash == hash && self.row(entry.number as usize, row.len()).iter().eq(row);
+        self.numbers.find(spread(hash), same).map(|entry| entry.number as usize)
     }
 
-    /// The row's number, and whether it is new.
     #[inline]
-    pub fn insert(&mut self, row: &[Value]) -> (usize, bool) {
+    pub fn insert(&mut self, row: &[Value]) -> Numbered {
         if let Some(number) = self.find(row) {
-            return (number, false);
+            return Numbered { number, is_new: false };
         }
         let (hash, number) = (hash(row), self.len());
         self.cells.extend_from_slice(row);
-        self.numbers.insert_unique(spread(hash), (hash, number as u32), |&(hash, _)| spread(hash));
-        (number, true)
+        self.numbers.insert_unique(spread(hash), Entry { hash, number: number as u32 }, |entry| spread(entry.hash));
+        Numbered { number, is_new: true }
     }
 
     #[inline]

@@ -16,6 +16,7 @@ const INTERNED: u32 = 1 << 31;
 impl Value {
     /// The largest magnitude of an integer that needs no interning.
     pub const SMALL: i64 = BIAS;
+    pub const ZERO: Value = Value(BIAS as u32);
 
     #[inline]
     pub fn small(integer: i64) -> Option<Value> {
@@ -188,6 +189,22 @@ impl Universe {
         let mut text = String::new();
         self.write(value, &mut text);
         text
+    }
+
+    /// `name(a,b)`, or just the name.
+    pub fn application(&self, name: &str, args: &[Value]) -> String {
+        let mut text = String::new();
+        self.write_application(name, args, &mut text);
+        text
+    }
+
+    pub fn write_application(&self, name: &str, args: &[Value], out: &mut String) {
+        out.push_str(name);
+        if !args.is_empty() {
+            out.push('(');
+            self.write_row(args, out);
+            out.push(')');
+        }
     }
 
     /// Comma-separated literals.

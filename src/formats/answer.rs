@@ -1,13 +1,25 @@
 //! Reads what a QBF or SAT solver prints.
 
+use crate::connectives::Sign;
 use crate::source::{Diagnostic, Text};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PrintedVerdict {
+    Decided(bool),
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PrintedLiteral<'t> {
+    pub name: &'t str,
+    pub sign: Sign,
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct PrintedAnswer<'t> {
-    /// Absent if no line gives a verdict; `Some(None)` if the verdict is "unknown".
-    pub verdict: Option<Option<bool>>,
-    /// Names of variables, with their values.
-    pub assignment: Vec<(&'t str, bool)>,
+    /// Absent if no line gives one.
+    pub verdict: Option<PrintedVerdict>,
+    pub assignment: Vec<PrintedLiteral<'t>>,
 }
 
 pub fn read_answer(source: Text<'_>) -> Result<PrintedAnswer<'_>, Diagnostic> {
@@ -21,17 +33,17 @@ pub fn read_answer(source: Text<'_>) -> Result<PrintedAnswer<'_>, Diagnostic> {
                     if name.is_empty() || name.starts_with(['+', '-']) {
                         return Err(source.error(literal, "expected a literal").help("the answer may be cut short"));
                     }
-                    answer.assignment.push((name, !literal.starts_with('-')));
+                    answer.assignment.push(PrintedLiteral { name, sign: Sign::of(!literal.starts_with('-')) });
                 }
                 continue;
             }
-            ["s", "cnf" | "qcir", "1", ..] => Some(true),
-            ["s", "cnf" | "qcir", "0", ..] => Some(false),
-            ["s", "cnf" | "qcir", "-1", ..] => None,
+            ["s", "cnf" | "qcir", "1", ..] => PrintedVerdict::Decided(true),
+            ["s", "cnf" | "qcir", "0", ..] => PrintedVerdict::Decided(false),
+            ["s", "cnf" | "qcir", "-1", ..] => PrintedVerdict::Unknown,
             ["s" | "r", word] | [word] => match word.to_ascii_uppercase().as_str() {
-                "SAT" | "SATISFIABLE" | "TRUE" => Some(true),
-                "UNSAT" | "UNSATISFIABLE" | "FALSE" => Some(false),
-                "UNKNOWN" | "INDETERMINATE" | "UNDEF" => None,
+                "SAT" | "SATISFIABLE" | "TRUE" => PrintedVerdict::Decided(true),
+                "UNSAT" | "UNSATISFIABLE" | "FALSE" => PrintedVerdict::Decided(false),
+                "UNKNOWN" | "INDETERMINATE" | "UNDEF" => PrintedVerdict::Unknown,
                 _ => continue,
             },
             _ => continue,

@@ -1,11 +1,23 @@
 //! A formula as it was read from a QDIMACS, DIMACS or QCIR file.
 
 use hashbrown::HashMap;
-use sha2::{Digest, Sha256};
 
 use super::numbering::{TABLE_END, TABLE_START};
 use crate::circuit::{Block, Qbf, Var};
 use crate::source::{Diagnostic, Span, Text};
+
+/// What a QDIMACS header says, and an answer repeats. For QCIR, gates count as clauses.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
+    pub variables: u64,
+    pub clauses: u64,
+}
+
+impl std::fmt::Display for Counts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} {}", self.variables, self.clauses)
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct FormulaFile {
@@ -17,8 +29,7 @@ pub struct FormulaFile {
     /// The file's own outermost block.
     pub outermost: Option<Block>,
     pub is_prenex: bool,
-    /// The numbers of variables and clauses that an answer repeats.
-    pub counts: (u64, u64),
+    pub counts: Counts,
     /// The place of each clause, or of each top-level conjunct.
     pub places: Vec<Span>,
 }
@@ -37,20 +48,13 @@ impl FormulaFile {
     }
 }
 
-/// SHA-256 of a formula file without its comments and spacing. Stored certificates depend on this staying as it is.
-pub fn digest(text: &str, is_qcir: bool) -> String {
-    let mut hasher = Sha256::new();
-    for line in text.lines().map(str::trim_start).filter(|line| !line.starts_with(if is_qcir { '#' } else { 'c' })) {
-        for word in line.split_whitespace() {
-            hasher.update(word);
-            hasher.update(if is_qcir { "" } else { " " });
-        }
-    }
-    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+pub struct TableText<'t> {
+    pub kind: &'t str,
+    pub lines: Vec<&'t str>,
 }
 
-/// The kind of the variable table in a file's comments and its lines, if it has one.
-pub fn table_lines<'t>(source: Text<'t>) -> Result<Option<(&'t str, Vec<&'t str>)>, Diagnostic> {
+/// The variable table in a file's comments, if it has one.
+pub fn table_lines(source: Text<'_>) -> Result<Option<TableText<'_>>, Diagnostic> {
     let is_comment = |line: &&str| line.starts_with(['c', '#']);
     let mut comments = source
         .lines()
@@ -64,5 +68,5 @@ pub fn table_lines<'t>(source: Text<'t>) -> Result<Option<(&'t str, Vec<&'t str>
     let mut lines: Vec<&str> = comments.collect();
     let end = lines.iter().position(|line| *line == TABLE_END);
     lines.truncate(end.ok_or_else(|| source.error(first, "this variable table has no end"))?);
-    Ok(Some((kind, lines)))
+    Ok(Some(TableText { kind, lines }))
 }

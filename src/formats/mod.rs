@@ -3,7 +3,9 @@
 mod aiger;
 mod answer;
 mod bule_write;
+mod fingerprint;
 mod formula_file;
+mod layout;
 mod numbering;
 mod qcir_read;
 mod qcir_tokens;
@@ -13,12 +15,13 @@ mod qdimacs_write;
 mod readable;
 
 pub use aiger::Aiger;
-pub use answer::read_answer;
+pub use answer::{PrintedVerdict, read_answer};
 pub use bule_write::write_bule;
-pub use formula_file::{FormulaFile, digest, table_lines};
+pub use fingerprint::{Fingerprint, fingerprint};
+pub use formula_file::{Counts, FormulaFile, TableText, table_lines};
+pub use layout::{Layout, Renumbered, Syntax};
 pub use numbering::{Labels, Unlabelled, WriteError};
 pub use qcir_read::read_qcir;
-pub use qcir_write::write_qcir;
 pub use qdimacs_read::read_qdimacs;
-pub use qdimacs_write::write_qdimacs;
-pub use readable::{dot_string, write_dot, write_text};
+pub use qdimacs_write::{Blocks, write_dimacs};
+pub use readable::{QuantifierNode, dot_string, write_dot, write_text};

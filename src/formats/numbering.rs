@@ -23,11 +23,18 @@ pub trait Labels {
     /// The number that the variable had in the file that it came from.
     fn own_number(&self, var: Var) -> Option<u32>;
 
+    /// A comment for the top of the file.
+    fn heading(&self) -> Option<&str> {
+        None
+    }
+
     /// A word for the kind of table, or nothing if there is none.
-    fn table_kind(&self) -> Option<&'static str>;
+    fn table_kind(&self) -> Option<&'static str> {
+        None
+    }
 
     /// `number` gives a variable's number in the file, or 0. `line` takes the two parts of each line.
-    fn write_table(&self, number: &dyn Fn(Var) -> u32, line: &mut dyn FnMut(&str, &str));
+    fn write_table(&self, _number: &dyn Fn(Var) -> u32, _line: &mut dyn FnMut(&str, &str)) {}
 }
 
 pub struct Unlabelled;
@@ -36,12 +43,6 @@ impl Labels for Unlabelled {
     fn own_number(&self, _: Var) -> Option<u32> {
         None
     }
-
-    fn table_kind(&self) -> Option<&'static str> {
-        None
-    }
-
-    fn write_table(&self, _: &dyn Fn(Var) -> u32, _: &mut dyn FnMut(&str, &str)) {}
 }
 
 /// The number of each node in a written file; 0 if it is not there.
@@ -59,8 +60,10 @@ impl Numbering {
         let keeps = highest as usize <= 100 * nodes + 1_000_000;
         let mut numbering = Numbering { numbers: vec![0; nodes], highest: if keeps { highest } else { 0 } };
         for var in prefix.vars() {
-            numbering.numbers[var as usize] =
-                labels.own_number(var).filter(|_| keeps).unwrap_or_else(|| numbering.fresh());
+            numbering.numbers[var as usize] = match labels.own_number(var) {
+                Some(own) if keeps => own,
+                _ => numbering.fresh(),
+            };
         }
         numbering
     }
@@ -84,13 +87,21 @@ impl Numbering {
         if lit.is_positive() { self.number(lit.var()).into() } else { -i64::from(self.number(lit.var())) }
     }
 
+    /// Whether no node is in the file.
+    pub fn is_empty(&self) -> bool {
+        self.numbers.iter().all(|&number| number == 0)
+    }
+
     /// The node for each number.
     pub fn inverse(&self) -> hashbrown::HashMap<u32, Var> {
         (0..).zip(&self.numbers).filter(|(_, number)| **number != 0).map(|(var, &number)| (number, var)).collect()
     }
 
-    /// Writes the variable table as comments that begin with `marker`.
-    pub fn write_table(&self, labels: &dyn Labels, marker: &str, out: &mut Buffered<'_>) -> std::io::Result<()> {
+    /// Writes any heading and the variable table as comments that begin with `marker`.
+    pub fn write_comments(&self, labels: &dyn Labels, marker: &str, out: &mut Buffered<'_>) -> std::io::Result<()> {
+        if let Some(heading) = labels.heading() {
+            out.text(&format!("{marker}{heading}\n"));
+        }
         let Some(kind) = labels.table_kind() else { return Ok(()) };
         let mut outcome = Ok(());
         let mut line = |first: &str, rest: &str| {

@@ -2,8 +2,8 @@
 
 use hashbrown::HashMap;
 
-use super::FormulaFile;
 use super::qcir_tokens::{Statement, Statements, split_sign};
+use super::{Counts, FormulaFile};
 use crate::budget::{Budget, Limits};
 use crate::circuit::{Group, Lit, Node, Prefix, Quantifier, QuantifierTree, Var};
 use crate::source::{Diagnostic, Fallible, Text};
@@ -234,7 +234,7 @@ impl<'t> Builder<'t> {
     fn finish(self, declared: &Prefix, limits: &Limits, budget: &Budget) -> Fallible<FormulaFile> {
         let mut file = FormulaFile {
             is_prenex: self.groups.is_empty(),
-            counts: (self.vars.len() as u64, self.outline.gates.len() as u64),
+            counts: Counts { variables: self.vars.len() as u64, clauses: self.outline.gates.len() as u64 },
             ..self.file
         };
         let qbf = &mut file.qbf;

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::FormulaFile;
+use super::{Counts, FormulaFile};
 use crate::budget::Budget;
 use crate::circuit::{Lit, Prefix, Quantifier, Var};
 use crate::source::{Diagnostic, Fallible, Span, Text};
@@ -27,7 +27,7 @@ pub fn read_qdimacs(source: Text<'_>, budget: &Budget, warnings: &mut Vec<Diagno
         ["p", "cnf", vars, clauses] => vars.parse::<u64>().ok().zip(clauses.parse::<u64>().ok()),
         _ => None,
     };
-    let counts = counts.ok_or_else(|| {
+    let counts = counts.map(|(variables, clauses)| Counts { variables, clauses }).ok_or_else(|| {
         source.error(header, "expected the header `p cnf VARIABLES CLAUSES`").help("both numbers must fit in 64 bits")
     })?;
     let file = FormulaFile { numbers: vec![0], is_prenex: true, counts, ..FormulaFile::default() };
@@ -122,11 +122,10 @@ impl Reader<'_> {
             );
             warnings.push(source.error(header, message).warning());
         }
-        let found = (file.numbers.iter().max().map_or(0, |&highest| u64::from(highest)), file.places.len() as u64);
-        if found.0 > file.counts.0 || found.1 != file.counts.1 {
+        let (highest, clauses) = (file.numbers.iter().copied().fold(0, u32::max), file.places.len() as u64);
+        if u64::from(highest) > file.counts.variables || clauses != file.counts.clauses {
             let message = format!(
-                "the header's counts are off: the highest variable is {}, and the number of clauses {}",
-                found.0, found.1
+                "the header's counts are off: the highest variable is {highest}, and the number of clauses {clauses}"
             );
             warnings.push(source.error(header, message).warning());
         }

@@ -3,65 +3,120 @@
 use std::io::Write;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
+use super::Counts;
+use super::layout::Renumbered;
 use super::numbering::{Buffered, CHUNK, Labels, Numbering, WriteError};
-use crate::budget::Budget;
-use crate::circuit::{Clauses, Qbf, Quantifier, Var, to_cnf};
+use crate::budget::{Budget, Stop};
+use crate::circuit::{Clauses, Cnf, Lit, Qbf, Quantifier, Var, to_cnf};
 
-/// With `has_prefix` off, the formula must be purely existential.
-pub fn write_qdimacs(
-    qbf: &Qbf,
-    labels: &dyn Labels,
-    has_prefix: bool,
-    out: &mut dyn Write,
-    budget: &Budget,
-) -> Result<Numbering, WriteError> {
-    let cnf = to_cnf(qbf, budget)?;
-    let mut out = Buffered::new(out);
-    let is_false = cnf.clauses.iter().any(<[_]>::is_empty);
-    if is_false || cnf.clauses.is_empty() {
-        let numbering = Numbering::default();
-        numbering.write_table(labels, "c ", &mut out)?;
-        let parts = [
-            if is_false { "p cnf 1 2\n" } else { "p cnf 1 1\n" },
-            if has_prefix { "e 1 0\n" } else { "" },
-            "1 0\n",
-            if is_false { "-1 0\n" } else { "" },
-        ];
-        parts.iter().for_each(|part| out.text(part));
-        out.drain()?;
-        return Ok(numbering);
-    }
-    if !has_prefix && cnf.prefix.vars_of(Quantifier::Forall).next().is_some() {
+/// Whether the quantifier blocks are written. DIMACS has none.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Blocks {
+    Written,
+    LeftOut,
+}
+
+pub struct QdimacsLayout {
+    cnf: Cnf,
+    pub numbering: Numbering,
+    /// The number of an innermost existential variable with a unit clause. The last block must be existential, and a
+    /// dummy keeps the universal variables for a counterexample. It is all that a constant formula has.
+    dummy: Option<u32>,
+    /// No clause may be empty, so a false formula also has the negation of its dummy.
+    is_false: bool,
+}
+
+/// The formula must be purely existential.
+pub fn write_dimacs(qbf: &Qbf, labels: &dyn Labels, out: &mut dyn Write, budget: &Budget) -> Result<(), WriteError> {
+    let layout = QdimacsLayout::new(qbf, labels, budget)?;
+    if layout.cnf.prefix.vars_of(Quantifier::Forall).next().is_some() {
         return Err(WriteError::Unsuitable(
             "this formula has universal variables, so it cannot be written as DIMACS; use QDIMACS or QCIR",
         ));
     }
-    let mut numbering = Numbering::of_prefix(&cnf.prefix, cnf.nodes, labels);
-    // The last block must be existential. A dummy keeps the universal variables for a counterexample.
-    let dummy = cnf.prefix.last().filter(|block| !block.quantifier.is_exists()).map(|_| numbering.fresh());
-    std::thread::scope(|scope| -> Result<(), WriteError> {
-        // One core formats the clauses while the other writes the table and waits for the disk.
-        let (sender, chunks) = sync_channel(32);
-        scope.spawn(|| format_clauses(&cnf.clauses, &numbering, cnf.nodes, sender));
-        numbering.write_table(labels, "c ", &mut out)?;
-        out.text(&format!("p cnf {} {}\n", numbering.highest, cnf.clauses.len() + usize::from(dummy.is_some())));
-        for block in cnf.prefix.iter().filter(|_| has_prefix) {
+    layout.write(labels, Blocks::LeftOut, out, budget)
+}
+
+impl QdimacsLayout {
+    pub fn new(qbf: &Qbf, labels: &dyn Labels, budget: &Budget) -> Result<Self, Stop> {
+        let mut cnf = to_cnf(qbf, budget)?;
+        let is_false = cnf.clauses.iter().any(<[_]>::is_empty);
+        if is_false || cnf.clauses.is_empty() {
+            cnf = Cnf::default();
+        }
+        let mut numbering = Numbering::of_prefix(&cnf.prefix, cnf.nodes, labels);
+        let dummy = cnf.prefix.last().is_none_or(|block| !block.quantifier.is_exists()).then(|| numbering.fresh());
+        Ok(QdimacsLayout { cnf, numbering, dummy, is_false })
+    }
+
+    pub fn counts(&self) -> Counts {
+        let clauses = self.cnf.clauses.len() + usize::from(self.dummy.is_some()) + usize::from(self.is_false);
+        Counts { variables: self.numbering.highest.into(), clauses: clauses as u64 }
+    }
+
+    pub fn write(
+        &self,
+        labels: &dyn Labels,
+        blocks: Blocks,
+        out: &mut dyn Write,
+        budget: &Budget,
+    ) -> Result<(), WriteError> {
+        let mut out = Buffered::new(out);
+        std::thread::scope(|scope| {
+            // One core formats the clauses while the other writes the table and waits for the disk.
+            let (sender, chunks) = sync_channel(32);
+            scope.spawn(|| format_clauses(&self.cnf.clauses, &self.numbering, self.cnf.nodes, sender));
+            self.numbering.write_comments(labels, "c ", &mut out)?;
+            out.text(&format!("p cnf {}\n", self.counts()));
+            if blocks == Blocks::Written {
+                self.write_prefix(&mut out)?;
+            }
+            if let Some(dummy) = self.dummy {
+                out.text(&format!("{dummy} 0\n"));
+                if self.is_false {
+                    out.text(&format!("-{dummy} 0\n"));
+                }
+            }
+            let out = out.drain()?;
+            for chunk in chunks {
+                budget.check()?;
+                out.write_all(&chunk)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn write_prefix(&self, out: &mut Buffered<'_>) -> std::io::Result<()> {
+        for block in self.cnf.prefix.iter() {
             out.text(if block.quantifier.is_exists() { "e " } else { "a " });
             for &var in &block.vars {
-                out.integer(numbering.number(var));
+                out.integer(self.numbering.number(var));
                 out.text(" ");
                 out.spill()?;
             }
             out.text("0\n");
         }
-        dummy.iter().for_each(|dummy| out.text(&format!("e {dummy} 0\n{dummy} 0\n")));
-        let out = out.drain()?;
-        chunks.into_iter().try_for_each(|chunk: Vec<u8>| {
-            budget.check()?;
-            Ok(out.write_all(&chunk)?)
-        })
-    })?;
-    Ok(numbering)
+        if let Some(dummy) = self.dummy {
+            out.text(&format!("e {dummy} 0\n"));
+        }
+        Ok(())
+    }
+
+    pub fn renumbered(&self) -> Renumbered {
+        let mut file = Renumbered::empty();
+        let images = file.add_prefix(&self.cnf.prefix, &self.numbering, self.cnf.nodes);
+        if let Some(dummy) = self.dummy {
+            let lit = file.add_variable(Quantifier::Exists, dummy, None);
+            file.qbf.clauses.push(&[lit]);
+            if self.is_false {
+                file.qbf.clauses.push(&[!lit]);
+            }
+        }
+        for clause in self.cnf.clauses.iter() {
+            file.qbf.clauses.push(&clause.iter().map(|lit| lit.mapped(&images)).collect::<Vec<Lit>>());
+        }
+        file
+    }
 }
 
 /// Ten digits and a space, and in the last byte how many of them count.

@@ -46,14 +46,20 @@ pub fn write_text(qbf: &Qbf, names: &[String], out: &mut dyn Write, budget: &Bud
     Ok(out.flush()?)
 }
 
-/// Each node is a quantifier, its label and the earlier node that it must follow.
-pub fn write_dot(nodes: &[(Quantifier, String, Option<usize>)], out: &mut dyn Write) -> std::io::Result<()> {
+pub struct QuantifierNode {
+    pub quantifier: Quantifier,
+    pub label: String,
+    /// The earlier node that it must follow.
+    pub parent: Option<usize>,
+}
+
+pub fn write_dot(nodes: &[QuantifierNode], out: &mut dyn Write) -> std::io::Result<()> {
     let mut out = BufWriter::new(out);
     writeln!(
         out,
         "digraph quantifiers {{\n  node [shape=box, style=filled];\n  root [label=\"formula\", shape=plaintext, style=solid];"
     )?;
-    for (number, (quantifier, label, parent)) in nodes.iter().enumerate() {
+    for (number, QuantifierNode { quantifier, label, parent }) in nodes.iter().enumerate() {
         let colour = if quantifier.is_exists() { "lightyellow" } else { "lightsalmon" };
         writeln!(
             out,

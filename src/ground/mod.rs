@@ -1,31 +1,19 @@
 //! From a checked theory to a quantified circuit, and the table from its variables back to atoms.
+//!
+//! Each part owns its state. `emit` walks the formulas and is the only one that calls the others.
 
-mod arithmetic;
-mod assertions;
-mod bound_rules;
+mod analysis;
 mod bounds;
-mod calls;
-mod comparisons;
-mod fixpoint_circuit;
-mod formulas;
-mod functions;
-mod grounder;
-mod guards;
-mod inductive;
-mod instances;
-mod items;
+mod emit;
+mod encode;
 mod legend;
-mod memo;
-mod objectives;
-mod operand;
+mod matrix;
 mod options;
-mod quantifiers;
-mod symbols;
-mod table_text;
-mod terms;
+mod setting;
+mod store;
 
-pub use grounder::{Grounding, SentenceCost, ground};
-pub use items::{Item, itemise};
-pub use legend::{Choice, Entry, Legend, Role};
-pub use objectives::Score;
+pub use emit::{Grounding, Itemised, ground};
+pub use encode::Score;
+pub use legend::{Choice, Graph, Legend, Role};
 pub use options::{FunctionEncoding, GroundOptions, InductiveEncoding};
+pub use setting::Setting;

@@ -1,8 +1,10 @@
 //! Checks the binders of quantifiers, comprehensions and aggregates.
 
+use super::relations::Expected;
 use super::scope::{Checker, Local};
 use super::vocabulary::counted;
-use super::{Formula, Parameter, SecondOrder, Signature, Term, TypedVariable};
+use super::{Formula, Parameter, Scope, SecondOrder, Signature, Term, TypedVariable};
+use crate::connectives::Quantifier;
 use crate::data::Slot;
 use crate::source::Span;
 use crate::syntax::ast::{Binder, Binding, Name};
@@ -12,13 +14,23 @@ enum Bound {
     Symbol(Name, Slot, Signature),
 }
 
+/// Checked binders, with what stands in their scope.
+struct Within<T> {
+    bound: Vec<Bound>,
+    /// What `in` and `where` require.
+    condition: Formula,
+    body: T,
+}
+
+/// What follows the binders of a comprehension or an aggregate.
+pub enum Collected {
+    Condition(Formula),
+    Weight(Term),
+}
+
 impl Checker<'_, '_> {
-    /// Checks `body` with the binders in scope. Gives what they bind, their conditions and the checked body.
-    fn within<T>(
-        &mut self,
-        binding: &Binding,
-        body: impl FnOnce(&mut Self) -> Option<T>,
-    ) -> Option<(Vec<Bound>, Formula, T)> {
+    /// Checks `body` with the binders in scope.
+    fn within<T>(&mut self, binding: &Binding, body: impl FnOnce(&mut Self) -> Option<T>) -> Option<Within<T>> {
         let outer = self.locals.len();
         let (mut bound, mut conditions) = (Vec::new(), Vec::new());
         for binder in &binding.binders {
@@ -27,14 +39,19 @@ impl Checker<'_, '_> {
             if condition.is_none() && self.locals.len() == before {
                 let (Binder::Members { names, .. } | Binder::Typed(crate::syntax::ast::TypedNames { names, .. })) =
                     binder;
-                names.iter().for_each(|name| _ = self.bind(name, Local::Broken, outer));
+                for name in names {
+                    self.bind(name, Local::Broken, outer);
+                }
             }
             conditions.push(condition);
         }
-        conditions.extend(binding.guard.iter().map(|guard| self.formula(guard)));
+        if let Some(guard) = &binding.guard {
+            conditions.push(self.formula(guard));
+        }
         let body = body(self);
         self.locals.truncate(outer);
-        Some((bound, Formula::junction(true, conditions.into_iter().collect::<Option<Vec<Formula>>>()?), body?))
+        let condition = Formula::all(conditions.into_iter().collect::<Option<Vec<Formula>>>()?);
+        Some(Within { bound, condition, body: body? })
     }
 
     fn bind_all(&mut self, binder: &Binder, outer: usize, bound: &mut Vec<Bound>) -> Option<Formula> {
@@ -48,18 +65,20 @@ impl Checker<'_, '_> {
             Binder::Typed(typed) => {
                 let signature = self.vocabulary.signature(typed)?;
                 if let (None, Some(domain)) = (&typed.columns, &signature.result) {
-                    typed.names.iter().for_each(|name| _ = bind_element(self, name, domain));
+                    for name in &typed.names {
+                        bind_element(self, name, domain);
+                    }
                 } else {
                     for name in &typed.names {
                         let slot = self.bind(name, Local::Typed(Parameter::Symbol(signature.clone())), outer);
                         bound.push(Bound::Symbol(name.clone(), slot, signature.clone()));
                     }
                 }
-                Some(Formula::constant(true))
+                Some(Formula::TRUE)
             }
             Binder::Members { names, is_tuple, relation: text } => {
                 let width = if *is_tuple { names.len() } else { 1 };
-                let relation = self.relation(text, Err(width))?;
+                let relation = self.relation(text, Expected::Arity(width))?;
                 if relation.sort.len() != width {
                     let message = format!(
                         "this relation has {}, but is matched with {}",
@@ -77,45 +96,50 @@ impl Checker<'_, '_> {
                         .collect();
                     members.push(relation.holds_for(terms));
                 }
-                Some(Formula::junction(true, members))
+                Some(Formula::all(members))
             }
         }
     }
 
-    pub fn quantified(&mut self, is_universal: bool, binding: &Binding, span: Span) -> Option<Formula> {
-        let (bound, condition, body) = self.within(binding, |checker| checker.formula(binding.body.as_ref()?))?;
-        let mut formula = Formula::junction(!is_universal, [if is_universal { !condition } else { condition }, body]);
+    pub fn quantified(&mut self, quantifier: Quantifier, binding: &Binding, span: Span) -> Option<Formula> {
+        let Within { bound, condition, body } =
+            self.within(binding, |checker| checker.formula(binding.body.as_ref()?))?;
+        let mut formula = Formula::junction(quantifier.guard_connective(), [condition.under(quantifier.goal()), body]);
         let mut vars = Vec::new();
         for one in bound.into_iter().rev() {
             match one {
                 Bound::Element(var) => vars.insert(0, var),
                 Bound::Symbol(name, slot, signature) => {
-                    let body = Formula::quantified(is_universal, std::mem::take(&mut vars), formula, span);
-                    formula = Formula::SecondOrder(
-                        is_universal,
-                        SecondOrder::new(name.text, slot, signature, body, name.span),
-                    );
+                    let body = Formula::quantified(quantifier, std::mem::take(&mut vars), formula, span);
+                    formula =
+                        Formula::SecondOrder(quantifier, SecondOrder::new(name.text, slot, signature, body, name.span));
                 }
             }
         }
-        Some(Formula::quantified(is_universal, vars, formula, span))
+        Some(Formula::quantified(quantifier, vars, formula, span))
     }
 
-    /// For a comprehension or an aggregate: its variables, its whole condition and any weight.
+    /// The body of a comprehension or a count, which may be left out.
+    pub fn collected_condition(&mut self, binding: &Binding) -> Option<Collected> {
+        binding.body.as_ref().map_or(Some(Formula::TRUE), |body| self.formula(body)).map(Collected::Condition)
+    }
+
+    /// The scope of a comprehension or an aggregate.
     pub fn first_order(
         &mut self,
         binding: &Binding,
-        body: impl FnOnce(&mut Self) -> Option<(Formula, Option<Term>)>,
-    ) -> Option<(Vec<TypedVariable>, Formula, Option<Term>)> {
-        let (bound, condition, (body, weight)) = self.within(binding, body)?;
+        span: Span,
+        body: impl FnOnce(&mut Self) -> Option<Collected>,
+    ) -> Option<Box<Scope>> {
+        let Within { bound, condition, body } = self.within(binding, body)?;
         let element = |one: Bound| match one {
             Bound::Element(var) => Some(var),
             Bound::Symbol(name, ..) => self.error(name.span, "only elements can be collected, counted or summed over"),
         };
-        Some((
-            bound.into_iter().map(element).collect::<Option<_>>()?,
-            Formula::junction(true, [condition, body]),
-            weight,
-        ))
+        let vars = bound.into_iter().map(element).collect::<Option<_>>()?;
+        Some(match body {
+            Collected::Condition(body) => Scope::new(vars, Formula::all([condition, body]), None, span),
+            Collected::Weight(weight) => Scope::new(vars, condition, Some(weight), span),
+        })
     }
 }

@@ -21,8 +21,11 @@ pub fn read_candidate(
     let mut vocabulary = Vocabulary::new(sources, universe, limits);
     let named = theory.symbols.iter().enumerate().filter(|(_, symbol)| !symbol.name.is_empty());
     vocabulary.globals = named.map(|(number, symbol)| (symbol.name.clone(), Global::Symbol(number))).collect();
-    let declare =
-        |signature: &Signature| Declared::new(vec![0; signature.graph_sort().len()], signature.result.is_some(), false);
+    let declare = |signature: &Signature| Declared {
+        columns: vec![0; signature.graph_sort().len()],
+        is_function: signature.result.is_some(),
+        ..Declared::default()
+    };
     let mut declared: Vec<Declared> = theory.symbols.iter().map(|symbol| declare(&symbol.signature)).collect();
     for statement in statements {
         let stray = match statement {
@@ -37,9 +40,9 @@ pub fn read_candidate(
             Statement::Symbols { declared: crate::syntax::ast::TypedNames { names, .. }, .. }
             | Statement::Show(names) => Some(names[0].span),
         };
-        stray.into_iter().for_each(|span| {
-            vocabulary.report(Diagnostic::at(span, "a model holds only values, such as `p = {a; b}`"))
-        });
+        if let Some(span) = stray {
+            vocabulary.report(Diagnostic::at(span, "a model holds only values, such as `p = {a; b}`"));
+        }
     }
     let mut candidate = theory.clone();
     for (symbol, declared) in candidate.symbols.iter_mut().zip(declared) {

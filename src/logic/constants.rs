@@ -39,7 +39,8 @@ impl Vocabulary<'_> {
         }
         graph.extend_with_edges(edges.into_inner());
         for component in petgraph::algo::kosaraju_scc(&graph) {
-            let (name, value) = declared[component.iter().map(|node| node.index()).min().unwrap_or(0)];
+            let (name, value) =
+                declared[component.iter().map(|node| node.index()).min().expect("a component has a node")];
             if component.len() > 1 || graph.contains_edge(component[0], component[0]) {
                 self.report(Diagnostic::at(name.span, format!("`{}` is defined in terms of itself", name.text)));
                 self.doubtful.extend(component.iter().map(|node| declared[node.index()].0.text.clone()));

@@ -2,19 +2,21 @@
 
 use std::sync::Arc;
 
-use super::known::{Declared, TableFile};
+use super::known::{Declared, Scanned, TableFile};
 use super::rows::Shape;
 use super::scope::{Checker, Local};
 use super::vocabulary::{Global, Vocabulary};
 use super::{
-    Argument, Definition, Formula, Objective, Parameter, Sentence, Signature, Symbol, SymbolRef, Theory, prepare,
-    recursion,
+    Argument, Definition, Direction, Formula, Objective, Parameter, Sentence, Signature, Symbol, SymbolRef, Theory,
+    prepare, recursion,
 };
 use crate::budget::Limits;
+use crate::connectives::Quantifier;
 use crate::data::readers::Facts;
 use crate::data::{Domain, Universe};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::ast::{Expr, Item, Kind, Literal, Name, Statement, TypedNames};
+use crate::tuning::Tuning;
 
 /// Everything that was read for one specification.
 #[derive(Debug, Default)]
@@ -29,7 +31,13 @@ pub struct Inputs {
 }
 
 /// The theory is only fit for grounding if none of the diagnostics is an error.
-pub fn analyse(inputs: Inputs, sources: &Sources, universe: &Universe, limits: &Limits) -> (Theory, Vec<Diagnostic>) {
+pub fn analyse(
+    inputs: Inputs,
+    sources: &Sources,
+    universe: &Universe,
+    limits: &Limits,
+    tuning: &Tuning,
+) -> (Theory, Vec<Diagnostic>) {
     let mut vocabulary = Vocabulary::new(sources, universe, limits);
     vocabulary.doubtful.extend(inputs.doubtful);
     let mut parts = Parts::default();
@@ -39,7 +47,7 @@ pub fn analyse(inputs: Inputs, sources: &Sources, universe: &Universe, limits: &
     let is_open = vocabulary.declare_types(parts.types);
     let mut declared = vocabulary.declare_symbols(&parts.symbols);
     vocabulary.declare_definitions(&parts.definitions);
-    for (name, value, otherwise, span) in parts.values {
+    for ValueText { name, value, otherwise, span } in parts.values {
         parts.sentences.extend(vocabulary.take_value(&mut declared, name, value, otherwise, span));
     }
     let listed = vocabulary.take_data(&mut declared, &is_open, inputs.facts, &inputs.tables);
@@ -53,11 +61,11 @@ pub fn analyse(inputs: Inputs, sources: &Sources, universe: &Universe, limits: &
     for sentence in &parts.sentences {
         vocabulary.add_sentence(sentence.span, |checker| checker.formula(sentence));
     }
-    for (term, is_maximum) in &parts.objectives {
+    for (direction, term) in &parts.objectives {
         let mut checker = Checker::new(&mut vocabulary);
         let objective = checker.integer_term(term).map(|typed| Objective {
             term: typed,
-            is_maximum: *is_maximum,
+            direction: *direction,
             frame_size: checker.slots,
             span: term.span,
         });
@@ -66,7 +74,7 @@ pub fn analyse(inputs: Inputs, sources: &Sources, universe: &Universe, limits: &
     vocabulary.choose_shown(&parts.shown);
     let Vocabulary { mut theory, mut diagnostics, .. } = vocabulary;
     diagnostics.extend(recursion::analyse(&mut theory.definitions));
-    prepare::prepare(&mut theory);
+    prepare::prepare(&mut theory, tuning);
     (theory, diagnostics)
 }
 
@@ -77,15 +85,34 @@ struct DefinitionText {
     is_inductive: bool,
 }
 
+struct TypeText {
+    name: Name,
+    /// Absent if the type is open.
+    elements: Option<Literal>,
+    as_int: bool,
+}
+
+struct SymbolsText {
+    typed: TypedNames,
+    is_given: bool,
+}
+
+struct ValueText {
+    name: Name,
+    value: Literal,
+    otherwise: Option<Expr>,
+    span: Span,
+}
+
 #[derive(Default)]
 struct Parts {
     consts: Vec<(Name, Expr)>,
-    types: Vec<(Name, Option<Literal>, bool)>,
-    symbols: Vec<(TypedNames, bool)>,
-    values: Vec<(Name, Literal, Option<Expr>, Span)>,
+    types: Vec<TypeText>,
+    symbols: Vec<SymbolsText>,
+    values: Vec<ValueText>,
     definitions: Vec<DefinitionText>,
     sentences: Vec<Expr>,
-    objectives: Vec<(Expr, bool)>,
+    objectives: Vec<(Direction, Expr)>,
     shown: Vec<Name>,
 }
 
@@ -93,14 +120,18 @@ impl Parts {
     fn sort_in(&mut self, statement: Statement) {
         match statement {
             Statement::Const { name, value } => self.consts.push((name, value)),
-            Statement::Type { name, elements, as_int } => self.types.push((name, elements, as_int)),
-            Statement::Symbols { declared, is_given } => self.symbols.push((declared, is_given)),
-            Statement::Value { name, value, otherwise, span } => self.values.push((name, value, otherwise, span)),
+            Statement::Type { name, elements, as_int } => self.types.push(TypeText { name, elements, as_int }),
+            Statement::Symbols { declared, is_given } => self.symbols.push(SymbolsText { typed: declared, is_given }),
+            Statement::Value { name, value, otherwise, span } => {
+                self.values.push(ValueText { name, value, otherwise, span })
+            }
             Statement::Definition { name, parameters, body, is_inductive } => {
                 self.definitions.push(DefinitionText { name, parameters, body, is_inductive })
             }
             Statement::Sentence(sentence) => self.sentences.push(sentence),
-            Statement::Objective { term, is_maximum } => self.objectives.push((term, is_maximum)),
+            Statement::Objective { term, is_maximum } => {
+                self.objectives.push((if is_maximum { Direction::Maximize } else { Direction::Minimize }, term))
+            }
             Statement::Show(names) => self.shown.extend(names),
             Statement::Include(_) => {}
         }
@@ -110,12 +141,14 @@ impl Parts {
 impl Vocabulary<'_> {
     /// Says of each type whether it is open. An open declaration gives way to one with elements, so that a
     /// specification can fill in a library's types.
-    fn declare_types(&mut self, mut declared: Vec<(Name, Option<Literal>, bool)>) -> Vec<bool> {
-        declared.sort_by_key(|(_, elements, _)| elements.is_none());
+    fn declare_types(&mut self, mut declared: Vec<TypeText>) -> Vec<bool> {
+        declared.sort_by_key(|text| text.elements.is_none());
         let (mut is_open, mut spans) = (Vec::new(), Vec::new());
-        for (name, elements, as_int) in declared {
+        for TypeText { name, elements, as_int } in declared {
             if let Some(&first) = self.type_numbers.get(&name.text) {
-                elements.iter().for_each(|_| self.declared_twice(&name, spans[first]));
+                if elements.is_some() {
+                    self.declared_twice(&name, spans[first]);
+                }
                 continue;
             }
             is_open.push(elements.is_none());
@@ -128,7 +161,9 @@ impl Vocabulary<'_> {
                     format!("`{}` is declared `as int`, but not all its elements are integers", name.text),
                 ));
             }
-            self.doubtful.extend(domain.is_none().then(|| name.text.clone()));
+            if domain.is_none() {
+                self.doubtful.insert(name.text.clone());
+            }
             self.type_numbers.insert(name.text.clone(), self.types.len());
             self.types.push(Arc::new(domain.unwrap_or_else(empty)));
         }
@@ -137,8 +172,8 @@ impl Vocabulary<'_> {
 
     fn closed_type(&mut self, name: &Name, elements: Literal) -> Option<Domain> {
         let facts = match self.scanned_rows(elements, Shape::Elements)? {
-            Ok(facts) => facts,
-            Err(Expr { kind: Kind::Set(groups), .. }) => {
+            Scanned::Rows(facts) => facts,
+            Scanned::Expr(Expr { kind: Kind::Set(groups), .. }) => {
                 let items: Vec<&Item> = groups.iter().flatten().collect();
                 if let [Item { value, high: Some(high), result: None }] = items.as_slice() {
                     return Some(Domain::range(&name.text, self.integer(value)?, self.integer(high)?));
@@ -146,8 +181,10 @@ impl Vocabulary<'_> {
                 // Among integers a `const` stands for its value. Among names it is a clash.
                 let is_named =
                     |item: &&Item| item.high.is_none() && matches!(item.value.kind, Kind::Name(_) | Kind::Text(_));
-                for item in items.iter().filter(|_| items.iter().all(is_named)) {
-                    if let Kind::Name(element) = &item.value.kind
+                let are_all_named = items.iter().all(is_named);
+                for item in &items {
+                    if are_all_named
+                        && let Kind::Name(element) = &item.value.kind
                         && self.consts.contains_key(&element.text)
                     {
                         return self
@@ -157,7 +194,7 @@ impl Vocabulary<'_> {
                 let rows = self.rows(&groups, Shape::Elements)?;
                 self.expand(&name.text, &rows, 1)?
             }
-            Err(other) => return self.error(other.span, "expected the elements in braces"),
+            Scanned::Expr(other) => return self.error(other.span, "expected the elements in braces"),
         };
         Some(Domain::list(&name.text, facts.cells, self.universe))
     }
@@ -172,9 +209,9 @@ impl Vocabulary<'_> {
         false
     }
 
-    fn declare_symbols(&mut self, texts: &[(TypedNames, bool)]) -> Vec<Declared> {
+    fn declare_symbols(&mut self, texts: &[SymbolsText]) -> Vec<Declared> {
         let mut declared = Vec::new();
-        for (typed, is_given) in texts {
+        for SymbolsText { typed, is_given } in texts {
             let types: Vec<&Name> = typed.columns.iter().flatten().chain(&typed.result).collect();
             let numbers: Vec<Option<usize>> =
                 types.iter().map(|name| self.domain(name).and(self.type_number(name))).collect();
@@ -184,7 +221,12 @@ impl Vocabulary<'_> {
             };
             for name in &typed.names {
                 if self.claim_name(name, Global::Symbol(declared.len())) {
-                    declared.push(Declared::new(columns.clone(), typed.result.is_some(), *is_given));
+                    declared.push(Declared {
+                        columns: columns.clone(),
+                        is_function: typed.result.is_some(),
+                        is_given: *is_given,
+                        ..Declared::default()
+                    });
                     self.theory.symbols.push(Symbol {
                         name: name.text.clone(),
                         span: name.span,
@@ -204,7 +246,7 @@ impl Vocabulary<'_> {
                 name: name.text.clone(),
                 span: name.span,
                 parameters: Vec::new(),
-                body: Formula::constant(true),
+                body: Formula::TRUE,
                 frame_size: 0,
                 is_inductive: *is_inductive,
                 component: 0,
@@ -269,9 +311,9 @@ impl Vocabulary<'_> {
                     self.theory.definitions[number].parameters = all
                 }
                 known => {
-                    known.iter().for_each(|_| {
-                        self.report(Diagnostic::at(text.name.span, "this definition has too many parameters"))
-                    });
+                    if known.is_some() {
+                        self.report(Diagnostic::at(text.name.span, "this definition has too many parameters"));
+                    }
                     self.globals.remove(&text.name.text);
                     self.doubtful.insert(text.name.text.clone());
                 }
@@ -285,7 +327,7 @@ impl Vocabulary<'_> {
             }
             let body = checker.formula(&text.body).filter(|_| checker.vocabulary.globals.contains_key(&text.name.text));
             self.theory.definitions[number].frame_size = checker.slots;
-            self.theory.definitions[number].body = body.unwrap_or(Formula::constant(true));
+            self.theory.definitions[number].body = body.unwrap_or(Formula::TRUE);
         }
     }
 
@@ -324,11 +366,10 @@ impl Vocabulary<'_> {
         self.add_sentence(name.span, |checker| {
             let vars = checker.fresh_variables(&sort);
             let terms = || vars.iter().map(|var| var.term());
-            let atom = Formula::Atom(true, SymbolRef::Global(number), terms().collect());
-            let call = Formula::Call(true, definition, terms().map(Argument::Element).collect(), name.span);
-            let both =
-                [Formula::junction(false, [!atom.clone(), call.clone()]), Formula::junction(false, [atom, !call])];
-            Some(Formula::quantified(true, vars, Formula::junction(true, both), name.span))
+            let atom = Formula::atom(SymbolRef::Global(number), terms().collect());
+            let call = Formula::call(definition, terms().map(Argument::Element).collect(), name.span);
+            let both = [Formula::any([!atom.clone(), call.clone()]), Formula::any([atom, !call])];
+            Some(Formula::quantified(Quantifier::Forall, vars, Formula::all(both), name.span))
         });
         Some(number)
     }

@@ -5,8 +5,9 @@
 
 use std::sync::Arc;
 
-use super::Signature;
-use crate::data::{Comparison, Domain, Operator, Slot, Value, Variable};
+use super::{Signature, Symbol};
+use crate::connectives::{Connective, Quantifier, Sign};
+use crate::data::{Comparison, Domain, Operator, Slot, Sort, Tuple, Value, Variable};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,16 +17,56 @@ pub enum SymbolRef {
     Local(Slot),
 }
 
-/// The first `bool` of a variant is its sign, or for junctions and quantifiers says "and" or "for all".
 #[derive(Clone, Debug)]
 pub enum Formula {
-    Atom(bool, SymbolRef, Vec<Term>),
-    Call(bool, usize, Vec<Argument>, Span),
-    Compare(bool, Comparison, Box<[Term; 2]>),
-    Junction(bool, Vec<Formula>),
+    Atom { sign: Sign, symbol: SymbolRef, args: Vec<Term> },
+    Call(Sign, Call),
+    Compare { sign: Sign, comparison: Comparison, sides: Box<[Term; 2]> },
+    Junction(Connective, Vec<Formula>),
     Iff(Box<[Formula; 2]>),
-    FirstOrder(bool, Box<Scope>),
-    SecondOrder(bool, Box<SecondOrder>),
+    FirstOrder(Quantifier, Box<Scope>),
+    SecondOrder(Quantifier, Box<SecondOrder>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub definition: usize,
+    pub args: Vec<Argument>,
+    pub span: Span,
+}
+
+impl Call {
+    pub fn elements(&self) -> impl Iterator<Item = &Term> {
+        self.args.iter().filter_map(|arg| if let Argument::Element(term) = arg { Some(term) } else { None })
+    }
+}
+
+/// What stands directly in a formula without being a subformula.
+pub struct Operands<T, S> {
+    pub terms: Vec<T>,
+    pub comprehensions: Vec<S>,
+}
+
+/// Collects them by shared or, with `mut`, by exclusive reference.
+macro_rules! operands_of {
+    ($formula:expr $(, $exclusive:tt)?) => {{
+        let mut operands = Operands { terms: Vec::new(), comprehensions: Vec::new() };
+        match $formula {
+            Formula::Atom { args, .. } => operands.terms.extend(args),
+            Formula::Compare { sides, .. } => operands.terms.extend(& $($exclusive)? **sides),
+            Formula::Call(_, Call { args, .. }) => {
+                for arg in args {
+                    match arg {
+                        Argument::Element(term) => operands.terms.push(term),
+                        Argument::Comprehension(scope) => operands.comprehensions.push(& $($exclusive)? **scope),
+                        Argument::Symbol(_) => {}
+                    }
+                }
+            }
+            _ => {}
+        }
+        operands
+    }};
 }
 
 #[derive(Clone, Debug)]
@@ -106,9 +147,39 @@ impl Site {
 impl Scope {
     pub fn new(vars: Vec<TypedVariable>, body: Formula, weight: Option<Term>, span: Span) -> Box<Scope> {
         let mut free = body.free_slots();
-        weight.iter().for_each(|weight| weight.collect_slots(&mut free));
+        if let Some(weight) = &weight {
+            weight.collect_slots(&mut free);
+        }
         let site = Site::new(free, |slot| vars.iter().any(|var| var.slot == slot), span);
         Box::new(Scope { vars, body, weight, site })
+    }
+
+    pub fn sort(&self) -> Sort {
+        self.vars.iter().map(|var| var.domain.clone()).collect()
+    }
+
+    /// The values that `frame` gives its variables.
+    pub fn row(&self, frame: &[Value]) -> Tuple {
+        self.vars.iter().map(|var| frame[var.slot]).collect()
+    }
+
+    /// A frame of this size has the slots of its own variables, and of all that are bound within it.
+    pub fn frame_size(&self) -> usize {
+        let end = |scope: &Scope| scope.vars.iter().fold(0, |end, var| end.max(var.slot + 1));
+        let (mut in_formulas, mut in_terms) = (end(self), 0);
+        self.body.walk(
+            &mut |part| match part {
+                Formula::FirstOrder(_, scope) => in_formulas = in_formulas.max(end(scope)),
+                Formula::SecondOrder(_, binder) => in_formulas = in_formulas.max(binder.slot + 1),
+                _ => in_formulas = part.operands().comprehensions.into_iter().map(end).fold(in_formulas, usize::max),
+            },
+            &mut |term| {
+                if let Term::Sum(scope) = term {
+                    in_terms = in_terms.max(end(scope));
+                }
+            },
+        );
+        in_formulas.max(in_terms)
     }
 }
 
@@ -120,54 +191,99 @@ impl SecondOrder {
 }
 
 impl Formula {
+    pub const TRUE: Formula = Formula::Junction(Connective::And, Vec::new());
+
     pub fn constant(value: bool) -> Formula {
-        Formula::Junction(value, Vec::new())
+        if value { Formula::TRUE } else { !Formula::TRUE }
     }
 
-    pub fn junction(is_and: bool, parts: impl IntoIterator<Item = Formula>) -> Formula {
+    pub fn junction(connective: Connective, parts: impl IntoIterator<Item = Formula>) -> Formula {
         let mut flat = Vec::new();
         for part in parts {
             match part {
-                Formula::Junction(kind, inner) if kind == is_and => flat.extend(inner),
+                Formula::Junction(kind, inner) if kind == connective => flat.extend(inner),
                 part => flat.push(part),
             }
         }
-        <[Formula; 1]>::try_from(flat).map_or_else(|flat| Formula::Junction(is_and, flat), |[only]| only)
+        <[Formula; 1]>::try_from(flat).map_or_else(|flat| Formula::Junction(connective, flat), |[only]| only)
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Formula>) -> Formula {
+        Formula::junction(Connective::And, parts)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Formula>) -> Formula {
+        Formula::junction(Connective::Or, parts)
+    }
+
+    pub fn atom(symbol: SymbolRef, args: Vec<Term>) -> Formula {
+        Formula::Atom { sign: Sign::Positive, symbol, args }
+    }
+
+    pub fn call(definition: usize, args: Vec<Argument>, span: Span) -> Formula {
+        Formula::Call(Sign::Positive, Call { definition, args, span })
     }
 
     pub fn compare(comparison: Comparison, left: Term, right: Term) -> Formula {
-        Formula::Compare(true, comparison, Box::new([left, right]))
+        Formula::Compare { sign: Sign::Positive, comparison, sides: Box::new([left, right]) }
     }
 
-    pub fn quantified(is_universal: bool, vars: Vec<TypedVariable>, body: Formula, span: Span) -> Formula {
-        if vars.is_empty() { body } else { Formula::FirstOrder(is_universal, Scope::new(vars, body, None, span)) }
+    pub fn quantified(quantifier: Quantifier, vars: Vec<TypedVariable>, body: Formula, span: Span) -> Formula {
+        if vars.is_empty() { body } else { Formula::FirstOrder(quantifier, Scope::new(vars, body, None, span)) }
+    }
+
+    pub fn under(self, sign: Sign) -> Formula {
+        if sign.is_positive() { self } else { !self }
     }
 
     pub fn negate(&mut self) {
         match self {
-            Formula::Atom(sign, ..) | Formula::Call(sign, ..) | Formula::Compare(sign, ..) => *sign = !*sign,
-            Formula::Junction(is_and, parts) => {
-                *is_and = !*is_and;
+            Formula::Atom { sign, .. } | Formula::Call(sign, _) | Formula::Compare { sign, .. } => *sign = !*sign,
+            Formula::Junction(connective, parts) => {
+                *connective = connective.dual();
                 parts.iter_mut().for_each(Formula::negate);
             }
             Formula::Iff(sides) => sides[1].negate(),
-            Formula::FirstOrder(is_universal, scope) => {
-                *is_universal = !*is_universal;
+            Formula::FirstOrder(quantifier, scope) => {
+                *quantifier = quantifier.opposite();
                 scope.body.negate();
             }
-            Formula::SecondOrder(is_universal, binder) => {
-                *is_universal = !*is_universal;
+            Formula::SecondOrder(quantifier, binder) => {
+                *quantifier = quantifier.opposite();
                 binder.body.negate();
             }
         }
     }
 
     /// Its parts if it is a junction of this kind, else just itself.
-    pub fn parts(&self, is_and: bool) -> &[Formula] {
+    pub fn parts(&self, connective: Connective) -> &[Formula] {
         match self {
-            Formula::Junction(kind, parts) if *kind == is_and => parts,
+            Formula::Junction(kind, parts) if *kind == connective => parts,
             _ => std::slice::from_ref(self),
         }
+    }
+
+    /// Whether the data alone decides it: it calls nothing, and all its symbols have values.
+    pub fn is_known(&self, symbols: &[Symbol]) -> bool {
+        let has_value =
+            |symbol: &SymbolRef| matches!(symbol, SymbolRef::Global(number) if symbols[*number].value.is_some());
+        let (mut atoms_are_known, mut terms_are_known) = (true, true);
+        self.walk(
+            &mut |part| match part {
+                Formula::Atom { symbol, .. } => atoms_are_known &= has_value(symbol),
+                Formula::Call(..) => atoms_are_known = false,
+                _ => {}
+            },
+            &mut |term| terms_are_known &= !matches!(term, Term::Apply(symbol, _) if !has_value(symbol)),
+        );
+        atoms_are_known && terms_are_known
+    }
+
+    /// Whether it or any formula within it passes `test`.
+    pub fn contains(&self, test: impl Fn(&Formula) -> bool) -> bool {
+        let mut is_found = false;
+        self.walk(&mut |part| is_found |= test(part), &mut |_| {});
+        is_found
     }
 
     /// Unsorted, and with repeats.
@@ -179,16 +295,16 @@ impl Formula {
 
     fn collect_slots(&self, slots: &mut Vec<Slot>) {
         match self {
-            Formula::Atom(_, symbol, args) => {
+            Formula::Atom { symbol, args, .. } => {
                 symbol.collect_slots(slots);
                 args.iter().for_each(|arg| arg.collect_slots(slots));
             }
-            Formula::Call(_, _, args, _) => args.iter().for_each(|arg| match arg {
+            Formula::Call(_, call) => call.args.iter().for_each(|arg| match arg {
                 Argument::Element(term) => term.collect_slots(slots),
                 Argument::Symbol(symbol) => symbol.collect_slots(slots),
                 Argument::Comprehension(scope) => slots.extend(&scope.site.free),
             }),
-            Formula::Compare(_, _, sides) => sides.iter().for_each(|side| side.collect_slots(slots)),
+            Formula::Compare { sides, .. } => sides.iter().for_each(|side| side.collect_slots(slots)),
             Formula::Junction(_, parts) => parts.iter().for_each(|part| part.collect_slots(slots)),
             Formula::Iff(sides) => sides.iter().for_each(|side| side.collect_slots(slots)),
             Formula::FirstOrder(_, scope) => slots.extend(&scope.site.free),
@@ -196,20 +312,12 @@ impl Formula {
         }
     }
 
-    /// The terms and comprehensions that stand directly in it.
-    pub fn operands(&self) -> (Vec<&Term>, Vec<&Scope>) {
-        let (mut terms, mut scopes) = (Vec::new(), Vec::new());
-        match self {
-            Formula::Atom(_, _, args) => terms.extend(args),
-            Formula::Compare(_, _, sides) => terms.extend(sides.iter()),
-            Formula::Call(_, _, args, _) => args.iter().for_each(|arg| match arg {
-                Argument::Element(term) => terms.push(term),
-                Argument::Comprehension(scope) => scopes.push(&**scope),
-                Argument::Symbol(_) => {}
-            }),
-            _ => {}
-        }
-        (terms, scopes)
+    pub fn operands(&self) -> Operands<&Term, &Scope> {
+        operands_of!(self)
+    }
+
+    pub fn operands_mut(&mut self) -> Operands<&mut Term, &mut Scope> {
+        operands_of!(self, mut)
     }
 
     /// Its direct subformulas, not counting those in operands.
@@ -226,9 +334,13 @@ impl Formula {
     /// Visits every subformula, also those in sums and comprehensions, and every subterm.
     pub fn walk<'a>(&'a self, formula: &mut impl FnMut(&'a Formula), term: &mut impl FnMut(&'a Term)) {
         formula(self);
-        let (terms, scopes) = self.operands();
-        terms.into_iter().for_each(|operand| operand.walk(formula, term));
-        scopes.into_iter().map(|scope| &scope.body).chain(self.children()).for_each(|child| child.walk(formula, term));
+        let Operands { terms, comprehensions } = self.operands();
+        for operand in terms {
+            operand.walk(formula, term);
+        }
+        for child in comprehensions.into_iter().map(|scope| &scope.body).chain(self.children()) {
+            child.walk(formula, term);
+        }
     }
 }
 
@@ -259,6 +371,15 @@ impl Term {
         }
     }
 
+    pub fn children_mut(&mut self) -> &mut [Term] {
+        match self {
+            Term::Apply(_, args) => args,
+            Term::Binary(_, sides, _) => sides.as_mut_slice(),
+            Term::Abs(inner, _) | Term::Rank(_, inner) => std::slice::from_mut(inner),
+            _ => &mut [],
+        }
+    }
+
     fn collect_slots(&self, slots: &mut Vec<Slot>) {
         match self {
             Term::Var(slot, _) => slots.push(*slot),
@@ -273,7 +394,9 @@ impl Term {
         term(self);
         if let Term::Sum(scope) = self {
             scope.body.walk(formula, term);
-            scope.weight.iter().for_each(|weight| weight.walk(formula, term));
+            if let Some(weight) = &scope.weight {
+                weight.walk(formula, term);
+            }
         }
         self.children().iter().for_each(|child| child.walk(formula, term));
     }

@@ -1,7 +1,8 @@
 //! Checks formulas, and puts them in negation normal form as it goes.
 
-use super::scope::{Checker, Meaning};
+use super::scope::{Checker, Meaning, Wanted};
 use super::{Argument, Formula, Parameter, Signature};
+use crate::connectives::Quantifier;
 use crate::data::Comparison;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Kind, Name};
@@ -23,16 +24,16 @@ impl Checker<'_, '_> {
             Kind::Name(name) => self.atom(name, &[], expr.span),
             Kind::Apply(name, args) => self.atom(name, args, expr.span),
             Kind::Not(inner) => self.formula(inner).map(|inner| !inner),
-            Kind::Junction(is_and, parts) => Some(Formula::junction(*is_and, self.formulas(parts)?)),
+            Kind::Junction(connective, parts) => Some(Formula::junction(*connective, self.formulas(parts)?)),
             Kind::Implies(sides) => {
                 let mut parts = self.formulas(sides.as_slice())?;
                 parts[0].negate();
-                Some(Formula::junction(false, parts))
+                Some(Formula::any(parts))
             }
             Kind::Iff(sides) => Some(Formula::Iff(self.formulas(sides.as_slice())?.try_into().ok()?)),
             Kind::Compare(comparison, sides) => self.comparison(*comparison, sides, expr.span),
             Kind::Member(sides) => self.membership(&sides[0], &sides[1]),
-            Kind::Quantified(is_universal, binding) => self.quantified(*is_universal, binding, expr.span),
+            Kind::Quantified(quantifier, binding) => self.quantified(*quantifier, binding, expr.span),
             Kind::Set(_) | Kind::Comprehension(_) => self.error(expr.span, "expected a formula, found a set"),
             _ => self.error(expr.span, "expected a formula, found a term"),
         }
@@ -46,7 +47,7 @@ impl Checker<'_, '_> {
     fn atom(&mut self, name: &Name, args: &[Expr], span: Span) -> Option<Formula> {
         match self.meaning(&name.text) {
             Meaning::Symbol(symbol, Signature { sort, result: None }) => {
-                Some(Formula::Atom(true, symbol, self.arguments(name, &sort, args, span)?))
+                Some(Formula::atom(symbol, self.arguments(name, &sort, args, span)?))
             }
             Meaning::Symbol(..) => self.error_with_help(
                 span,
@@ -61,10 +62,10 @@ impl Checker<'_, '_> {
                 self.check_arity(name, parameters.len(), args.len(), span)?;
                 let args: Vec<Option<Argument>> =
                     args.iter().zip(&parameters).map(|(arg, parameter)| self.argument(arg, parameter)).collect();
-                Some(Formula::Call(true, number, args.into_iter().collect::<Option<_>>()?, span))
+                Some(Formula::call(number, args.into_iter().collect::<Option<_>>()?, span))
             }
             Meaning::Broken => None,
-            Meaning::Nothing => self.undeclared(name, false),
+            Meaning::Nothing => self.undeclared(name, Wanted::Predicate),
         }
     }
 
@@ -95,7 +96,7 @@ impl Checker<'_, '_> {
         match self.meaning(&name.text) {
             Meaning::Symbol(symbol, signature) if signature.result.is_some() => Some((symbol, signature)),
             Meaning::Broken => None,
-            Meaning::Nothing => self.undeclared(name, true),
+            Meaning::Nothing => self.undeclared(name, Wanted::Term),
             _ => self.error(expr.span, format!("expected a function, but `{}` is none", name.text)),
         }
     }
@@ -187,6 +188,6 @@ impl Checker<'_, '_> {
         let vars = self.fresh_variables(&signature.sort);
         let apply = |symbol: super::SymbolRef| super::Term::Apply(symbol, vars.iter().map(|var| var.term()).collect());
         let agree = Formula::compare(Comparison::Equal, apply(left), apply(right));
-        Some(Formula::quantified(true, vars, agree, span))
+        Some(Formula::quantified(Quantifier::Forall, vars, agree, span))
     }
 }

@@ -7,7 +7,7 @@ use super::rows::Shape;
 use super::vocabulary::{Global, Vocabulary, counted};
 use super::{Known, Signature};
 use crate::data::readers::{Facts, read_table};
-use crate::data::{Domain, KnownFunction, Relation, Table, Tuple, TupleSet, Value, each_tuple, product};
+use crate::data::{Domain, KnownFunction, Numbered, Relation, Table, Tuple, TupleSet, Value, each_tuple, product};
 use crate::source::{Diagnostic, FileId, Span, nearest};
 use crate::syntax::ast::{Expr, Kind, Literal, Name};
 
@@ -20,6 +20,7 @@ pub struct TableFile {
 }
 
 /// A symbol before open types have their elements.
+#[derive(Default)]
 pub struct Declared {
     /// The number of the type of each argument, and then of any result.
     pub columns: Vec<usize>,
@@ -31,30 +32,38 @@ pub struct Declared {
     pub statement: Option<Span>,
 }
 
-impl Declared {
-    pub fn new(columns: Vec<usize>, is_function: bool, is_given: bool) -> Declared {
-        Declared { columns, is_function, is_given, rows: Vec::new(), otherwise: None, statement: None }
-    }
+/// A literal as rows, or as an expression where it needs the grammar's closer look.
+pub enum Scanned {
+    Rows(Facts),
+    Expr(Expr),
+}
 
+/// What a lone name on the right of `=` may stand for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LoneName {
+    AnySymbol,
+    Term,
+}
+
+impl Declared {
     fn shape(&self) -> Shape {
         if self.is_function { Shape::Function(self.columns.len() - 1) } else { Shape::Relation(self.columns.len()) }
     }
 }
 
 impl Vocabulary<'_> {
-    /// The rows of a literal, or the expression itself where they need the grammar's closer look.
-    pub fn scanned_rows(&mut self, literal: Literal, shape: Shape) -> Option<Result<Facts, Expr>> {
+    pub fn scanned_rows(&mut self, literal: Literal, shape: Shape) -> Option<Scanned> {
         match literal {
-            Literal::Parsed(expr) => Some(Err(expr)),
+            Literal::Parsed(expr) => Some(Scanned::Expr(expr)),
             Literal::Scanned { rows, has_arrows, span } => {
                 let special: hashbrown::HashSet<Value> =
                     self.consts.keys().chain(self.globals.keys()).map(|name| self.universe.name(name)).collect();
                 let is_plain = rows.cells.iter().all(|cell| cell.as_small().is_some() || !special.contains(cell));
                 if is_plain && rows.arity == shape.width() && has_arrows == matches!(shape, Shape::Function(_)) {
-                    return Some(Ok(rows));
+                    return Some(Scanned::Rows(rows));
                 }
                 crate::syntax::parse_set(self.sources, span, self.limits)
-                    .map_or_else(|error| self.fail(error), |expr| Some(Err(expr)))
+                    .map_or_else(|error| self.fail(error), |expr| Some(Scanned::Expr(expr)))
             }
         }
     }
@@ -75,7 +84,7 @@ impl Vocabulary<'_> {
         let Some(&Global::Symbol(number)) = self.globals.get(&name.text) else {
             return match value {
                 Literal::Parsed(value @ Expr { kind: Kind::Name(_), .. })
-                    if self.names_something(&value, declared, true) =>
+                    if self.names_something(&value, declared, LoneName::AnySymbol) =>
                 {
                     Some(as_sentence(value))
                 }
@@ -87,15 +96,13 @@ impl Vocabulary<'_> {
             };
         };
         let shape = declared[number].shape();
+        let lone_name = if let Shape::Function(0) = shape { LoneName::Term } else { LoneName::AnySymbol };
         let rows = match self.scanned_rows(value, shape)? {
-            Ok(rows) => Some(rows),
-            Err(value)
-                if otherwise.is_none()
-                    && self.names_something(&value, declared, !matches!(shape, Shape::Function(0))) =>
-            {
+            Scanned::Rows(rows) => Some(rows),
+            Scanned::Expr(value) if otherwise.is_none() && self.names_something(&value, declared, lone_name) => {
                 return Some(as_sentence(value));
             }
-            Err(value) => self.value_rows(&name, &value, shape),
+            Scanned::Expr(value) => self.value_rows(&name, &value, shape),
         };
         let symbol = &mut declared[number];
         if let Some(first) = symbol.statement.replace(span) {
@@ -115,21 +122,21 @@ impl Vocabulary<'_> {
         None
     }
 
-    /// Whether `value` depends on a symbol or is a `const`. A lone name may be any symbol unless a term is due.
-    fn names_something(&self, value: &Expr, declared: &[Declared], takes_relations: bool) -> bool {
+    /// Whether `value` depends on a symbol or is a `const`.
+    fn names_something(&self, value: &Expr, declared: &[Declared], lone_name: LoneName) -> bool {
         let is_constant = |name: &str| matches!(self.globals.get(name), Some(&Global::Symbol(number)) if matches!(declared[number].shape(), Shape::Function(0)));
         match &value.kind {
             Kind::Name(Name { text, .. }) => {
                 self.consts.contains_key(text)
                     || is_constant(text)
-                    || (takes_relations && self.globals.contains_key(text))
+                    || (lone_name == LoneName::AnySymbol && self.globals.contains_key(text))
             }
             Kind::Apply(name, _) => {
                 self.globals.contains_key(&name.text) || value.children().iter().any(|arg| arg.mentions(&is_constant))
             }
             _ => value.children().iter().any(|child| match &child.kind {
                 Kind::Name(name) => is_constant(&name.text),
-                _ => self.names_something(child, declared, false),
+                _ => self.names_something(child, declared, LoneName::Term),
             }),
         }
     }
@@ -171,10 +178,15 @@ impl Vocabulary<'_> {
         let mut unused: Vec<Facts> = Vec::new();
         let read: Vec<Facts> = tables.iter().filter_map(|table| self.read_table(table, declared, is_open)).collect();
         for facts in facts.into_iter().chain(read) {
-            let named = self.open_types_named(&facts.name, is_open).filter(|_| facts.arity == 1);
-            let is_taken = named.map(|number| listed[number].push(facts.clone())).count() > 0;
+            let types = if facts.arity == 1 { self.open_types_named(&facts.name, is_open) } else { Vec::new() };
+            for &number in &types {
+                listed[number].push(facts.clone());
+            }
+            let is_taken = !types.is_empty();
             match self.given(&facts.name, declared) {
-                Some(number) => self.give(&mut declared[number], facts, is_taken),
+                // A symbol may have the name of a type, and then leaves the facts of another arity to that.
+                Some(number) if is_taken && declared[number].columns.len() != facts.arity => {}
+                Some(number) => self.give(&mut declared[number], facts),
                 None if !is_taken && facts.len() > 0 && !self.doubtful.contains(&facts.name) => unused.push(facts),
                 None => {}
             }
@@ -190,10 +202,10 @@ impl Vocabulary<'_> {
         listed
     }
 
-    fn open_types_named(&self, name: &str, is_open: &[bool]) -> impl Iterator<Item = usize> + use<> {
+    fn open_types_named(&self, name: &str, is_open: &[bool]) -> Vec<usize> {
         let is_named =
             |&number: &usize| is_open[number] && self.types[number].name.to_lowercase() == name.to_lowercase();
-        (0..self.types.len()).filter(is_named).collect::<Vec<usize>>().into_iter()
+        (0..self.types.len()).filter(is_named).collect()
     }
 
     fn given(&self, name: &str, declared: &[Declared]) -> Option<usize> {
@@ -204,16 +216,12 @@ impl Vocabulary<'_> {
         }
     }
 
-    fn give(&mut self, symbol: &mut Declared, facts: Facts, is_taken: bool) {
+    fn give(&mut self, symbol: &mut Declared, facts: Facts) {
         let Some(&place) = facts.places.first() else { return };
         if facts.arity != symbol.columns.len() {
-            if !is_taken {
-                let (found, wanted) = (counted(facts.arity, "argument"), symbol.columns.len());
-                self.report(Diagnostic::at(
-                    place,
-                    format!("this fact has {found}, but facts for `{}` have {wanted}", facts.name),
-                ));
-            }
+            let (found, wanted) = (counted(facts.arity, "argument"), symbol.columns.len());
+            let message = format!("this fact has {found}, but facts for `{}` have {wanted}", facts.name);
+            self.report(Diagnostic::at(place, message));
         } else if let Some(statement) = symbol.statement {
             let twice = Diagnostic::at(place, format!("`{}` is given a value twice", facts.name));
             self.report(twice.related(statement, "first given here"));
@@ -226,7 +234,7 @@ impl Vocabulary<'_> {
         let name = &table.name;
         let columns: Vec<usize> = match self.given(name, declared) {
             Some(number) => declared[number].columns.clone(),
-            None => self.open_types_named(name, is_open).take(1).collect(),
+            None => self.open_types_named(name, is_open).into_iter().take(1).collect(),
         };
         if columns.is_empty() {
             let error = Diagnostic::new(format!(
@@ -285,8 +293,12 @@ impl Vocabulary<'_> {
         {
             self.report(self.not_in_type(value, result, place));
         }
-        if symbol.is_function {
-            self.check_function(name, signature, &symbol, span, errors == self.diagnostics.len());
+        let rows_fit = errors == self.diagnostics.len();
+        if symbol.is_function
+            && let Some(listed) = self.listed_arguments(name, signature, &symbol)
+            && rows_fit
+        {
+            self.check_total(name, signature, &symbol, &listed, span);
         }
         let rows = symbol.rows.iter().map(Facts::len).sum();
         let cells = symbol
@@ -304,28 +316,29 @@ impl Vocabulary<'_> {
         })
     }
 
-    fn check_function(&mut self, name: &str, signature: &Signature, symbol: &Declared, span: Span, rows_fit: bool) {
-        let arity = signature.sort.len();
-        let applied = |args: &[Value]| {
-            let mut text = format!("{name}(");
-            self.universe.write_row(args, &mut text);
-            if args.is_empty() { name.to_owned() } else { text + ")" }
-        };
+    /// The arguments that a function has rows for. Nothing if it has two results for one of them.
+    fn listed_arguments(&mut self, name: &str, signature: &Signature, symbol: &Declared) -> Option<TupleSet> {
+        let (arity, universe) = (signature.sort.len(), self.universe);
+        let applied = |args: &[Value]| universe.application(name, args);
         let (mut seen, mut results) = (TupleSet::default(), Vec::new());
         for (row, place) in
             symbol.rows.iter().flat_map(|facts| (0..facts.len()).map(|row| (facts.row(row), facts.places[row])))
         {
             match seen.insert(&row[..arity]) {
-                (_, true) => results.push((row[arity], place)),
-                (number, false) if results[number].0 != row[arity] => {
+                Numbered { is_new: true, .. } => results.push((row[arity], place)),
+                Numbered { number, .. } if results[number].0 != row[arity] => {
                     let error = Diagnostic::at(place, format!("`{}` has two results", applied(&row[..arity])));
-                    return self.report(error.related(results[number].1, "the other is here"));
+                    return self.fail(error.related(results[number].1, "the other is here"));
                 }
                 _ => {}
             }
         }
+        Some(seen)
+    }
+
+    fn check_total(&mut self, name: &str, signature: &Signature, symbol: &Declared, seen: &TupleSet, span: Span) {
         let has_rows = symbol.is_given || !symbol.rows.is_empty();
-        if rows_fit && has_rows && symbol.otherwise.is_none() && (seen.len() as u64) < product(&signature.sort) {
+        if has_rows && symbol.otherwise.is_none() && (seen.len() as u64) < product(&signature.sort) {
             let gap = |args: &[Value]| {
                 if seen.find(args).is_some() {
                     ControlFlow::Continue(())
@@ -333,7 +346,8 @@ impl Vocabulary<'_> {
                     ControlFlow::Break(Tuple::from_slice(args))
                 }
             };
-            let missing = applied(&each_tuple(&signature.sort, self.universe, gap).unwrap_or_default());
+            let missing = each_tuple(&signature.sort, self.universe, gap).expect("there are fewer rows than tuples");
+            let missing = self.universe.application(name, &missing);
             let help = if symbol.statement.is_some() {
                 "list it, or end the value with `else` and a result"
             } else {

@@ -1,170 +1,152 @@
 //! The last pass over checked formulas: moves quantifiers inward, puts cheap conditions first and numbers the sites.
 
-use super::miniscope::push_inward;
-use super::{Argument, Formula, Scope, Site, SymbolRef, Term, Theory};
+use super::miniscope::Miniscoper;
+use super::{Formula, Scope, Site, Term, Theory};
+use crate::tuning::Tuning;
 
-pub fn prepare(theory: &mut Theory) {
-    let is_known = theory.symbols.iter().map(|symbol| symbol.value.is_some()).collect();
-    let call_costs = theory.definitions.iter().map(|definition| 2 + definition.component).collect();
-    let unfolds = theory.definitions.iter().filter(|definition| definition.is_recursive && !definition.is_inductive);
-    let first_unfolding = unfolds.map(|definition| 2 + definition.component).min().unwrap_or(usize::MAX);
-    let mut pass = Pass { is_known, call_costs, first_unfolding, sites: 0, moves_quantifiers: true };
+/// How dear a formula is to decide. Junctions are sorted by it, so that a guard is decided before what it guards.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Cost {
+    Literal,
+    Quantifier,
+    /// With the component of the definition, which is higher for callers than for their callees.
+    Call(usize),
+}
+
+pub fn prepare(theory: &mut Theory, tuning: &Tuning) {
+    let call_costs: Vec<Cost> = theory.definitions.iter().map(|definition| Cost::Call(definition.component)).collect();
+    let unfolding = theory.definitions.iter().filter(|definition| definition.is_recursive && !definition.is_inductive);
+    let first_unfolding = unfolding.map(|definition| Cost::Call(definition.component)).min();
+    let miniscoper = Miniscoper { symbols: &theory.symbols, tuning };
+    let moving = Rewriter { miniscoper: Some(miniscoper), call_costs: &call_costs, first_unfolding };
+    let mut numberer = Numberer { call_costs: &call_costs, sites: 0 };
     for definition in &mut theory.definitions {
-        pass.whole(&mut definition.body, definition.parameters.len());
+        moving.formula(&mut definition.body);
+        numberer.formula(&mut definition.body, definition.parameters.len());
     }
     for objective in &mut theory.objectives {
-        pass.rewrite_term(&mut objective.term);
-        pass.number_term(&mut objective.term, 0);
+        moving.term(&mut objective.term);
+        numberer.term(&mut objective.term, 0);
     }
-    theory.sentences.iter_mut().for_each(|sentence| pass.whole(&mut sentence.formula, 0));
-    pass.moves_quantifiers = false;
-    theory.sentences.iter_mut().for_each(|sentence| pass.whole(&mut sentence.as_written, 0));
-    theory.sites = pass.sites;
+    for sentence in &mut theory.sentences {
+        moving.formula(&mut sentence.formula);
+        numberer.formula(&mut sentence.formula, 0);
+        Rewriter { miniscoper: None, ..moving }.formula(&mut sentence.as_written);
+        numberer.formula(&mut sentence.as_written, 0);
+    }
+    theory.sites = numberer.sites;
 }
 
-struct Pass {
-    is_known: Vec<bool>,
-    /// Callers cost more than their callees, so a guard is decided before the recursion that it guards.
-    call_costs: Vec<usize>,
+/// Flattens junctions and, if it has a miniscoper, moves quantifiers inward.
+struct Rewriter<'r> {
+    miniscoper: Option<Miniscoper<'r>>,
+    call_costs: &'r [Cost],
     /// Calls of this cost or more may reach a recursive `define`.
-    first_unfolding: usize,
-    sites: usize,
-    moves_quantifiers: bool,
+    first_unfolding: Option<Cost>,
 }
 
-/// The parts of a formula that are not subformulas.
-fn operands(formula: &mut Formula) -> (Vec<&mut Term>, Vec<&mut Scope>) {
-    let (mut terms, mut scopes) = (Vec::new(), Vec::new());
-    match formula {
-        Formula::Atom(_, _, args) => terms.extend(args),
-        Formula::Compare(_, _, sides) => terms.extend(sides.iter_mut()),
-        Formula::Call(_, _, args, _) => args.iter_mut().for_each(|arg| match arg {
-            Argument::Element(term) => terms.push(term),
-            Argument::Comprehension(scope) => scopes.push(&mut **scope),
-            Argument::Symbol(_) => {}
-        }),
-        _ => {}
-    }
-    (terms, scopes)
-}
-
-fn subterms(term: &mut Term) -> &mut [Term] {
-    match term {
-        Term::Apply(_, args) => args,
-        Term::Binary(_, sides, _) => sides.as_mut_slice(),
-        Term::Abs(inner, _) | Term::Rank(_, inner) => std::slice::from_mut(inner),
-        Term::Sum(scope) => scope.weight.as_mut_slice(),
-        Term::Const(_) | Term::Var(..) => &mut [],
-    }
-}
-
-impl Pass {
-    fn whole(&mut self, formula: &mut Formula, parameters: usize) {
-        self.rewrite(formula);
-        self.number(formula, parameters);
-    }
-
-    fn is_known(&self, formula: &Formula) -> bool {
-        let has_value = |symbol: &SymbolRef| matches!(symbol, SymbolRef::Global(number) if self.is_known[*number]);
-        let (mut atoms, mut terms) = (true, true);
-        formula.walk(
-            &mut |part| match part {
-                Formula::Atom(_, symbol, _) => atoms &= has_value(symbol),
-                Formula::Call(..) => atoms = false,
-                _ => {}
-            },
-            &mut |term| terms &= !matches!(term, Term::Apply(symbol, _) if !has_value(symbol)),
-        );
-        atoms && terms
-    }
-
+impl Rewriter<'_> {
     fn may_unfold(&self, formula: &Formula) -> bool {
-        let mut found = false;
-        if self.first_unfolding < usize::MAX {
-            let unfolds = |part: &Formula| matches!(part, Formula::Call(_, callee, ..) if self.call_costs[*callee] >= self.first_unfolding);
-            formula.walk(&mut |part| found |= unfolds(part), &mut |_| {});
-        }
-        found
+        self.first_unfolding.is_some_and(|first| {
+            formula.contains(|part| matches!(part, Formula::Call(_, call) if self.call_costs[call.definition] >= first))
+        })
     }
 
-    fn rewrite(&self, formula: &mut Formula) {
-        let (terms, scopes) = operands(formula);
-        terms.into_iter().for_each(|term| self.rewrite_term(term));
-        scopes.into_iter().for_each(|scope| self.rewrite(&mut scope.body));
-        *formula = match std::mem::replace(formula, Formula::constant(true)) {
-            Formula::Junction(is_and, mut parts) => {
-                parts.iter_mut().for_each(|part| self.rewrite(part));
-                Formula::junction(is_and, parts)
+    fn formula(&self, formula: &mut Formula) {
+        let operands = formula.operands_mut();
+        for term in operands.terms {
+            self.term(term);
+        }
+        for scope in operands.comprehensions {
+            self.formula(&mut scope.body);
+        }
+        *formula = match (std::mem::replace(formula, Formula::TRUE), self.miniscoper) {
+            (Formula::Junction(connective, mut parts), _) => {
+                parts.iter_mut().for_each(|part| self.formula(part));
+                Formula::junction(connective, parts)
             }
-            Formula::Iff(mut sides) => {
-                sides.iter_mut().for_each(|side| self.rewrite(side));
+            (Formula::Iff(mut sides), _) => {
+                sides.iter_mut().for_each(|side| self.formula(side));
                 Formula::Iff(sides)
             }
-            Formula::SecondOrder(is_universal, mut binder) => {
-                self.rewrite(&mut binder.body);
-                Formula::SecondOrder(is_universal, binder)
+            (Formula::SecondOrder(quantifier, mut binder), _) => {
+                self.formula(&mut binder.body);
+                Formula::SecondOrder(quantifier, binder)
             }
-            Formula::FirstOrder(is_universal, mut scope) if self.moves_quantifiers => {
-                self.rewrite(&mut scope.body);
+            (Formula::FirstOrder(quantifier, mut scope), Some(miniscoper)) => {
+                self.formula(&mut scope.body);
                 if self.may_unfold(&scope.body) {
                     // The quantifier's guard may be what ends the recursion, so nothing moves out from under it.
-                    Formula::FirstOrder(is_universal, scope)
+                    Formula::FirstOrder(quantifier, scope)
                 } else {
-                    push_inward(is_universal, scope.vars, scope.body, scope.site.span, &|part| self.is_known(part))
+                    miniscoper.push_inward(quantifier, scope.vars, scope.body, scope.site.span)
                 }
             }
-            other => other,
+            (other, _) => other,
         };
     }
 
-    fn rewrite_term(&self, term: &mut Term) {
+    fn term(&self, term: &mut Term) {
         if let Term::Sum(scope) = term {
-            self.rewrite(&mut scope.body);
+            self.formula(&mut scope.body);
+            if let Some(weight) = &mut scope.weight {
+                self.term(weight);
+            }
         }
-        subterms(term).iter_mut().for_each(|inner| self.rewrite_term(inner));
+        term.children_mut().iter_mut().for_each(|inner| self.term(inner));
     }
+}
 
-    /// `bound` is the number of slots that have values here. Returns the cost class of the formula.
-    fn number(&mut self, formula: &mut Formula, bound: usize) -> usize {
-        let (terms, scopes) = operands(formula);
-        let in_terms = terms.into_iter().map(|term| self.number_term(term, bound)).max();
-        let in_scopes = scopes.into_iter().map(|scope| self.number_scope(scope, bound)).max();
-        let own = match formula {
-            Formula::Call(_, definition, ..) => self.call_costs[*definition],
+/// Gives each site its id, and sorts junctions. Throughout, `bound` is the number of slots that have values.
+struct Numberer<'n> {
+    call_costs: &'n [Cost],
+    sites: usize,
+}
+
+impl Numberer<'_> {
+    fn formula(&mut self, formula: &mut Formula, bound: usize) -> Cost {
+        let (operands, mut cost) = (formula.operands_mut(), Cost::Literal);
+        for term in operands.terms {
+            cost = cost.max(self.term(term, bound));
+        }
+        for scope in operands.comprehensions {
+            cost = cost.max(self.scope(scope, bound));
+        }
+        cost.max(match formula {
+            Formula::Atom { .. } | Formula::Compare { .. } => Cost::Literal,
+            Formula::Call(_, call) => self.call_costs[call.definition],
             Formula::Junction(_, parts) => {
-                let mut costed: Vec<(usize, Formula)> =
-                    parts.drain(..).map(|mut part| (self.number(&mut part, bound), part)).collect();
-                costed.sort_by_key(|part| part.0);
-                let highest = costed.last().map_or(0, |part| part.0);
-                parts.extend(costed.into_iter().map(|part| part.1));
+                let mut costed: Vec<(Cost, Formula)> =
+                    parts.drain(..).map(|mut part| (self.formula(&mut part, bound), part)).collect();
+                costed.sort_by_key(|(cost, _)| *cost);
+                let highest = costed.last().map_or(Cost::Literal, |(cost, _)| *cost);
+                parts.extend(costed.into_iter().map(|(_, part)| part));
                 highest
             }
-            Formula::Iff(sides) => sides.iter_mut().map(|side| self.number(side, bound)).max().unwrap_or(0),
-            Formula::FirstOrder(_, scope) => self.number_scope(scope, bound),
+            Formula::Iff(sides) => self.formula(&mut sides[0], bound).max(self.formula(&mut sides[1], bound)),
+            Formula::FirstOrder(_, scope) => self.scope(scope, bound),
             Formula::SecondOrder(_, binder) => {
-                self.number_site(&mut binder.site, bound);
-                self.number(&mut binder.body, binder.site.free.len() + 1).max(1)
+                self.site(&mut binder.site, bound);
+                self.formula(&mut binder.body, binder.site.free.len() + 1).max(Cost::Quantifier)
             }
-            _ => 0,
-        };
-        own.max(in_terms.max(in_scopes).unwrap_or(0))
+        })
     }
 
-    fn number_term(&mut self, term: &mut Term, bound: usize) -> usize {
+    fn term(&mut self, term: &mut Term, bound: usize) -> Cost {
         match term {
-            Term::Sum(scope) => self.number_scope(scope, bound),
-            _ => subterms(term).iter_mut().map(|inner| self.number_term(inner, bound)).max().unwrap_or(0),
+            Term::Sum(scope) => self.scope(scope, bound),
+            _ => term.children_mut().iter_mut().map(|inner| self.term(inner, bound)).fold(Cost::Literal, Cost::max),
         }
     }
 
-    fn number_scope(&mut self, scope: &mut Scope, bound: usize) -> usize {
-        self.number_site(&mut scope.site, bound);
+    fn scope(&mut self, scope: &mut Scope, bound: usize) -> Cost {
+        self.site(&mut scope.site, bound);
         let inner = scope.site.free.len() + scope.vars.len();
-        let weight = scope.weight.as_mut().map_or(0, |weight| self.number_term(weight, inner));
-        self.number(&mut scope.body, inner).max(weight).max(1)
+        let weight = scope.weight.as_mut().map_or(Cost::Literal, |weight| self.term(weight, inner));
+        self.formula(&mut scope.body, inner).max(weight).max(Cost::Quantifier)
     }
 
-    fn number_site(&mut self, site: &mut Site, bound: usize) {
+    fn site(&mut self, site: &mut Site, bound: usize) {
         site.id = self.sites;
         site.is_cached = site.free.len() < bound;
         self.sites += 1;

@@ -1,19 +1,19 @@
 //! Finds which definitions call each other, and checks that inductive ones have a least fixpoint.
 
 use hashbrown::HashSet;
-use petgraph::graph::DiGraph;
 
-use super::{Argument, Definition, Formula, Parameter, SymbolRef};
+use super::{Argument, Call, Definition, Formula, Parameter, SymbolRef};
+use crate::connectives::Sign;
+use crate::data::graph_of_size;
 use crate::source::{Diagnostic, Span, deeper};
 
 /// Sets each definition's component, and reports the recursive calls that `inductive` does not allow.
 pub fn analyse(definitions: &mut [Definition]) -> Vec<Diagnostic> {
-    let mut graph = DiGraph::<(), ()>::new();
-    definitions.iter().for_each(|_| _ = graph.add_node(()));
+    let mut graph = graph_of_size(definitions.len());
     for (caller, definition) in definitions.iter().enumerate() {
         let mut link = |part: &Formula| {
-            if let Formula::Call(_, callee, ..) = part {
-                graph.extend_with_edges([(caller as u32, *callee as u32)]);
+            if let Formula::Call(_, call) = part {
+                graph.extend_with_edges([(caller as u32, call.definition as u32)]);
             }
         };
         definition.body.walk(&mut link, &mut |_| {});
@@ -58,15 +58,13 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn formula(&mut self, formula: &Formula, position: Position, origins: &Origins) {
-        let (terms, comprehensions) = formula.operands();
-        let mut counted = Vec::new();
-        terms.into_iter().for_each(|term| {
-            term.walk(&mut |part| counted.extend(matches!(part, Formula::Call(..)).then_some(part)), &mut |_| {})
-        });
-        counted.into_iter().for_each(|call| self.call(call, Position::Under("an aggregate"), origins));
-        comprehensions
-            .into_iter()
-            .for_each(|scope| self.formula(&scope.body, Position::Under("a comprehension"), origins));
+        let operands = formula.operands();
+        for term in operands.terms {
+            term.walk(&mut |part| self.call(part, Position::Under("an aggregate"), origins), &mut |_| {});
+        }
+        for scope in operands.comprehensions {
+            self.formula(&scope.body, Position::Under("a comprehension"), origins);
+        }
         self.call(formula, position, origins);
         let inner = match formula {
             Formula::Iff(_) => Position::Under("`<=>`"),
@@ -77,14 +75,14 @@ impl Search<'_> {
     }
 
     fn call(&mut self, formula: &Formula, position: Position, origins: &Origins) {
-        let Formula::Call(sign, number, args, span) = formula else { return };
+        let Formula::Call(sign, Call { definition: number, args, span }) = formula else { return };
         let callee = &self.definitions[*number];
         if callee.component != self.root.component {
             return;
         }
         let position = match (position, sign) {
-            (Position::Positive, false) => Position::Negative,
-            (Position::Negative, false) => Position::Positive,
+            (Position::Positive, Sign::Negative) => Position::Negative,
+            (Position::Negative, Sign::Negative) => Position::Positive,
             _ => position,
         };
         let origin = |arg: &Argument| {

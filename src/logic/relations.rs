@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::rows::{Row, Shape, natural_arity};
-use super::scope::{Checker, Meaning};
+use super::scope::{Checker, Meaning, Wanted};
 use super::vocabulary::counted;
 use super::{Argument, Formula, Known, Scope, Signature, Symbol, SymbolRef, Term, TypedVariable};
+use crate::connectives::Quantifier;
 use crate::data::{Comparison, Domain, LARGEST_ARITY, Relation, Sort, Table};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Item, Kind, Name};
@@ -25,17 +26,17 @@ enum Members {
 impl TypedRelation {
     pub fn holds_for(&self, terms: Vec<Term>) -> Formula {
         match &self.members {
-            Members::Symbol(symbol) => Formula::Atom(true, *symbol, terms),
+            Members::Symbol(symbol) => Formula::atom(*symbol, terms),
             Members::Definition(number) => {
-                Formula::Call(true, *number, terms.into_iter().map(Argument::Element).collect(), self.span)
+                Formula::call(*number, terms.into_iter().map(Argument::Element).collect(), self.span)
             }
             Members::Satisfying(vars, body) => {
                 let matches =
                     vars.iter().zip(terms).map(|(var, term)| Formula::compare(Comparison::Equal, var.term(), term));
                 Formula::quantified(
-                    false,
+                    Quantifier::Exists,
                     vars.clone(),
-                    Formula::junction(true, matches.chain([body.clone()])),
+                    Formula::all(matches.chain([body.clone()])),
                     self.span,
                 )
             }
@@ -43,27 +44,29 @@ impl TypedRelation {
     }
 }
 
-fn describe(sort: &Sort) -> Signature {
-    Signature { sort: sort.clone(), result: None }
+/// What the place of a relation says about it. A literal set is read at that sort, or with that arity.
+#[derive(Clone, Copy)]
+pub enum Expected<'s> {
+    Sort(&'s Sort),
+    Arity(usize),
 }
 
 impl Checker<'_, '_> {
-    /// `context` is the sort that a literal set is read at or, failing that, its arity.
-    pub fn relation(&mut self, expr: &Expr, context: Result<&Sort, usize>) -> Option<TypedRelation> {
+    pub fn relation(&mut self, expr: &Expr, expected: Expected<'_>) -> Option<TypedRelation> {
         let (sort, members) = match &expr.kind {
             Kind::Name(name) => self.named_relation(name)?,
-            Kind::Set(groups) => self.literal_set(groups, context, expr.span)?,
+            Kind::Set(groups) => self.literal_set(groups, expected, expr.span)?,
             Kind::Comprehension(binding) => {
-                let body = |checker: &mut Self| {
-                    binding.body.as_ref().map_or(Some(Formula::constant(true)), |body| checker.formula(body))
-                };
-                let (vars, body, _) = self.first_order(binding, |checker| Some((body(checker)?, None)))?;
+                let Scope { vars, body, .. } =
+                    *self.first_order(binding, expr.span, |checker| checker.collected_condition(binding))?;
                 if vars.len() > LARGEST_ARITY {
                     return self.error(expr.span, format!("a relation has at most {LARGEST_ARITY} columns"));
                 }
                 (vars.iter().map(|var| var.domain.clone()).collect(), Members::Satisfying(vars, body))
             }
-            _ if context.is_ok_and(Vec::is_empty) => (Vec::new(), Members::Satisfying(Vec::new(), self.formula(expr)?)),
+            _ if matches!(expected, Expected::Sort(sort) if sort.is_empty()) => {
+                (Vec::new(), Members::Satisfying(Vec::new(), self.formula(expr)?))
+            }
             _ => {
                 return self.error_with_help(
                     expr.span,
@@ -84,21 +87,19 @@ impl Checker<'_, '_> {
             Meaning::Nothing if self.vocabulary.type_numbers.contains_key(&name.text) => {
                 let sort = vec![self.vocabulary.domain(name)?];
                 let vars = self.fresh_variables(&sort);
-                Some((sort, Members::Satisfying(vars, Formula::constant(true))))
+                Some((sort, Members::Satisfying(vars, Formula::TRUE)))
             }
             Meaning::Broken => None,
-            Meaning::Nothing => self.undeclared(name, false),
+            Meaning::Nothing => self.undeclared(name, Wanted::Predicate),
             _ => self.error(name.span, format!("expected a relation, but `{}` is none", name.text)),
         }
     }
 
-    fn literal_set(
-        &mut self,
-        groups: &[Vec<Item>],
-        context: Result<&Sort, usize>,
-        span: Span,
-    ) -> Option<(Sort, Members)> {
-        let arity = context.map_or_else(|arity| arity, Vec::len);
+    fn literal_set(&mut self, groups: &[Vec<Item>], expected: Expected<'_>, span: Span) -> Option<(Sort, Members)> {
+        let arity = match expected {
+            Expected::Sort(sort) => sort.len(),
+            Expected::Arity(arity) => arity,
+        };
         if arity > LARGEST_ARITY {
             return self.error(span, format!("a relation has at most {LARGEST_ARITY} columns"));
         }
@@ -112,7 +113,10 @@ impl Checker<'_, '_> {
             _ => !expr.mentions(&|name| self.is_local(name) || !self.vocabulary.consts.contains_key(name)),
         };
         if !rows.iter().flat_map(|row| &row.cells).all(|(value, high)| [*value].iter().chain(high).all(is_literal)) {
-            let sort = context.map_or_else(|_| self.sort_of_terms(&rows[0]), |sort| Some(sort.clone()))?;
+            let sort = match expected {
+                Expected::Sort(sort) => sort.clone(),
+                Expected::Arity(_) => self.sort_of_terms(&rows[0])?,
+            };
             return self.computed_set(&rows, sort);
         }
         let universe = self.vocabulary.universe;
@@ -122,14 +126,17 @@ impl Checker<'_, '_> {
             let declared = self.vocabulary.type_with(&values).filter(|domain| domain.integers().is_none());
             declared.unwrap_or_else(|| Arc::new(Domain::list("set", values, universe)))
         };
-        let sort = context.map_or_else(|_| (0..arity).map(own_type).collect(), Sort::clone);
-        for ((value, high), domain) in rows.iter().flat_map(|row| row.cells.iter().zip(&sort)) {
-            [*value]
-                .into_iter()
-                .chain(*high)
-                .filter(|_| context.is_ok())
-                .try_for_each(|end| self.term_in(end, domain).map(drop))?;
-        }
+        let sort = match expected {
+            Expected::Arity(_) => (0..arity).map(own_type).collect(),
+            Expected::Sort(sort) => {
+                for ((value, high), domain) in rows.iter().flat_map(|row| row.cells.iter().zip(sort)) {
+                    for end in [*value].into_iter().chain(*high) {
+                        self.term_in(end, domain)?;
+                    }
+                }
+                sort.clone()
+            }
+        };
         let fitting = (0..facts.len())
             .map(|row| facts.row(row))
             .filter(|row| row.iter().zip(&sort).all(|(&cell, domain)| domain.contains(cell, universe)));
@@ -138,7 +145,7 @@ impl Checker<'_, '_> {
         symbols.push(Symbol {
             name: String::new(),
             span,
-            signature: describe(&sort),
+            signature: Signature::relation(&sort),
             value: Some(Known::Relation(Relation::new(&sort, table))),
         });
         Some((sort, Members::Symbol(SymbolRef::Global(symbols.len() - 1))))
@@ -177,9 +184,9 @@ impl Checker<'_, '_> {
                     ]),
                 }
             }
-            ways.push(Formula::junction(true, conditions));
+            ways.push(Formula::all(conditions));
         }
-        Some((sort, Members::Satisfying(vars, Formula::junction(false, ways))))
+        Some((sort, Members::Satisfying(vars, Formula::any(ways))))
     }
 
     pub fn is_same_sort(&self, left: &Sort, right: &Sort) -> bool {
@@ -197,14 +204,14 @@ impl Checker<'_, '_> {
 
     /// What is passed never has a tuple outside the parameter's sort.
     pub fn relation_argument(&mut self, expr: &Expr, wanted: &Sort) -> Option<Argument> {
-        let relation = self.relation(expr, Ok(wanted))?;
+        let relation = self.relation(expr, Expected::Sort(wanted))?;
         if !self.sort_fits(&relation.sort, wanted) {
             return self.error(
                 expr.span,
                 format!(
                     "expected a relation of sort `{}`, but this has sort `{}`",
-                    describe(wanted),
-                    describe(&relation.sort)
+                    Signature::relation(wanted),
+                    Signature::relation(&relation.sort)
                 ),
             );
         }
@@ -225,7 +232,7 @@ impl Checker<'_, '_> {
     /// `x in S` and `(x, y) in R`.
     pub fn membership(&mut self, tuple: &Expr, set: &Expr) -> Option<Formula> {
         let args = if let Kind::Tuple(parts) = &tuple.kind { parts.as_slice() } else { std::slice::from_ref(tuple) };
-        let relation = self.relation(set, Err(args.len()))?;
+        let relation = self.relation(set, Expected::Arity(args.len()))?;
         if relation.sort.len() != args.len() {
             return self.error(
                 tuple.span,
@@ -244,16 +251,17 @@ impl Checker<'_, '_> {
     pub fn compare_relations(&mut self, comparison: Comparison, sides: &[Expr; 2], span: Span) -> Option<Formula> {
         let arity = |side: &Expr| if let Kind::Set(groups) = &side.kind { Some(natural_arity(groups)) } else { None };
         let (left, right) = match (arity(&sides[0]), arity(&sides[1])) {
-            (Some(left), Some(right)) => {
-                (self.relation(&sides[0], Err(left.max(right)))?, self.relation(&sides[1], Err(left.max(right)))?)
-            }
+            (Some(left), Some(right)) => (
+                self.relation(&sides[0], Expected::Arity(left.max(right)))?,
+                self.relation(&sides[1], Expected::Arity(left.max(right)))?,
+            ),
             (Some(_), None) => {
-                let right = self.relation(&sides[1], Err(1))?;
-                (self.relation(&sides[0], Ok(&right.sort))?, right)
+                let right = self.relation(&sides[1], Expected::Arity(1))?;
+                (self.relation(&sides[0], Expected::Sort(&right.sort))?, right)
             }
             _ => {
-                let left = self.relation(&sides[0], Err(1))?;
-                let right = self.relation(&sides[1], Ok(&left.sort))?;
+                let left = self.relation(&sides[0], Expected::Arity(1))?;
+                let right = self.relation(&sides[1], Expected::Sort(&left.sort))?;
                 (left, right)
             }
         };
@@ -262,17 +270,17 @@ impl Checker<'_, '_> {
                 span,
                 format!(
                     "cannot compare a relation of sort `{}` with one of sort `{}`",
-                    describe(&left.sort),
-                    describe(&right.sort)
+                    Signature::relation(&left.sort),
+                    Signature::relation(&right.sort)
                 ),
             );
         }
         let included = self.subset(&left, &right, span);
         Some(match comparison {
             Comparison::AtMost => included,
-            Comparison::Less => Formula::junction(true, [included, !self.subset(&right, &left, span)]),
-            Comparison::Equal => Formula::junction(true, [included, self.subset(&right, &left, span)]),
-            Comparison::Unequal => Formula::junction(false, [!included, !self.subset(&right, &left, span)]),
+            Comparison::Less => Formula::all([included, !self.subset(&right, &left, span)]),
+            Comparison::Equal => Formula::all([included, self.subset(&right, &left, span)]),
+            Comparison::Unequal => Formula::any([!included, !self.subset(&right, &left, span)]),
         })
     }
 
@@ -286,7 +294,7 @@ impl Checker<'_, '_> {
                 (vars, member)
             }
         };
-        let body = Formula::junction(false, [!member, outer.holds_for(terms(&vars))]);
-        Formula::quantified(true, vars, body, span)
+        let body = Formula::any([!member, outer.holds_for(terms(&vars))]);
+        Formula::quantified(Quantifier::Forall, vars, body, span)
     }
 }

@@ -22,6 +22,13 @@ pub enum Meaning {
     Nothing,
 }
 
+/// What a name would have to be where it stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Term,
+    Predicate,
+}
+
 pub struct Checker<'a, 'v> {
     pub vocabulary: &'a mut Vocabulary<'v>,
     pub locals: Vec<(Name, Slot, Local)>,
@@ -90,7 +97,8 @@ impl<'a, 'v> Checker<'a, 'v> {
     }
 
     /// Reports a name that means nothing here, with the nearest that could.
-    pub fn undeclared<T>(&mut self, name: &Name, wants_term: bool) -> Option<T> {
+    pub fn undeclared<T>(&mut self, name: &Name, wanted: Wanted) -> Option<T> {
+        let wants_term = wanted == Wanted::Term;
         let locals = self.locals.iter().map(|(local, ..)| &local.text);
         let fits = |name: &&String| match self.meaning(name) {
             Meaning::Variable(_) => wants_term,

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::scope::{Checker, Meaning};
+use super::binders::Collected;
+use super::scope::{Checker, Meaning, Wanted};
 use super::vocabulary::counted;
-use super::{Formula, Scope, Term};
+use super::{Formula, Term};
 use crate::data::{Comparison, Domain, Sort, Value};
 use crate::source::Span;
-use crate::syntax::ast::{Binding, Expr, Kind, Name};
+use crate::syntax::ast::{Expr, Kind, Name};
 
 #[derive(Clone)]
 pub enum Type {
@@ -31,8 +32,13 @@ impl Checker<'_, '_> {
                 let (left, right) = (self.integer_term(&sides[0]), self.integer_term(&sides[1]));
                 Term::Binary(*operator, Box::new([left?, right?]), expr.span)
             }
-            Kind::Count(binding) => self.aggregate(binding, false, expr.span)?,
-            Kind::Sum(binding) => self.aggregate(binding, true, expr.span)?,
+            Kind::Count(binding) => {
+                Term::Sum(self.first_order(binding, expr.span, |checker| checker.collected_condition(binding))?)
+            }
+            Kind::Sum(binding) => Term::Sum(self.first_order(binding, expr.span, |checker| match &binding.body {
+                Some(weight) => checker.integer_term(weight).map(Collected::Weight),
+                None => checker.error(expr.span, "a sum needs `:` and the term to add up"),
+            })?),
             Kind::Set(_) | Kind::Comprehension(_) => return self.error(expr.span, "expected an element, found a set"),
             Kind::Tuple(_) => return self.error(expr.span, "expected an element, found a tuple"),
             _ => return self.error(expr.span, "expected an element, found a formula"),
@@ -73,7 +79,7 @@ impl Checker<'_, '_> {
             {
                 None
             }
-            (Meaning::Nothing, _) => self.undeclared(name, true),
+            (Meaning::Nothing, _) => self.undeclared(name, Wanted::Term),
         }
     }
 
@@ -137,17 +143,6 @@ impl Checker<'_, '_> {
         } else {
             self.error(expr.span, format!("expected an integer, but this is {}", self.describe(&ty)))
         }
-    }
-
-    fn aggregate(&mut self, binding: &Binding, is_sum: bool, span: Span) -> Option<Term> {
-        let (vars, condition, weight) = self.first_order(binding, |checker| match (&binding.body, is_sum) {
-            (Some(weight), true) => Some((Formula::constant(true), Some(checker.integer_term(weight)?))),
-            (None, true) => checker.error(span, "a sum needs `:` and the term to add up"),
-            (body, false) => {
-                Some((body.as_ref().map_or(Some(Formula::constant(true)), |body| checker.formula(body))?, None))
-            }
-        })?;
-        Some(Term::Sum(Scope::new(vars, condition, weight, span)))
     }
 
     pub fn compare_terms(&mut self, comparison: Comparison, sides: &[Expr; 2], span: Span) -> Option<Formula> {

@@ -14,6 +14,14 @@ pub struct Signature {
 }
 
 impl Signature {
+    pub fn relation(sort: &Sort) -> Signature {
+        Signature { sort: sort.clone(), result: None }
+    }
+
+    /// Whether it is a function into an empty type, so that a quantifier over it may have no instance.
+    pub fn has_empty_result(&self) -> bool {
+        self.result.as_ref().is_some_and(|result| result.is_empty())
+    }
     /// The columns of its graph: the arguments, then any result.
     pub fn graph_sort(&self) -> Sort {
         self.sort.iter().chain(&self.result).cloned().collect()
@@ -24,7 +32,10 @@ impl std::fmt::Display for Signature {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let names: Vec<&str> = self.sort.iter().map(|domain| domain.name.as_str()).collect();
         write!(f, "({})", names.join(", "))?;
-        self.result.iter().try_for_each(|result| write!(f, " -> {}", result.name))
+        if let Some(result) = &self.result {
+            write!(f, " -> {}", result.name)?;
+        }
+        Ok(())
     }
 }
 
@@ -64,6 +75,10 @@ pub struct Definition {
 }
 
 impl Definition {
+    /// Whether a parameter ranges over `Int`, so that its atoms cannot all be listed.
+    pub fn is_over_all_integers(&self) -> bool {
+        self.sort().iter().any(|domain| domain.as_range() == Some((i64::MIN, i64::MAX)))
+    }
     /// The types of its element parameters.
     pub fn sort(&self) -> Sort {
         let element = |parameter: &Parameter| {
@@ -83,10 +98,16 @@ pub struct Sentence {
     pub span: Span,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Minimize,
+    Maximize,
+}
+
 #[derive(Clone, Debug)]
 pub struct Objective {
     pub term: Term,
-    pub is_maximum: bool,
+    pub direction: Direction,
     pub frame_size: usize,
     pub span: Span,
 }

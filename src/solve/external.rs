@@ -10,7 +10,7 @@ use super::strategy::Strategy;
 use super::{ExternalFormat, SolveOptions};
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Lit, Qbf, Quantifier, Var};
-use crate::formats::{Unlabelled, WriteError, read_answer, write_qcir, write_qdimacs};
+use crate::formats::{Blocks, Layout, PrintedVerdict, Syntax, Unlabelled, WriteError, read_answer};
 use crate::source::{Diagnostic, Fallible, Fault, Text};
 
 pub struct External {
@@ -18,6 +18,20 @@ pub struct External {
     command: Vec<String>,
     format: ExternalFormat,
     budget: Budget,
+}
+
+/// What the solver has said of a formula.
+struct Reply {
+    truth: bool,
+    /// The values that it has printed.
+    hints: HashMap<Var, bool>,
+}
+
+/// A run of the solver that has come to its end.
+struct Finished {
+    status: ExitStatus,
+    output: String,
+    errors: String,
 }
 
 /// Takes the solver, and whatever it started, down with it.
@@ -48,7 +62,7 @@ impl External {
     pub fn solve(&self, assumptions: &[Lit]) -> Fallible<Strategy> {
         let mut qbf = self.qbf.clone();
         assumptions.iter().for_each(|&lit| qbf.clauses.push(&[lit]));
-        let (truth, hints) = self.call(&qbf)?;
+        let Reply { truth, hints } = self.call(&qbf)?;
         let winner = Quantifier::winner(truth);
         Ok(Strategy::first_move(winner, self.winning_move(&qbf, winner, hints)?))
     }
@@ -64,13 +78,15 @@ impl External {
             opening[settled..].sort_by_key(|lit| !hints.contains_key(&lit.var()));
             let mut wins = |count: usize| -> Fallible<bool> {
                 let rest = qbf.assigned(&opening[..count]);
-                let (truth, more) = if rest.clauses.is_empty() || rest.clauses.iter().any(<[Lit]>::is_empty) {
-                    (rest.clauses.is_empty(), HashMap::new())
-                } else {
-                    self.call(&rest)?
-                };
-                hints.extend(more.into_iter().filter(|_| truth == winner.is_exists()));
-                Ok(truth == winner.is_exists())
+                if rest.clauses.is_empty() || rest.clauses.iter().any(<[Lit]>::is_empty) {
+                    return Ok(rest.clauses.is_empty() == winner.is_exists());
+                }
+                let reply = self.call(&rest)?;
+                let does_win = reply.truth == winner.is_exists();
+                if does_win {
+                    hints.extend(reply.hints);
+                }
+                Ok(does_win)
             };
             let mut losing = opening.len();
             if wins(losing)? {
@@ -103,40 +119,41 @@ impl External {
         lines.iter().rev().fold(error, |error, line| error.help(format!("it printed: {line}"))).into()
     }
 
-    fn call(&self, qbf: &Qbf) -> Fallible<(bool, HashMap<Var, bool>)> {
+    fn call(&self, qbf: &Qbf) -> Fallible<Reply> {
         let unwritable = |error: &dyn std::fmt::Display| {
             Fault::from(Diagnostic::new(format!("cannot write the formula for the solver: {error}")))
         };
-        let is_qcir = self.format == ExternalFormat::Qcir;
+        let syntax = if self.format == ExternalFormat::Qcir { Syntax::Qcir } else { Syntax::Qdimacs };
         let mut file = tempfile::Builder::new()
             .prefix("soq-")
-            .suffix(if is_qcir { ".qcir" } else { ".qdimacs" })
+            .suffix(&format!(".{}", syntax.ending()))
             .tempfile()
             .map_err(|error| unwritable(&error))?;
         // A SAT solver can then stand in where there is nothing to quantify.
-        let has_prefix = qbf.prefix.iter().any(|block| !block.quantifier.is_exists()) || !self.is_sat_solver();
-        let written = if is_qcir {
-            write_qcir(qbf, &Unlabelled, &mut file, &self.budget)
-        } else {
-            write_qdimacs(qbf, &Unlabelled, has_prefix, &mut file, &self.budget)
+        let is_plain = qbf.prefix.iter().all(|block| block.quantifier.is_exists()) && self.is_sat_solver();
+        let layout = Layout::new(qbf, syntax, &Unlabelled, &self.budget)?;
+        let written = match &layout {
+            Layout::Qdimacs(layout) if is_plain => layout.write(&Unlabelled, Blocks::LeftOut, &mut file, &self.budget),
+            _ => layout.write(&Unlabelled, &mut file, &self.budget),
         };
-        let numbers = written
-            .map_err(|error| if let WriteError::Stopped(stop) = error { stop.into() } else { unwritable(&error) })?
-            .inverse();
-        let (status, output, errors) =
-            self.run(file.path()).map_err(|error| self.failure(&format!("cannot be run: {error}"), ""))??;
+        written
+            .map_err(|error| if let WriteError::Stopped(stop) = error { stop.into() } else { unwritable(&error) })?;
+        let run = self.run(file.path()).map_err(|error| self.failure(&format!("cannot be run: {error}"), ""))?;
+        let Some(Finished { status, output, errors }) = run else {
+            return Err(self.budget.stopped().expect("only the budget cuts a run short").into());
+        };
         let printed = read_answer(Text { file: 0, text: &output })
             .map_err(|error| self.failure(&format!("printed a damaged answer: {}", error.message), &output))?;
         let is_silent = output.lines().all(|line| line.trim().is_empty() || line.starts_with(['c', 'v', 'V']));
         let truth = match (status.code(), printed.verdict) {
             (Some(code @ (10 | 20)), verdict)
-                if verdict == Some(Some(code == 10)) || (verdict.is_none() && is_silent) =>
+                if verdict == Some(PrintedVerdict::Decided(code == 10)) || (verdict.is_none() && is_silent) =>
             {
                 code == 10
             }
             (Some(10 | 20), None) => return Err(self.failure("printed no answer that soq can read", &output)),
             (Some(10 | 20), _) => return Err(self.failure("printed another answer than its exit code gives", &output)),
-            (Some(0), Some(None)) => return Err(Stop::GaveUp.into()),
+            (Some(0), Some(PrintedVerdict::Unknown)) => return Err(Stop::GaveUp.into()),
             _ => {
                 return Err(self.failure(
                     &format!("gave no answer ({status}); only the exit codes 10 and 20 are answers"),
@@ -144,18 +161,16 @@ impl External {
                 ));
             }
         };
-        let hint = |&(name, value): &(&str, bool)| {
-            name.parse().map(|number: u32| numbers.get(&number).map(|&var| (var, value)))
-        };
-        let hints: Result<Vec<Option<(Var, bool)>>, _> = printed.assignment.iter().map(hint).collect();
-        Ok((
-            truth,
-            hints
-                .map_err(|_| self.failure("printed an assignment that is not made of numbers", &output))?
-                .into_iter()
-                .flatten()
-                .collect(),
-        ))
+        let (nodes, mut hints) = (layout.numbering().inverse(), HashMap::new());
+        for literal in &printed.assignment {
+            let Ok(number) = literal.name.parse::<u32>() else {
+                return Err(self.failure("printed an assignment that is not made of numbers", &output));
+            };
+            if let Some(&var) = nodes.get(&number) {
+                hints.insert(var, literal.sign.is_positive());
+            }
+        }
+        Ok(Reply { truth, hints })
     }
 
     fn is_sat_solver(&self) -> bool {
@@ -166,8 +181,8 @@ impl External {
             .any(|known| program.starts_with(known))
     }
 
-    /// The exit status, and what it wrote to its two outputs.
-    fn run(&self, path: &std::path::Path) -> std::io::Result<Result<(ExitStatus, String, String), Stop>> {
+    /// Nothing if the budget has run out first.
+    fn run(&self, path: &std::path::Path) -> std::io::Result<Option<Finished>> {
         const LONGEST_OUTPUT: u64 = 1 << 30;
         let mut outputs = [tempfile::tempfile()?, tempfile::tempfile()?];
         let mut command = Command::new(&self.command[0]);
@@ -184,8 +199,8 @@ impl External {
             if let Some(status) = running.0.try_wait()? {
                 break status;
             }
-            if let Some(stop) = self.budget.stopped() {
-                return Ok(Err(stop));
+            if self.budget.stopped().is_some() {
+                return Ok(None);
             }
             if outputs[0].metadata()?.len() + outputs[1].metadata()?.len() > LONGEST_OUTPUT {
                 return Err(std::io::Error::other("it prints without end"));
@@ -199,6 +214,6 @@ impl External {
                 .and_then(|()| file.read_to_end(&mut bytes))
                 .map(|_| String::from_utf8_lossy(&bytes).into_owned())
         });
-        Ok(Ok((status, output?, errors?)))
+        Ok(Some(Finished { status, output: output?, errors: errors? }))
     }
 }

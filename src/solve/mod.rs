@@ -25,4 +25,4 @@ pub use cubes::split_into_cubes;
 pub use enumerate::{Enumerator, Found};
 pub use options::{Engine, ExternalFormat, SolveOptions};
 pub use sat::satisfy;
-pub use session::{Answer, Session, Use, certify};
+pub use session::{Answer, Session, Use, certify, decide};

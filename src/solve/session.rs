@@ -30,6 +30,10 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// The literal of a variable that holds.
+    pub fn literal(&self, var: Var) -> Lit {
+        Lit::new(var, self.chosen.contains(&var))
+    }
     pub fn holds(&self, lit: Lit) -> bool {
         (lit.var() == 0 || self.chosen.contains(&lit.var())) == lit.is_positive()
     }
@@ -132,6 +136,11 @@ impl Session {
             }
         }
     }
+}
+
+/// Solves a formula that is asked nothing else.
+pub fn decide(qbf: &Qbf, options: &SolveOptions, budget: &Budget) -> Fallible<Answer> {
+    Session::new(qbf, &qbf.prefix, options, Use::Once, budget)?.solve(&[])
 }
 
 fn halted(budget: &Budget) -> Stop {

@@ -2,7 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::{Sources, Span};
+use super::{Place, Sources, Span};
 use crate::budget::Stop;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,7 +85,7 @@ impl Diagnostic {
         Diagnostic { is_warning: true, ..self }
     }
 
-    pub fn render(&self, sources: &Sources, coloured: bool) -> String {
+    pub fn render(&self, sources: &Sources, renderer: &Renderer) -> String {
         let level = if self.is_warning { Level::WARNING } else { Level::ERROR };
         let mut group = Group::with_title(level.primary_title(self.message.as_str()));
         let places = self.span.map(|span| (span, "")).into_iter();
@@ -93,7 +93,7 @@ impl Diagnostic {
             group = show_place(group, sources, span, label);
         }
         let group = group.elements(self.help.iter().map(|help| Level::HELP.message(printable(help))));
-        if coloured { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        renderer.render(&[group])
     }
 }
 
@@ -104,7 +104,7 @@ fn show_place<'a>(group: Group<'a>, sources: &'a Sources, span: Span, label: &'a
     let start = file.text.floor_char_boundary(span.start as usize);
     let line_start = file.text[..start].rfind('\n').map_or(0, |at| at + 1);
     let line_end = file.text[start..].find('\n').map_or(file.text.len(), |at| start + at);
-    let (line, column) = sources.position(span);
+    let Place { line, column, .. } = sources.place(span);
     let shown_end = line_end.min(file.text.floor_char_boundary(start + LONGEST_LINE));
     let end = file.text.floor_char_boundary(span.end as usize).clamp(start, shown_end);
     let annotated = |from: usize| {

@@ -3,11 +3,13 @@
 mod decode;
 mod diagnostic;
 mod expected;
+mod place;
 mod suggest;
 
 pub use decode::{decode, read_bytes};
 pub use diagnostic::{Diagnostic, Fallible, Fault};
 pub use expected::syntax_error;
+pub use place::{Locator, Place};
 pub use suggest::nearest;
 
 pub type FileId = u32;
@@ -90,18 +92,9 @@ impl Sources {
         self.file(span.file).text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
 
-    /// Line and column, both from 1.
-    pub fn position(&self, span: Span) -> (usize, usize) {
-        let text = &self.file(span.file).text;
-        let before = &text[..text.floor_char_boundary(span.start as usize)];
-        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-        (before.bytes().filter(|&byte| byte == b'\n').count() + 1, before[line_start..].chars().count() + 1)
-    }
-
-    /// `FILE:LINE:COLUMN`.
-    pub fn place(&self, span: Span) -> String {
-        let (line, column) = self.position(span);
-        format!("{}:{line}:{column}", self.file(span.file).name)
+    /// It takes a pass over the file, so many places are better found by one [`Locator`].
+    pub fn place(&self, span: Span) -> Place {
+        Locator::new(self).place(span)
     }
 
     /// The source of `span` on one line, cut to a readable length.

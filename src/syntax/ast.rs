@@ -1,5 +1,6 @@
 //! The syntax tree. Terms, relations and formulas are all expressions here; `logic` tells them apart.
 
+use crate::connectives::{Connective, Quantifier};
 use crate::data::readers::Facts;
 use crate::data::{Comparison, Operator};
 use crate::source::Span;
@@ -110,15 +111,13 @@ pub enum Kind {
     Apply(Name, Vec<Expr>),
     Tuple(Vec<Expr>),
     Not(Box<Expr>),
-    /// A conjunction if the flag is set, else a disjunction.
-    Junction(bool, Vec<Expr>),
+    Junction(Connective, Vec<Expr>),
     Implies(Box<[Expr; 2]>),
     Iff(Box<[Expr; 2]>),
     Compare(Comparison, Box<[Expr; 2]>),
     Member(Box<[Expr; 2]>),
     Arithmetic(Operator, Box<[Expr; 2]>),
-    /// Universal if the flag is set.
-    Quantified(bool, Box<Binding>),
+    Quantified(Quantifier, Box<Binding>),
     /// The groups between semicolons.
     Set(Vec<Vec<Item>>),
     Comprehension(Box<Binding>),

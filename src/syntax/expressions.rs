@@ -8,6 +8,7 @@ use pest::iterators::Pairs;
 use super::ast::{Binder, Binding, Expr, Item, Kind, Name, TypedNames};
 use super::statements::next;
 use super::{Pair, Rule};
+use crate::connectives::{Connective, Quantifier};
 use crate::data::{Comparison, LARGEST_ARITY, Operator, unquote};
 use crate::source::{Diagnostic, Span, Text};
 
@@ -143,9 +144,10 @@ impl<'a> Builder<'a> {
             Rule::quantifier => {
                 let mut parts = first.into_inner();
                 let is_universal = next(&mut parts).as_rule() == Rule::forall;
+                let quantifier = if is_universal { Quantifier::Forall } else { Quantifier::Exists };
                 let mut binding = self.binding(next(&mut parts))?;
                 let span = start.to(binding.body.insert(self.above(tokens, Power::Quantifier)?).span);
-                self.node(Kind::Quantified(is_universal, binding), span)
+                self.node(Kind::Quantified(quantifier, binding), span)
             }
             _ => self.operand(first),
         }
@@ -161,12 +163,13 @@ impl<'a> Builder<'a> {
     fn chain(&self, level: Power, operators: &[Pair<'_>], mut operands: Vec<Expr>) -> Built {
         let span = operands[0].span.to(operands[operators.len()].span);
         match level {
-            Power::And | Power::Or => return self.node(Kind::Junction(level == Power::And, operands), span),
+            Power::And => return self.node(Kind::Junction(Connective::And, operands), span),
+            Power::Or => return self.node(Kind::Junction(Connective::Or, operands), span),
             Power::Comparison if operators.len() > 1 => {
                 let link =
                     |(operator, sides): (&Pair<'_>, &[Expr])| self.infix(operator, sides[0].clone(), sides[1].clone());
                 let links = operators.iter().zip(operands.windows(2)).map(link).collect::<Result<_, _>>()?;
-                return self.node(Kind::Junction(true, links), span);
+                return self.node(Kind::Junction(Connective::And, links), span);
             }
             Power::Implies if operators.len() > 1 => {
                 if let Some(reversed) = operators.iter().find(|operator| operator.as_rule() == Rule::implied_by) {
@@ -177,7 +180,11 @@ impl<'a> Builder<'a> {
                 }
                 let conclusion = operands.remove(operators.len());
                 let premises = operands[0].span.to(operands[operands.len() - 1].span);
-                return self.binary(self.node(Kind::Junction(true, operands), premises)?, conclusion, Kind::Implies);
+                return self.binary(
+                    self.node(Kind::Junction(Connective::And, operands), premises)?,
+                    conclusion,
+                    Kind::Implies,
+                );
             }
             _ => {}
         }

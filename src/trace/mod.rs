@@ -12,6 +12,7 @@ use crate::budget::{Budget, Limits};
 use crate::circuit::Cnf;
 use crate::formats::WriteError;
 use log::Log;
+pub use log::Rendering;
 
 /// A transition system that decides quantified Boolean formulas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,14 +32,16 @@ pub fn trace(
     mut cnf: Cnf,
     mut names: Vec<String>,
     system: System,
-    as_dot: bool,
+    rendering: Rendering,
     limits: &Limits,
     budget: &Budget,
     out: &mut dyn Write,
 ) -> Result<bool, WriteError> {
     let gates: Vec<u32> = cnf.prefix.vars().filter(|&var| names[var as usize].is_empty()).collect();
-    (1..).zip(gates).for_each(|(number, gate)| names[gate as usize] = format!("${number}"));
-    let mut log = Log::new(as_dot, budget, out);
+    for (number, gate) in (1..).zip(gates) {
+        names[gate as usize] = format!("${number}");
+    }
+    let mut log = Log::new(rendering, budget, out);
     if system == System::Expansion {
         expansion::expand_all(&mut cnf, &mut names, limits, &mut log)?;
     }

@@ -6,10 +6,11 @@ mod run;
 
 use std::sync::Arc;
 
-pub use planner::Query;
+pub use planner::{Arithmetic, Query};
 pub use run::Join;
 
 use super::{Cond, Domain, Expr, Relation, Slot, Value};
+use crate::connectives::{Connective, Sign};
 use linear::Bound;
 
 #[derive(Debug)]
@@ -65,6 +66,6 @@ enum Step {
 #[derive(Clone, Debug)]
 enum Test {
     Leaf(Cond),
-    Junction(bool, Vec<Test>),
-    Exists(bool, Vec<Step>, Vec<Slot>),
+    Junction(Connective, Vec<Test>),
+    Exists(Sign, Vec<Step>, Vec<Slot>),
 }

@@ -6,7 +6,8 @@
 use std::sync::Arc;
 
 use super::linear::Bound;
-use super::{Lookup, Plan, Step, Test};
+use super::{Join, Lookup, Plan, Step, Test};
+use crate::connectives::{Connective, Sign};
 use crate::data::{Comparison, Cond, Domain, Expr, Slot, Variable};
 
 /// The values of `vars` that satisfy `cond`. Its other free slots have values when the plan runs.
@@ -18,19 +19,26 @@ pub struct Query {
     pub frame_size: usize,
     /// Whether the join must start from the first conjunct, an atom.
     pub leads: bool,
-    /// Whether to compute as late as possible, so that only solutions of the rest can make arithmetic fail.
-    pub delays_arithmetic: bool,
+    pub arithmetic: Arithmetic,
+}
+
+/// When a join computes its terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Early,
+    /// As late as possible, so that only solutions of the rest can make it fail.
+    Delayed,
 }
 
 impl Query {
     pub fn new(vars: Vec<Variable>, cond: Cond, frame_size: usize) -> Query {
-        Query { vars, cond, frame_size, leads: false, delays_arithmetic: false }
+        Query { vars, cond, frame_size, leads: false, arithmetic: Arithmetic::Early }
     }
 
     /// Fails, with the slot, if nothing supplies the values of an untyped variable.
-    pub fn plan(&self) -> Result<Plan, Slot> {
-        const MOST_STARTS: usize = 8;
-        let mut planner = Planner { next_slot: self.frame_size, fuel: 400, delays_arithmetic: self.delays_arithmetic };
+    pub fn plan(&self, join: Join<'_>) -> Result<Plan, Slot> {
+        let fuel = join.tuning.nested_join_fuel;
+        let mut planner = Planner { next_slot: self.frame_size, fuel, arithmetic: self.arithmetic };
         let mut start = planner.start(self.vars.clone(), self.cond.clone().into_conjuncts());
         if self.leads {
             start.apply(start.scan(0));
@@ -39,7 +47,7 @@ impl Query {
         let mut moves = planner.moves(&start);
         moves.sort_by(|a, b| a.fan_out.total_cmp(&b.fan_out));
         let mut best: Option<Partial> = None;
-        for first in moves.into_iter().take(MOST_STARTS) {
+        for first in moves.into_iter().take(join.tuning.most_join_starts) {
             let mut partial = start.clone();
             partial.apply(first);
             let complete = planner.complete(partial)?;
@@ -56,7 +64,7 @@ struct Planner {
     next_slot: Slot,
     /// How many more nested conditions may be tried as generators. That search is exponential in their depth.
     fuel: usize,
-    delays_arithmetic: bool,
+    arithmetic: Arithmetic,
 }
 
 #[derive(Clone)]
@@ -100,7 +108,7 @@ impl Planner {
         let mut partial = Partial { unbound, pending: Vec::new(), steps: Vec::new(), rows: 1.0, cost: 0.0 };
         for mut conjunct in conjuncts {
             let mut equations = Vec::new();
-            if let Cond::Atom(true, _, args) = &mut conjunct {
+            if let Cond::Atom(Sign::Positive, _, args) = &mut conjunct {
                 for at in 0..args.len() {
                     let repeats =
                         |slot: Slot| args[..at].iter().any(|earlier| matches!(earlier, Expr::Slot(s) if *s == slot));
@@ -130,9 +138,9 @@ impl Planner {
 
     fn must_wait(&self, partial: &Partial, cond: &Cond) -> bool {
         let can_scan = |(other, slots): &(Cond, Vec<Slot>)| {
-            matches!(other, Cond::Atom(true, ..)) && partial.open(slots).next().is_some()
+            matches!(other, Cond::Atom(Sign::Positive, ..)) && partial.open(slots).next().is_some()
         };
-        self.delays_arithmetic && cond.has_arithmetic() && partial.pending.iter().any(can_scan)
+        self.arithmetic == Arithmetic::Delayed && cond.has_arithmetic() && partial.pending.iter().any(can_scan)
     }
 
     /// Takes the steps that cannot add rows: tests, cheap ones first, then equations.
@@ -162,7 +170,7 @@ impl Planner {
     }
 
     fn solve_equation(&mut self, partial: &mut Partial, at: usize) -> bool {
-        let (cond @ Cond::Compare(true, Comparison::Equal, left, right), slots) = &partial.pending[at] else {
+        let (cond @ Cond::Compare(Sign::Positive, Comparison::Equal, left, right), slots) = &partial.pending[at] else {
             return false;
         };
         if self.must_wait(partial, cond) {
@@ -194,9 +202,10 @@ impl Planner {
     fn test(&mut self, cond: &Cond) -> Result<(Test, f64), Slot> {
         Ok(match cond {
             Cond::And(parts) | Cond::Or(parts) => {
+                let connective = if let Cond::And(_) = cond { Connective::And } else { Connective::Or };
                 let (tests, work): (Vec<Test>, Vec<f64>) =
                     parts.iter().map(|part| self.test(part)).collect::<Result<_, Slot>>()?;
-                (Test::Junction(matches!(cond, Cond::And(_)), tests), work.iter().sum())
+                (Test::Junction(connective, tests), work.iter().sum())
             }
             Cond::Exists(sign, vars, body) => {
                 let start = self.start(vars.clone(), body.clone().into_conjuncts());
@@ -213,9 +222,11 @@ impl Planner {
         for (at, (cond, slots)) in partial.pending.iter().enumerate() {
             match cond {
                 _ if partial.open(slots).next().is_none() => {}
-                Cond::Atom(true, ..) => moves.push(partial.scan(at)),
+                Cond::Atom(Sign::Positive, ..) => moves.push(partial.scan(at)),
                 _ if self.must_wait(partial, cond) => {}
-                Cond::Between(true, [low, Expr::Slot(slot), high]) if partial.knows(low) && partial.knows(high) => {
+                Cond::Between(Sign::Positive, [low, Expr::Slot(slot), high])
+                    if partial.knows(low) && partial.knows(high) =>
+                {
                     let fan_out = match (low, high) {
                         (Expr::Const(low), Expr::Const(high)) => f64::from(high.0.saturating_sub(low.0)) + 1.0,
                         _ => 30.0,
@@ -228,7 +239,7 @@ impl Planner {
                         fan_out,
                     ));
                 }
-                Cond::Or(_) | Cond::Exists(true, ..) => moves.extend(self.nested(partial, at)),
+                Cond::Or(_) | Cond::Exists(Sign::Positive, ..) => moves.extend(self.nested(partial, at)),
                 _ => {}
             }
         }
@@ -312,14 +323,14 @@ impl Partial {
             if let Some(domain) = self.unbound.remove(at).domain
                 && within.is_none_or(|within| !Arc::ptr_eq(&within, &domain))
             {
-                self.steps.push(Step::Test(Test::Leaf(Cond::Within(true, domain, Expr::Slot(slot)))));
+                self.steps.push(Step::Test(Test::Leaf(Cond::Within(Sign::Positive, domain, Expr::Slot(slot)))));
             }
         }
     }
 
     /// How the pending atom at `at` is looked up now, and the slots and types of its other columns.
     fn lookup(&self, at: usize) -> Option<(Lookup, Bindings)> {
-        let Cond::Atom(true, relation, args) = &self.pending[at].0 else { return None };
+        let Cond::Atom(Sign::Positive, relation, args) = &self.pending[at].0 else { return None };
         let (mut lookup, mut binds) = (Lookup { relation: relation.clone(), mask: 0, key: Vec::new() }, Vec::new());
         for (column, arg) in args.iter().enumerate() {
             match arg {
@@ -375,7 +386,7 @@ impl Partial {
         let domain = var.domain.clone()?;
         let (mut bounds, mut enforces) = (Vec::new(), Vec::new());
         for (at, (cond, slots)) in self.pending.iter().enumerate() {
-            if let Cond::Compare(true, comparison, left, right) = cond
+            if let Cond::Compare(Sign::Positive, comparison, left, right) = cond
                 && domain.integers().is_some()
                 && self.open(slots).eq([var.slot])
                 && let Some(bound) = Bound::isolate(var.slot, *comparison, left, right)
@@ -412,10 +423,10 @@ fn selectivity(cond: &Cond) -> f64 {
         Cond::Atom(sign, relation, _) if relation.sort.len() == relation.arity => {
             let density =
                 relation.len() as f64 / relation.sort.iter().map(|domain| domain.len().max(1) as f64).product::<f64>();
-            if *sign { density } else { 1.0 - density }.max(1e-9)
+            if sign.is_positive() { density } else { 1.0 - density }.max(1e-9)
         }
-        Cond::Compare(true, Comparison::Equal, ..) => 0.1,
-        Cond::Compare(true, Comparison::Unequal, ..) | Cond::Within(true, ..) => 0.9,
+        Cond::Compare(Sign::Positive, Comparison::Equal, ..) => 0.1,
+        Cond::Compare(Sign::Positive, Comparison::Unequal, ..) | Cond::Within(Sign::Positive, ..) => 0.9,
         Cond::And(parts) => parts.iter().map(selectivity).product(),
         Cond::Or(parts) => parts.iter().map(selectivity).sum::<f64>().min(1.0),
         _ => 0.5,

@@ -5,15 +5,17 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::{Bound, Lookup, Plan, Step, Test};
-use crate::budget::{Budget, Stop};
+use crate::budget::{Budget, Limits, Stop};
 use crate::data::{Cond, Domain, Expr, Miss, Slot, Table, Tuple, Universe, Value};
 use crate::source::{Diagnostic, Fallible, Fault};
+use crate::tuning::Tuning;
 
 /// What a join needs besides its plan.
 #[derive(Clone, Copy)]
 pub struct Join<'a> {
     pub universe: &'a Universe,
     pub budget: &'a Budget,
+    pub tuning: &'a Tuning,
     /// Whether an undefined term is an error, as in Bule. Otherwise it makes its atom false.
     pub is_strict: bool,
     /// The most integers that a range `A..B` may have.
@@ -53,7 +55,11 @@ impl From<Miss> for Fault {
     }
 }
 
-impl Join<'_> {
+impl<'a> Join<'a> {
+    /// A join as specifications have it: not strict, and with no allowance.
+    pub fn new(universe: &'a Universe, limits: &Limits, tuning: &'a Tuning, budget: &'a Budget) -> Join<'a> {
+        Join { universe, budget, tuning, is_strict: false, widest_span: limits.domain, allowance: None }
+    }
     /// Calls `visit` on each solution for as long as it returns true.
     pub fn each(
         &self,
@@ -184,7 +190,7 @@ impl Join<'_> {
             return Ok(());
         }
         for run in lookup.relation.runs().iter() {
-            if run.prefers_sweep(lookup.mask) {
+            if run.prefers_sweep(lookup.mask, self.tuning.most_sweeps) {
                 let (keyed, open): (Vec<usize>, Vec<usize>) =
                     (0..lookup.relation.arity).partition(|column| lookup.mask >> column & 1 == 1);
                 for row in
@@ -219,7 +225,7 @@ impl Join<'_> {
         }
         let size =
             |owner: &usize| lists.iter().filter(|list| list.owner == *owner).map(|list| list.rows.len()).sum::<usize>();
-        let shortest = (0..lookups.len()).min_by_key(size).unwrap_or(0);
+        let shortest = (0..lookups.len()).min_by_key(size).expect("an intersection has lookups");
         for leader in lists.iter().filter(|list| list.owner == shortest) {
             let mut others: SmallVec<[SortedList<'_>; 4]> =
                 lists.iter().filter(|list| list.owner != shortest).cloned().collect();
@@ -278,13 +284,13 @@ impl Join<'_> {
     fn passes(&self, test: &Test, frame: &mut Frame) -> Result<bool, Halt> {
         match test {
             Test::Leaf(leaf) => self.leaf_holds(leaf, frame),
-            Test::Junction(is_and, parts) => {
+            Test::Junction(connective, parts) => {
                 for part in parts {
-                    if self.passes(part, frame)? != *is_and {
-                        return Ok(!is_and);
+                    if self.passes(part, frame)? != connective.neutral() {
+                        return Ok(!connective.neutral());
                     }
                 }
-                Ok(*is_and)
+                Ok(connective.neutral())
             }
             Test::Exists(sign, steps, slots) => {
                 // A semi-naive rule may have the same slots bound outside the test.
@@ -292,8 +298,8 @@ impl Join<'_> {
                 let flow = self.run(steps, frame, &mut |_| Err(Halt::Enough));
                 bind(frame, slots, &saved);
                 match flow {
-                    Ok(()) => Ok(!sign),
-                    Err(Halt::Enough) => Ok(*sign),
+                    Ok(()) => Ok(!sign.is_positive()),
+                    Err(Halt::Enough) => Ok(sign.is_positive()),
                     Err(halt) => Err(halt),
                 }
             }
@@ -306,17 +312,18 @@ impl Join<'_> {
         Ok(match leaf {
             Cond::Atom(sign, relation, args) => {
                 let mut row = Tuple::new();
-                *sign == (self.fill(&mut row, args, frame)? && relation.contains(&row))
+                sign.is_positive() == (self.fill(&mut row, args, frame)? && relation.contains(&row))
             }
             Cond::Compare(sign, comparison, left, right) => {
-                *sign == value(left)?.zip(value(right)?).is_some_and(|(a, b)| comparison.holds(a, b, self.universe))
+                sign.is_positive()
+                    == value(left)?.zip(value(right)?).is_some_and(|(a, b)| comparison.holds(a, b, self.universe))
             }
             Cond::Within(sign, domain, expr) => {
-                *sign == value(expr)?.is_some_and(|value| domain.contains(value, self.universe))
+                sign.is_positive() == value(expr)?.is_some_and(|value| domain.contains(value, self.universe))
             }
             Cond::Between(sign, [low, expr, high]) => {
                 let integer = value(expr)?.and_then(|value| self.universe.as_integer(value));
-                *sign
+                sign.is_positive()
                     == self
                         .ends(low, high, frame)?
                         .zip(integer)

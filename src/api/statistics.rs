@@ -1,0 +1,97 @@
+//! Sizes and times of a grounding.
+
+use std::time::Duration;
+
+use super::Formula;
+
+use crate::record::Record;
+use crate::source::{Locator, Place};
+
+/// The size of a formula, and what it took to ground. `Display` gives the lines of `--stats`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The variables that the matrix depends on.
+    pub variables: usize,
+    /// The quantifier blocks of those variables.
+    pub blocks: usize,
+    /// The gates that the matrix depends on.
+    pub gates: usize,
+    /// The clauses at the top of the matrix.
+    pub clauses: usize,
+    /// The literals of those clauses.
+    pub literals: usize,
+    /// The time of all grounding.
+    pub grounding_time: Duration,
+    /// The part of that time that went into bounds.
+    pub bounds_time: Duration,
+    /// Each sentence, in the order of the text.
+    pub sentences: Vec<SentenceStatistics>,
+}
+
+/// What one sentence took.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SentenceStatistics {
+    /// Where it stands.
+    pub place: Place,
+    /// The gates and literals that it added.
+    pub size: u64,
+    /// The time that it took to ground.
+    pub time: Duration,
+}
+
+impl Formula {
+    /// Sizes and times, in all and for each sentence.
+    pub fn measure(&self) -> Statistics {
+        let translation = &*self.translation;
+        let (qbf, used) = (&translation.qbf, translation.qbf.used());
+        let prefix = qbf.prefix.restricted(&used);
+
+        let mut records: Vec<&Record> = translation.records.iter().collect();
+        records.sort_by_key(|record| record.span);
+        let mut locator = Locator::new(&translation.sources);
+        let sentence = |record: &Record| SentenceStatistics {
+            place: locator.place(record.span),
+            size: record.size,
+            time: record.time,
+        };
+        Statistics {
+            variables: prefix.vars().count(),
+            blocks: prefix.len(),
+            gates: qbf.circuit.gates_among(&used).count(),
+            clauses: qbf.clauses.len(),
+            literals: qbf.clauses.lits().len(),
+            grounding_time: translation.grounding_time,
+            bounds_time: translation.bounds_time,
+            sentences: records.into_iter().map(sentence).collect(),
+        }
+    }
+
+    /// What [`measure`](Formula::measure) gives, as lines for people to read.
+    pub fn statistics(&self) -> String {
+        self.measure().to_string()
+    }
+}
+
+impl std::fmt::Display for Statistics {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        const MOST_SENTENCES: usize = 50;
+        let Statistics { variables, blocks, gates, clauses, literals, sentences, .. } = self;
+        write!(f, "formula    {variables} variables in {blocks} blocks, {gates} gates, ")?;
+        writeln!(f, "{clauses} clauses with {literals} literals")?;
+        let (grounding, bounds) = (self.grounding_time.as_secs_f64(), self.bounds_time.as_secs_f64());
+        writeln!(f, "grounding  {grounding:.3} s, of which bounds {bounds:.3} s")?;
+        let mut largest: Vec<usize> = (0..sentences.len()).collect();
+        largest.sort_by_key(|&at| std::cmp::Reverse(sentences[at].size));
+        largest.truncate(MOST_SENTENCES);
+        largest.sort_unstable();
+        for SentenceStatistics { place, size, time } in largest.into_iter().map(|at| &sentences[at]) {
+            writeln!(f, "sentence   {:.3} s, size {size}: {place}", time.as_secs_f64())?;
+        }
+        if sentences.len() > MOST_SENTENCES {
+            writeln!(f, "           and {} smaller sentences", sentences.len() - MOST_SENTENCES)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,35 @@
+//! Reads a candidate model: what `solve` printed, or values that the user has written.
+
+use std::path::Path;
+
+use crate::budget::Budget;
+use crate::load::{Loaded, read_file};
+use crate::logic::{Theory, read_candidate};
+use crate::report::{Error, Rendered, Report};
+use crate::source::{FileId, Sources};
+
+/// The sources of the input and, after them, the first model in the file at `path`.
+fn with_first_model(path: &Path, loaded: &Loaded, budget: &Budget) -> Result<(Sources, FileId), Error> {
+    let read = read_file(path, &loaded.limits, budget)?;
+    let (mut sources, whole) = (loaded.sources.clone(), read.file(0));
+    let first_model = whole.text.find("\n# model 2").map_or(whole.text.as_str(), |end| &whole.text[..end]);
+    let file = sources.add(whole.name.clone(), first_model.to_owned());
+    let source = sources.text(file);
+    if let Some(verdict @ ("UNSATISFIABLE" | "UNKNOWN")) = source.lines().next() {
+        return Err(source.error(verdict, "this answer has no model to check")).rendered(&sources);
+    }
+    Ok((sources, file))
+}
+
+/// The theory in which the symbols that the candidate has values for are known.
+pub fn theory_with(theory: &Theory, path: &Path, loaded: &Loaded, budget: &Budget) -> Result<Theory, Error> {
+    let Loaded { universe, limits, .. } = loaded;
+    let (sources, file) = with_first_model(path, loaded, budget)?;
+    let parsed = crate::syntax::parse(&sources, file, universe, limits, budget)?;
+    let (candidate, errors) = read_candidate(theory, parsed.statements, &sources, universe, limits);
+    if parsed.errors.is_empty() && errors.is_empty() {
+        Ok(candidate)
+    } else {
+        Err(Error::Invalid(Report::new(parsed.errors.iter().chain(&errors), &sources)))
+    }
+}

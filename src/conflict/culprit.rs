@@ -1,0 +1,23 @@
+//! What is at fault, in the user's terms.
+
+/// A sentence, clause template or clause that is at fault.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Culprit {
+    /// `FILE:LINE:COLUMN`.
+    pub place: String,
+    /// Its text, on one line and cut short if it is long.
+    pub text: String,
+    /// The instances that matter.
+    pub instances: Vec<Instance>,
+}
+
+/// One instance of a [`Culprit`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// Such as `x = a, y = b`, or a ground clause of a Bule program. Empty if there is only the one.
+    pub elements: String,
+    /// The known atoms that it rests on.
+    pub facts: Vec<String>,
+}

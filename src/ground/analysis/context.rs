@@ -1,0 +1,115 @@
+//! What the slots of a formula stand for, in terms of the frame that the join runs on.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::Analysis;
+use super::terms::KnownTerm;
+use crate::data::{Domain, Slot, Value, Variable};
+use crate::ground::store::{InstanceId, Store};
+use crate::logic::{SymbolRef, TypedVariable};
+
+#[derive(Clone)]
+pub enum Binding {
+    Term(KnownTerm),
+    Symbol(InstanceId),
+    /// Something of which the join can know nothing.
+    Opaque,
+}
+
+#[derive(Clone, Default)]
+pub struct Context {
+    bindings: HashMap<Slot, Binding>,
+    /// How many definitions have been inlined. At depth 0, the slots that have no binding are the frame's own.
+    depth: usize,
+}
+
+impl Context {
+    /// An empty context for the body of a definition that is called in this one.
+    pub fn called(&self) -> Context {
+        Context { bindings: HashMap::new(), depth: self.depth + 1 }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// How many names it binds, which is what a copy of it costs.
+    pub fn names(&self) -> usize {
+        self.bindings.len()
+    }
+
+    pub fn bind(&mut self, slot: Slot, binding: Binding) {
+        self.bindings.insert(slot, binding);
+    }
+
+    pub fn hiding(&self, slot: Slot) -> Context {
+        let mut inner = self.clone();
+        inner.bind(slot, Binding::Opaque);
+        inner
+    }
+
+    /// Nothing if the slot is the frame's own.
+    pub fn get(&self, slot: Slot) -> Option<&Binding> {
+        let binding = self.bindings.get(&slot);
+        assert!(binding.is_some() || self.depth == 0, "an inlined body has all its slots bound");
+        binding
+    }
+}
+
+/// What a guard took from the frame in which it was made. It is right for any frame of which these hold.
+#[derive(Default)]
+pub struct Assumptions {
+    /// Slots, each with its instance, or nothing where that told a join nothing.
+    symbols: Vec<(Slot, Option<InstanceId>)>,
+    small_integers: Vec<Slot>,
+}
+
+fn informative(value: Value, store: &Store<'_>) -> Option<InstanceId> {
+    Some(InstanceId::in_slot(value)).filter(|&id| store[id].is_informative())
+}
+
+impl Assumptions {
+    #[inline]
+    pub fn hold(&self, store: &Store<'_>, frame: &[Value]) -> bool {
+        self.symbols.iter().all(|&(slot, id)| informative(frame[slot], store) == id)
+            && self.small_integers.iter().all(|&slot| frame[slot].as_small().is_some())
+    }
+
+    pub(super) fn assume_small(&mut self, slot: Slot) {
+        self.small_integers.push(slot);
+    }
+}
+
+impl Analysis<'_, '_> {
+    /// A variable of the join, in a scratch slot.
+    pub(super) fn variable(&mut self, domain: &Arc<Domain>) -> (Variable, KnownTerm) {
+        let slot = self.next_slot;
+        self.next_slot += 1;
+        self.open_slots.push(slot);
+        (Variable { slot, domain: Some(domain.clone()) }, KnownTerm::slot(slot, domain))
+    }
+
+    /// Gives `vars` scratch slots, in a copy of `context`.
+    pub(super) fn rename(&mut self, vars: &[TypedVariable], context: &Context) -> (Vec<Variable>, Context) {
+        let (mut renamed, mut inner) = (Vec::new(), context.clone());
+        for var in vars {
+            let (variable, term) = self.variable(&var.domain);
+            inner.bind(var.slot, Binding::Term(term));
+            renamed.push(variable);
+        }
+        (renamed, inner)
+    }
+
+    pub(super) fn symbol(&mut self, symbol: SymbolRef, context: &Context) -> Option<InstanceId> {
+        if let SymbolRef::Local(slot) = symbol {
+            match context.get(slot) {
+                Some(Binding::Symbol(id)) => return Some(*id),
+                Some(_) => return None,
+                None => self.assumptions.symbols.push((slot, informative(self.frame[slot], self.store))),
+            }
+        }
+        Some(self.store.resolve(symbol, self.frame))
+    }
+}

@@ -1,0 +1,38 @@
+//! The query for the instances of a first-order quantifier that can matter.
+
+use super::context::{Assumptions, Binding, Context};
+use super::terms::KnownTerm;
+use super::{Analysed, Analysis, Purpose};
+use crate::connectives::Quantifier;
+use crate::data::{Cond, Query, Value};
+use crate::ground::store::Store;
+use crate::logic::{Formula, Scope, TypedVariable};
+
+pub struct Instances<'a> {
+    pub query: Query,
+    /// The parts of the body that the query does not decide: disjuncts under `forall`, and else conjuncts.
+    pub residual: Vec<&'a Formula>,
+    pub assumptions: Assumptions,
+}
+
+impl<'a> Instances<'a> {
+    /// An instance matters where its body may have the value that the quantifier's player wants.
+    pub fn of(quantifier: Quantifier, scope: &'a Scope, store: &Store<'a>, frame: &[Value]) -> Analysed<'a, Self> {
+        let (mut analysis, mut context) = (Analysis::new(store, frame, Purpose::Instances), Context::default());
+        for var in &scope.vars {
+            analysis.open_slots.push(var.slot);
+            context.bind(var.slot, Binding::Term(KnownTerm::slot(var.slot, &var.domain)));
+        }
+        let (mut conds, mut residual) = (Vec::new(), Vec::new());
+        for part in scope.body.parts(quantifier.guard_connective()) {
+            let guard = analysis.may_be(quantifier.goal(), part, &context);
+            conds.push(guard.cond);
+            if !guard.is_exact {
+                residual.push(part);
+            }
+        }
+        let vars = scope.vars.iter().map(TypedVariable::for_join).collect();
+        let query = Query::new(vars, Cond::all(conds), analysis.next_slot);
+        Analysed { result: Instances { query, residual, assumptions: analysis.assumptions }, needs: analysis.needs }
+    }
+}

@@ -1,0 +1,162 @@
+//! Reads terms as expressions that a join can evaluate.
+
+use std::sync::Arc;
+
+use super::Analysis;
+use super::context::{Binding, Context};
+use crate::connectives::Sign;
+use crate::data::{Cond, Domain, Expr, Operator, Slot, Value, Variable};
+use crate::ground::store::Contents;
+use crate::logic::{SymbolRef, Term};
+
+/// Terms of a smaller magnitude cannot overflow, even once they are negated.
+const SAFE: i128 = 1 << 62;
+
+#[derive(Clone)]
+pub struct KnownTerm {
+    pub expr: Expr,
+    /// A bound on its absolute value, if it is an integer.
+    magnitude: i128,
+    /// A type that it is sure to be in.
+    within: Option<Arc<Domain>>,
+}
+
+fn magnitude_of(domain: &Domain) -> i128 {
+    // Names are never computed with.
+    domain.integers().map_or(0, |(low, high)| i128::from(low).abs().max(i128::from(high).abs()))
+}
+
+impl KnownTerm {
+    pub fn slot(slot: Slot, domain: &Arc<Domain>) -> KnownTerm {
+        KnownTerm { expr: Expr::Slot(slot), magnitude: magnitude_of(domain), within: Some(domain.clone()) }
+    }
+
+    /// Nothing if it may overflow: joins leave that to the emitter, which knows whether the instance matters.
+    fn computed(expr: Expr, magnitude: i128) -> Option<KnownTerm> {
+        (magnitude < SAFE).then_some(KnownTerm { expr, magnitude, within: None })
+    }
+}
+
+pub fn exprs(terms: &[KnownTerm]) -> Vec<Expr> {
+    terms.iter().map(|term| term.expr.clone()).collect()
+}
+
+/// One application of an unknown function, and the variable that stands for it.
+pub struct StandIn<'a> {
+    pub application: &'a Term,
+    pub variable: KnownTerm,
+}
+
+/// Reads the terms of one literal.
+pub struct TermReader<'r, 's, 'a> {
+    pub analysis: &'r mut Analysis<'s, 'a>,
+    context: &'r Context,
+    stand_in: Option<&'r StandIn<'a>>,
+    /// A variable for each application of a bounded function so far, and the conditions on where those can be.
+    pub unnested: Vec<Variable>,
+    pub possible: Vec<Cond>,
+}
+
+impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
+    pub fn new(analysis: &'r mut Analysis<'s, 'a>, context: &'r Context, stand_in: Option<&'r StandIn<'a>>) -> Self {
+        TermReader { analysis, context, stand_in, unnested: Vec::new(), possible: Vec::new() }
+    }
+
+    pub fn terms(&mut self, terms: impl IntoIterator<Item = &'a Term>) -> Option<Vec<KnownTerm>> {
+        terms.into_iter().map(|term| self.term(term)).collect()
+    }
+
+    /// Nothing for a term that is unknown or may overflow.
+    pub fn term(&mut self, term: &'a Term) -> Option<KnownTerm> {
+        if let Some(stand_in) = self.stand_in
+            && std::ptr::eq(stand_in.application, term)
+        {
+            return Some(stand_in.variable.clone());
+        }
+        match term {
+            Term::Const(value) => Some(self.analysis.constant(*value)),
+            Term::Var(slot, domain) => match self.context.get(*slot) {
+                Some(Binding::Term(known)) => Some(known.clone()),
+                Some(_) => None,
+                None => Some(self.analysis.outer_variable(*slot, domain)),
+            },
+            Term::Apply(symbol, args) => self.application(*symbol, args),
+            Term::Binary(operator, sides, _) => {
+                let (left, right) = (self.term(&sides[0])?, self.term(&sides[1])?);
+                let magnitude = match operator {
+                    Operator::Add | Operator::Subtract => left.magnitude + right.magnitude,
+                    Operator::Multiply => left.magnitude * right.magnitude,
+                    Operator::Divide => left.magnitude,
+                    Operator::Modulo => right.magnitude,
+                    _ => unreachable!("the other operators are Bule's"),
+                };
+                KnownTerm::computed(Expr::binary(*operator, left.expr, right.expr), magnitude)
+            }
+            Term::Abs(inner, _) => {
+                let inner = self.term(inner)?;
+                KnownTerm::computed(Expr::Abs(Box::new(inner.expr)), inner.magnitude)
+            }
+            Term::Rank(domain, inner) => {
+                KnownTerm::computed(Expr::Rank(domain.clone(), Box::new(self.term(inner)?.expr)), domain.len().into())
+            }
+            Term::Sum(_) => None,
+        }
+    }
+
+    fn application(&mut self, symbol: SymbolRef, args: &'a [Term]) -> Option<KnownTerm> {
+        let (id, mut args) = (self.analysis.symbol(symbol, self.context)?, self.terms(args)?);
+        let instance = &self.analysis.store[id];
+        let result = instance.signature.result.as_ref().expect("only functions are applied");
+        if let Contents::KnownFunction(function) = &instance.contents {
+            let expr = Expr::Apply(function.clone(), exprs(&args));
+            return Some(KnownTerm { expr, magnitude: magnitude_of(result), within: None });
+        }
+        let is_bounded = instance.bounds.as_ref().is_some_and(|bounds| bounds.possible.is_some());
+        let is_within = |(arg, domain)| self.analysis.within(arg, domain).as_constant() == Some(true);
+        if !is_bounded || !args.iter().zip(&instance.signature.sort).all(is_within) {
+            return None;
+        }
+        let (variable, value) = self.analysis.variable(result);
+        args.push(value.clone());
+        self.unnested.push(variable);
+        self.possible.push(self.analysis.instance_may_be(Sign::Positive, id, &args).cond);
+        Some(value)
+    }
+}
+
+impl<'a> Analysis<'_, 'a> {
+    fn constant(&self, value: Value) -> KnownTerm {
+        // Names are never computed with.
+        let magnitude = self.setting.universe.as_integer(value).map_or(0, |integer| i128::from(integer).abs());
+        KnownTerm { expr: Expr::Const(value), magnitude, within: None }
+    }
+
+    /// A slot that has its value before the join runs. One of a wide type, such as `Int`, is mostly small.
+    fn outer_variable(&mut self, slot: Slot, domain: &Arc<Domain>) -> KnownTerm {
+        let mut known = KnownTerm::slot(slot, domain);
+        if known.magnitude >= SAFE && self.frame[slot].as_small().is_some() {
+            self.assumptions.assume_small(slot);
+            known.magnitude = Value::SMALL.into();
+        }
+        known
+    }
+
+    /// The terms, if each is known without any function being unnested.
+    pub(super) fn plain_terms(
+        &mut self,
+        terms: impl IntoIterator<Item = &'a Term>,
+        context: &Context,
+    ) -> Option<Vec<KnownTerm>> {
+        let mut reader = TermReader::new(self, context, None);
+        reader.terms(terms).filter(|_| reader.unnested.is_empty())
+    }
+
+    pub(super) fn within(&self, term: &KnownTerm, domain: &Arc<Domain>) -> Cond {
+        let universe = self.setting.universe;
+        match (&term.expr, &term.within) {
+            (Expr::Const(value), _) => Cond::constant(domain.contains(*value, universe)),
+            (_, Some(own)) if own.is_subset(domain, universe) => Cond::TRUE,
+            _ => Cond::Within(Sign::Positive, domain.clone(), term.expr.clone()),
+        }
+    }
+}

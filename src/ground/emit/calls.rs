@@ -1,0 +1,99 @@
+//! Grounds calls and their arguments. Calls with equal arguments share one subcircuit.
+
+use super::assertions::Place;
+use super::memo::Subject;
+use super::unfolding::GroundCall;
+use super::{Emitter, Progress};
+use crate::circuit::Lit;
+use crate::connectives::{Connective, Quantifier};
+use crate::data::{Tuple, Value};
+use crate::ground::encode::Operands;
+use crate::ground::setting::Frame;
+use crate::ground::store::{Application, InstanceId, Member};
+use crate::logic::{Argument, Call, Scope};
+use crate::source::Fallible;
+
+/// The values of a call's arguments, each kind in the order of its parameters.
+pub struct Arguments {
+    elements: Operands,
+    /// The ids of the relations and functions.
+    symbols: Tuple,
+}
+
+impl<'a> Emitter<'a> {
+    pub(super) fn arguments(&mut self, call: &'a Call, frame: &mut Frame) -> Fallible<Arguments> {
+        let (mut elements, mut symbols) = (Operands::new(), Tuple::new());
+        for arg in &call.args {
+            match arg {
+                Argument::Element(term) => elements.push(self.term(term, frame)?),
+                Argument::Symbol(symbol) => symbols.push(self.store.resolve(*symbol, frame).for_slot()),
+                Argument::Comprehension(scope) => symbols.push(self.comprehension(scope, frame)?.for_slot()),
+            }
+        }
+        Ok(Arguments { elements, symbols })
+    }
+
+    pub(super) fn call(&mut self, call: &'a Call, frame: &mut Frame) -> Fallible<Lit> {
+        let arguments = self.arguments(call, frame)?;
+        self.call_with(call, arguments)
+    }
+
+    pub(super) fn call_with(&mut self, call: &Call, Arguments { elements, symbols }: Arguments) -> Fallible<Lit> {
+        let definition = &self.setting.theory.definitions[call.definition];
+        if definition.is_inductive {
+            let id = self.induction(&Application { definition: call.definition, symbols })?;
+            return self.atom_over(id, &elements);
+        }
+        self.some_combination(&elements, &definition.sort(), None, |emitter, row: &[Value]| {
+            let ground = GroundCall::new(call.definition, row, &symbols, emitter.setting.theory);
+            emitter.remember(Subject::Definition(call.definition), &ground.args, |emitter| {
+                emitter.unfold(&ground, call.span, |emitter, frame| emitter.formula(&definition.body, frame))
+            })
+        })
+    }
+
+    /// The call as it can be unfolded, if it is to a `define` and its elements are known and within their types.
+    pub(super) fn plain_call(&self, call: &Call, arguments: &Arguments) -> Option<GroundCall> {
+        let theory = self.setting.theory;
+        let definition = &theory.definitions[call.definition];
+        if definition.is_inductive {
+            return None;
+        }
+        let row = self.known_row(&arguments.elements, &definition.sort())?;
+        Some(GroundCall::new(call.definition, &row, &arguments.symbols, theory))
+    }
+
+    /// The place must have no prefix, so that a call which has been asserted once need not be again.
+    pub(super) fn assert_call(&mut self, call: &'a Call, place: Place, frame: &mut Frame) -> Fallible<Progress> {
+        let arguments = self.arguments(call, frame)?;
+        let Some(ground) = self.plain_call(call, &arguments) else {
+            let lit = self.call_with(call, arguments)?;
+            return Ok(self.assert_lit(lit, place));
+        };
+        if self.calls.is_asserted(&ground, place.value) {
+            return Ok(Progress::Open);
+        }
+        let body = &self.setting.theory.definitions[call.definition].body;
+        let progress = self.unfold(&ground, call.span, |emitter, frame| emitter.assert(body, place, frame))?;
+        // A false one must go on deciding the conjunctions that it stands in.
+        if progress == Progress::Open {
+            self.calls.note_asserted(ground, place.value);
+        }
+        Ok(progress)
+    }
+
+    pub(super) fn comprehension(&mut self, scope: &'a Scope, frame: &mut Frame) -> Fallible<InstanceId> {
+        self.at_site(&scope.site, frame, |emitter, frame| {
+            let mut members = Vec::new();
+            let _ = emitter.each_instance(Quantifier::Exists, scope, frame, |emitter, parts, frame| {
+                let lit = emitter.junction(Connective::And, parts.iter().copied(), frame)?;
+                if lit != Lit::FALSE {
+                    members.push(Member { row: scope.row(frame), lit });
+                }
+                emitter.matrix.expect_size(members.len() as u64)?;
+                Ok(Progress::Open)
+            })?;
+            Ok(emitter.store.relation_of(&scope.sort(), members))
+        })
+    }
+}

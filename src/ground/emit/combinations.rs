@@ -1,0 +1,132 @@
+//! Atoms, cells and calls whose arguments are not all known: one case for each combination of their values.
+
+use super::Emitter;
+use crate::circuit::Lit;
+use crate::data::{Relation, Sort, Tuple, Value};
+use crate::ground::encode::{Case, Operand};
+use crate::ground::store::InstanceId;
+use crate::source::Fallible;
+
+/// Takes a combination of values, and its condition.
+type Visitor<'v, 'a> = &'v mut dyn FnMut(&mut Emitter<'a>, &[Value], Lit) -> Fallible<()>;
+
+/// The combinations of values that some arguments can have within their types.
+struct Combinations<'t> {
+    /// For each argument.
+    options: Vec<Vec<Case>>,
+    /// Whether the arguments are in their types whenever they are defined.
+    is_total: bool,
+    /// If present, only its rows matter.
+    support: Option<&'t Relation>,
+}
+
+impl<'a> Emitter<'a> {
+    /// The values of the arguments, if all are known and within `sort`.
+    pub(super) fn known_row(&self, args: &[Operand], sort: &Sort) -> Option<Tuple> {
+        let mut row = Tuple::new();
+        for (arg, domain) in args.iter().zip(sort) {
+            match arg {
+                Operand::Known(value) if domain.contains(*value, self.setting.universe) => row.push(*value),
+                _ => return None,
+            }
+        }
+        Some(row)
+    }
+
+    pub(super) fn atom_over(&mut self, id: InstanceId, args: &[Operand]) -> Fallible<Lit> {
+        let (signature, support) = (self.store[id].signature.clone(), self.store[id].support().cloned());
+        self.some_combination(args, &signature.sort, support.as_deref(), |emitter, row| emitter.atom_at(id, row))
+    }
+
+    /// That the arguments have values within `sort` for which `holds` does.
+    pub(super) fn some_combination(
+        &mut self,
+        args: &[Operand],
+        sort: &Sort,
+        support: Option<&Relation>,
+        mut holds: impl FnMut(&mut Self, &[Value]) -> Fallible<Lit>,
+    ) -> Fallible<Lit> {
+        match Operand::first_without_value(args) {
+            Some(Operand::Overflow(span)) => return Ok(self.matrix.overflow(span)),
+            Some(_) => return Ok(Lit::FALSE),
+            None => {}
+        }
+        if let Some(row) = self.known_row(args, sort) {
+            return holds(self, &row);
+        }
+        let (combinations, mut ways) = (self.combinations(args, sort, support)?, Vec::new());
+        self.each_combination(&combinations, &mut Tuple::new(), Lit::TRUE, &mut |emitter, row, when| {
+            let lit = holds(emitter, row)?;
+            ways.push(emitter.matrix.circuit.and(when, lit));
+            Ok(())
+        })?;
+        Ok(self.matrix.circuit.or_of(&mut ways))
+    }
+
+    /// The value of a function.
+    pub(super) fn cell_over(&mut self, id: InstanceId, args: &[Operand]) -> Fallible<Operand> {
+        if let Some(settled) = Operand::first_without_value(args) {
+            return Ok(settled);
+        }
+        let signature = self.store[id].signature.clone();
+        let (combinations, mut results) = (self.combinations(args, &signature.sort, None)?, Vec::new());
+        let mut is_total = combinations.is_total;
+        self.each_combination(&combinations, &mut Tuple::new(), Lit::TRUE, &mut |emitter, row, when| {
+            match emitter.cell_at(id, row)? {
+                Operand::Undefined => is_total = false,
+                result => results.push((when, result)),
+            }
+            Ok(())
+        })?;
+        let defined = is_total.then(|| self.matrix.circuit.all(args.iter().map(Operand::defined)));
+        self.matrix.encoder().select(&results, defined)
+    }
+
+    fn combinations<'t>(
+        &mut self,
+        args: &[Operand],
+        sort: &Sort,
+        support: Option<&'t Relation>,
+    ) -> Fallible<Combinations<'t>> {
+        let mut combinations = Combinations { options: Vec::new(), is_total: true, support };
+        for (arg, domain) in args.iter().zip(sort) {
+            let within = self.matrix.encoder().options_within(arg, domain)?;
+            combinations.is_total &= within.is_total;
+            combinations.options.push(within.options);
+        }
+        Ok(combinations)
+    }
+
+    /// Visits each combination that begins with `row`, whose own condition is `when`.
+    fn each_combination(
+        &mut self,
+        combinations: &Combinations<'_>,
+        row: &mut Tuple,
+        when: Lit,
+        visit: Visitor<'_, 'a>,
+    ) -> Fallible<()> {
+        let column = row.len();
+        let Some(options) = combinations.options.get(column) else { return visit(self, row, when) };
+        let (table, mut supported) = (combinations.support.map(Relation::table), Vec::new());
+        let mut chosen = options;
+        if let Some(table) = table
+            && let rows = table.matching(row)
+            && rows.len() < options.len()
+        {
+            let position = |row: usize| options.binary_search_by_key(&table.cell(row, column), |case| case.value).ok();
+            supported.extend(rows.filter_map(position).map(|at| options[at]));
+            supported.dedup();
+            chosen = &supported;
+        }
+        for case in chosen {
+            self.matrix.check_size()?;
+            row.push(case.value);
+            if table.is_none_or(|table| table.find(row).is_some()) {
+                let when = self.matrix.circuit.and(when, case.when);
+                self.each_combination(combinations, row, when, visit)?;
+            }
+            row.pop();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,77 @@
+//! Lists the instances of a first-order quantifier by a join over the conditions found in its body.
+
+use std::rc::Rc;
+
+use super::forecast::Forecast;
+use super::{Emitter, Progress};
+use crate::connectives::Quantifier;
+use crate::data::Plan;
+use crate::ground::analysis::{Assumptions, Instances};
+use crate::ground::setting::Frame;
+use crate::logic::{Formula, Scope, Theory};
+use crate::source::Fallible;
+
+struct GuardedPlan<'a> {
+    plan: Plan,
+    /// The parts of the body that the join does not decide.
+    residual: Vec<&'a Formula>,
+    assumptions: Assumptions,
+    /// The plan's scratch slots start here.
+    frame_size: usize,
+}
+
+/// By site, the plan that was last made for it.
+pub struct Plans<'a>(Vec<Option<Rc<GuardedPlan<'a>>>>);
+
+impl Plans<'_> {
+    pub fn new(theory: &Theory) -> Self {
+        Plans(vec![None; theory.sites])
+    }
+}
+
+impl<'a> Emitter<'a> {
+    /// Visits each instance that can matter, until one decides. `visit` is given the undecided parts of the body:
+    /// disjuncts under `forall`, conjuncts otherwise.
+    pub(super) fn each_instance(
+        &mut self,
+        quantifier: Quantifier,
+        scope: &'a Scope,
+        frame: &mut Frame,
+        mut visit: impl FnMut(&mut Self, &[&'a Formula], &mut Frame) -> Fallible<Progress>,
+    ) -> Fallible<Progress> {
+        let guarded = self.plan_for(quantifier, scope, frame)?;
+        // The facts that a join has read are noted by grounding its conditions as well.
+        let all_parts: Option<Vec<&Formula>> =
+            self.facts.is_some().then(|| scope.body.parts(quantifier.guard_connective()).iter().collect());
+        let parts = all_parts.as_deref().unwrap_or(&guarded.residual);
+        // A comparison of comprehensions can nest a quantifier inside a copy of itself.
+        let saved = scope.row(frame);
+        let (mut forecast, mut progress) = (Forecast::new(self.matrix.size()), Progress::Open);
+        self.setting.join().each(&guarded.plan, frame, |frame| {
+            progress = visit(self, parts, frame)?;
+            if forecast.count_instance() {
+                self.check_forecast(&mut forecast, &guarded.plan, frame)?;
+            }
+            Ok(progress == Progress::Open)
+        })?;
+        for (var, value) in scope.vars.iter().zip(saved) {
+            frame[var.slot] = value;
+        }
+        Ok(progress)
+    }
+
+    fn plan_for(&mut self, quantifier: Quantifier, scope: &'a Scope, frame: &Frame) -> Fallible<Rc<GuardedPlan<'a>>> {
+        if let Some(known) = &self.plans.0[scope.site.id]
+            && known.frame_size >= frame.len()
+            && known.assumptions.hold(&self.store, frame)
+        {
+            return Ok(known.clone());
+        }
+        let Instances { query, residual, assumptions } =
+            self.analysed(|store| Instances::of(quantifier, scope, store, frame))?;
+        let plan = query.plan(self.setting.join()).expect("every variable has a type to walk");
+        let guarded = Rc::new(GuardedPlan { plan, residual, assumptions, frame_size: frame.len() });
+        self.plans.0[scope.site.id] = Some(guarded.clone());
+        Ok(guarded)
+    }
+}

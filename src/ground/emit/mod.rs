@@ -1,0 +1,187 @@
+//! The emitter: walks the sentences, and gives their gates and clauses with one record for each.
+//!
+//! Its fields are private to this folder. What a step needs to know of where it stands is passed to it, and what
+//! it finds out is returned.
+
+mod assertions;
+mod calls;
+mod combinations;
+mod facts;
+mod forecast;
+mod formulas;
+mod inductive;
+mod instances;
+mod items;
+mod memo;
+mod needs;
+mod quantifiers;
+mod terms;
+mod unfolding;
+
+use std::time::{Duration, Instant};
+
+pub use items::Itemised;
+
+use super::encode::Operand;
+use super::matrix::Matrix;
+use super::store::{Constraints, Feasibility, Instance, Store};
+use super::{Legend, Score, Setting};
+use crate::circuit::{Lit, Qbf, QuantifierTree};
+use crate::connectives::Sign;
+use crate::data::{Miss, Value};
+use crate::logic::{Objective, Sentence};
+use crate::record::{Claim, Record};
+use crate::source::{Fallible, Fault, Sources};
+
+pub struct Grounding {
+    pub qbf: Qbf,
+    pub tree: QuantifierTree,
+    pub legend: Legend,
+    pub scores: Vec<Score>,
+    /// One for each sentence.
+    pub records: Vec<Record>,
+    pub bounds_time: Duration,
+}
+
+/// Whether a junction, a quantifier or a list of clauses still depends on the parts that are to come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[must_use]
+enum Progress {
+    Open,
+    Decided,
+}
+
+struct Emitter<'a> {
+    setting: &'a Setting<'a>,
+    matrix: Matrix<'a>,
+    store: Store<'a>,
+    /// The inputs of the gates and clauses under construction.
+    stack: Vec<Lit>,
+    plans: instances::Plans<'a>,
+    memos: memo::Memos,
+    quantifiers: quantifiers::Quantifiers,
+    calls: unfolding::Calls,
+    exploration: inductive::Exploration,
+    /// The claims of the sentence in hand.
+    claims: Vec<Claim>,
+    /// Present only while the facts of one item are collected.
+    facts: Option<facts::FactLog>,
+}
+
+pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Grounding> {
+    /// Finding a line number takes a pass over the file, which is not for every one of a million sentences.
+    const ALWAYS_ANNOUNCED: usize = 20;
+    const BETWEEN_ANNOUNCEMENTS: Duration = Duration::from_millis(500);
+    let Setting { theory, options, budget, .. } = setting;
+    let (started, mut emitter) = (Instant::now(), Emitter::new(setting)?);
+    budget.announce("deriving bounds".to_owned());
+    let feasibility = if options.bounds { emitter.bound_unknowns()? } else { Feasibility::Possible };
+    if emitter.settle_unknowns()?.and(feasibility) == Feasibility::Impossible {
+        emitter.matrix.clauses.push(&[]);
+    }
+    let bounds_time = started.elapsed();
+    let (mut records, mut last_announced) = (Vec::new(), started);
+    for sentence in &theory.sentences {
+        if records.len() < ALWAYS_ANNOUNCED || last_announced.elapsed() > BETWEEN_ANNOUNCEMENTS {
+            budget.announce(format!("grounding {}", sources.place(sentence.span)));
+            last_announced = Instant::now();
+        }
+        records.push(emitter.record(sentence, |emitter, frame| emitter.assert_sentence(&sentence.formula, frame))?);
+    }
+    let mut scores = Vec::new();
+    if options.objectives {
+        for objective in &theory.objectives {
+            scores.push(emitter.score(objective).map_err(|fault| fault.or_at(objective.span))?);
+        }
+    }
+    Ok(Grounding { scores, bounds_time, ..prenex(setting, emitter.matrix, emitter.store.into_instances(), records)? })
+}
+
+fn prenex(
+    setting: &Setting<'_>,
+    matrix: Matrix<'_>,
+    instances: Vec<Instance>,
+    records: Vec<Record>,
+) -> Fallible<Grounding> {
+    setting.budget.announce("prenexing".to_owned());
+    let Matrix { mut circuit, mut clauses, .. } = matrix;
+    let tree = QuantifierTree::lift(&mut circuit, &mut clauses, setting.limits, setting.budget)?;
+    let prefix = tree.shortest_prefix(|binder| binder.group == 0);
+    let mut legend = Legend::new(instances, setting.theory, setting.universe);
+    legend.add_copies(&tree.copies, &circuit);
+    let qbf = Qbf { circuit, clauses, prefix };
+    Ok(Grounding { qbf, tree, legend, scores: Vec::new(), records, bounds_time: Duration::ZERO })
+}
+
+impl<'a> Emitter<'a> {
+    fn new(setting: &'a Setting<'a>) -> Fallible<Self> {
+        Ok(Emitter {
+            setting,
+            matrix: Matrix::new(setting),
+            store: Store::new(setting)?,
+            stack: Vec::new(),
+            plans: instances::Plans::new(setting.theory),
+            memos: memo::Memos::default(),
+            quantifiers: quantifiers::Quantifiers::default(),
+            calls: unfolding::Calls::default(),
+            exploration: inductive::Exploration::default(),
+            claims: Vec::new(),
+            facts: None,
+        })
+    }
+
+    /// Bounds the unknown symbols by all sentences together.
+    fn bound_unknowns(&mut self) -> Fallible<Feasibility> {
+        let sentences = &self.setting.theory.sentences;
+        let formulas: Vec<_> = sentences.iter().map(|sentence| &sentence.formula).collect();
+        let frame_size = sentences.iter().map(|sentence| sentence.frame_size).fold(0, usize::max);
+        self.derive_bounds(&self.store.unknowns(), &formulas, Sign::Positive, &mut vec![Value::default(); frame_size])
+    }
+
+    fn settle_unknowns(&mut self) -> Fallible<Feasibility> {
+        let mut feasibility = Feasibility::Possible;
+        for id in self.store.unknowns() {
+            let span = self.setting.theory.symbols[id.index()].span;
+            let own = self.store.settle(id, Constraints::TopLevel, 0, &mut self.matrix);
+            feasibility = feasibility.and(own.map_err(|fault| fault.or_at(span))?);
+        }
+        Ok(feasibility)
+    }
+
+    /// Lets `emit` add the clauses of a sentence, in a new frame, and says what came of it.
+    fn record(
+        &mut self,
+        sentence: &Sentence,
+        emit: impl FnOnce(&mut Self, &mut Vec<Value>) -> Fallible<()>,
+    ) -> Fallible<Record> {
+        let (started, size, first_clause) = (Instant::now(), self.matrix.size(), self.matrix.clauses.len());
+        let outcome = emit(self, &mut vec![Value::default(); sentence.frame_size]);
+        outcome.and_then(|()| self.matrix.check_size()).map_err(|fault| fault.or_at(sentence.span))?;
+        self.matrix.check_overflows(first_clause)?;
+        Ok(Record {
+            span: sentence.span,
+            clauses: first_clause..self.matrix.clauses.len(),
+            size: self.matrix.size() - size,
+            time: started.elapsed(),
+            claims: std::mem::take(&mut self.claims),
+            items: Vec::new(),
+        })
+    }
+
+    /// Spells an objective in outermost variables.
+    fn score(&mut self, objective: &'a Objective) -> Fallible<Score> {
+        let first_clause = self.matrix.clauses.len();
+        let operand = self.term(&objective.term, &mut vec![Value::default(); objective.frame_size])?;
+        if let Operand::Overflow(span) = operand {
+            return Err(Fault::from(Miss::Overflow).or_at(span));
+        }
+        let mut score = self.matrix.encoder().score(&operand, objective.direction);
+        score.undefined = score.undefined.map(|lit| self.matrix.outermost_name(lit));
+        for penalty in &mut score.penalties {
+            let is_incurred = self.matrix.circuit.and(penalty.lit, operand.defined());
+            penalty.lit = self.matrix.outermost_name(is_incurred);
+        }
+        self.matrix.check_overflows(first_clause)?;
+        Ok(score)
+    }
+}

@@ -1,0 +1,175 @@
+//! Grounds second-order quantifiers, with fresh variables for each instance.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::assertions::Place;
+use super::{Emitter, Progress};
+use crate::circuit::{Group, Lit, Node};
+use crate::connectives::Quantifier;
+use crate::data::product;
+use crate::ground::Role;
+use crate::ground::encode::Ranks;
+use crate::ground::setting::Frame;
+use crate::ground::store::{Constraints, Contents, Feasibility, Instance, InstanceId};
+use crate::logic::{Formula, SecondOrder};
+use crate::record::Claim;
+use crate::source::{Fallible, deeper};
+
+/// A second-order quantifier whose body is being ground.
+struct OpenQuantifier {
+    group: Group,
+    /// The ranks that depend on it.
+    ranks: Vec<Ranks>,
+}
+
+#[derive(Default)]
+pub struct Quantifiers {
+    /// The outermost first.
+    open: Vec<OpenQuantifier>,
+    /// By site: how many instances it has had.
+    instances: HashMap<usize, usize>,
+}
+
+impl Quantifiers {
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+}
+
+/// A quantifier as a gate, with the groups of its symbol and of those that follow it at once in the same way.
+pub struct Claimed {
+    pub lit: Lit,
+    pub groups: Vec<Group>,
+}
+
+impl<'a> Emitter<'a> {
+    /// Makes the symbol and puts it in its slot. Gives nothing if the body rules out every value of it.
+    fn bind_symbol(
+        &mut self,
+        quantifier: Quantifier,
+        binder: &'a SecondOrder,
+        role: Role,
+        constraints: Constraints,
+        frame: &mut Frame,
+    ) -> Fallible<Option<InstanceId>> {
+        let (group, tuning) = (self.matrix.circuit.new_group(), self.setting.tuning);
+        let unsettled = Instance::new(&binder.name, binder.signature.clone(), Contents::Unsettled);
+        let id = self.store.add(Instance { role, group, ..unsettled });
+        frame[binder.slot] = id.for_slot();
+        let count = self.quantifiers.instances.entry(binder.site.id).or_default();
+        *count += 1;
+        let is_routine =
+            *count > tuning.bounded_instances && product(&binder.signature.graph_sort()) <= tuning.small_symbol;
+        // A value outside the bounds cannot give the body the value that its player wants, so it need not be offered.
+        let bounded = if self.setting.options.bounds && !is_routine {
+            self.derive_bounds(&[id], &[&binder.body], quantifier.goal(), frame)?
+        } else {
+            Feasibility::Possible
+        };
+        let settled = self.store.settle(id, constraints, self.quantifiers.depth(), &mut self.matrix)?;
+        Ok((bounded.and(settled) == Feasibility::Possible).then_some(id))
+    }
+
+    pub(super) fn second_order(
+        &mut self,
+        quantifier: Quantifier,
+        binder: &'a SecondOrder,
+        frame: &mut Frame,
+    ) -> Fallible<Lit> {
+        self.quantifier_gate(quantifier, binder, Role::Bound, frame, |emitter, _, frame| {
+            emitter.formula(&binder.body, frame)
+        })
+    }
+
+    /// Grounds a quantifier whose symbols are to be shown as a counterexample, should it fail.
+    pub(super) fn claimed(
+        &mut self,
+        quantifier: Quantifier,
+        binder: &'a SecondOrder,
+        frame: &mut Frame,
+    ) -> Fallible<Claimed> {
+        let mut groups = Vec::new();
+        let lit = self.quantifier_gate(quantifier, binder, Role::Counterexample, frame, |emitter, group, frame| {
+            groups.push(group);
+            match &binder.body {
+                Formula::SecondOrder(kind, inner) if *kind == quantifier => {
+                    let inner = deeper(|| emitter.claimed(quantifier, inner, frame))?;
+                    groups.extend(inner.groups);
+                    Ok(inner.lit)
+                }
+                body => emitter.formula(body, frame),
+            }
+        })?;
+        Ok(Claimed { lit, groups })
+    }
+
+    fn quantifier_gate(
+        &mut self,
+        quantifier: Quantifier,
+        binder: &'a SecondOrder,
+        role: Role,
+        frame: &mut Frame,
+        body: impl FnOnce(&mut Self, Group, &mut Frame) -> Fallible<Lit>,
+    ) -> Fallible<Lit> {
+        let goal = quantifier.goal();
+        let Some(id) = self.bind_symbol(quantifier, binder, role, Constraints::InBody, frame)? else {
+            return Ok(Lit::FALSE.under(goal));
+        };
+        let group = self.store[id].group;
+        self.quantifiers.open.push(OpenQuantifier { group, ranks: Vec::new() });
+        let body = body(self, group, frame)?;
+        let closed = self.quantifiers.open.pop().expect("it was opened above");
+        // A universal quantifier is a negated existential one, so legality becomes its premise.
+        let circuit = &mut self.matrix.circuit;
+        let legality = self.store.legality(id, circuit);
+        let mut reaches_goal = circuit.and(legality, body.under(goal));
+        for ranks in closed.ranks.into_iter().rev() {
+            reaches_goal = circuit.let_in(ranks.group, ranks.constraint, reaches_goal);
+        }
+        Ok(circuit.exists(group, reaches_goal).under(goal))
+    }
+
+    /// The place must have no prefix. An existential there needs no gate: its variables are outermost, like those of
+    /// unknown symbols.
+    pub(super) fn assert_second_order(
+        &mut self,
+        quantifier: Quantifier,
+        binder: &'a SecondOrder,
+        place: Place,
+        frame: &mut Frame,
+    ) -> Fallible<Progress> {
+        if quantifier.under(place.value) == Quantifier::Exists {
+            let role = if place.is_leading { Role::Witness } else { Role::Bound };
+            return match self.bind_symbol(quantifier, binder, role, Constraints::TopLevel, frame)? {
+                Some(_) => self.assert(&binder.body, place, frame),
+                None => Ok(self.assert_lit(Lit::FALSE.under(place.value), place)),
+            };
+        }
+        if !place.is_leading {
+            let lit = self.second_order(quantifier, binder, frame)?;
+            return Ok(self.assert_lit(lit, place));
+        }
+        let Claimed { lit, groups } = self.claimed(quantifier, binder, frame)?;
+        if lit.under(place.value) != Lit::TRUE {
+            self.claims.push(Claim { clause: self.matrix.clauses.len(), groups });
+        }
+        Ok(self.assert_lit(lit, place))
+    }
+
+    /// Binds ranks within the deepest open quantifier whose variables or ranks they depend on, or else outermost.
+    pub(super) fn constrain(&mut self, ranks: Ranks) {
+        let circuit = &self.matrix.circuit;
+        if !self.quantifiers.open.is_empty() {
+            let group = |var| if let Node::Variable(group) = circuit.node(var) { Some(group) } else { None };
+            let read: HashSet<Group> =
+                circuit.cone([ranks.constraint], |_| true).into_iter().filter_map(group).collect();
+            let is_read = |open: &&mut OpenQuantifier| {
+                read.contains(&open.group) || open.ranks.iter().any(|earlier| read.contains(&earlier.group))
+            };
+            if let Some(open) = self.quantifiers.open.iter_mut().rfind(is_read) {
+                return open.ranks.push(ranks);
+            }
+        }
+        self.matrix.clauses.push(&[ranks.constraint]);
+    }
+}

@@ -1,0 +1,234 @@
+//! Compares terms. A comparison with an undefined side is false.
+
+use super::{Case, Cases, Encoder, Operand, WeightedSum};
+use crate::circuit::Lit;
+use crate::data::{Comparison, Operator};
+use crate::source::Span;
+
+/// One side of a comparison.
+pub enum Side {
+    Whole(Operand),
+    /// It is kept apart for as long as the other side may turn out to be a constant.
+    Apart(Box<Pair>),
+}
+
+/// `a + b`, `a - b` or the absolute value of either, where both are small unknown integers.
+pub struct Pair {
+    operator: Operator,
+    parts: [Operand; 2],
+    is_absolute: bool,
+    span: Span,
+}
+
+/// The side of a comparison on which something stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hand {
+    Left,
+    Right,
+}
+
+impl Hand {
+    fn other(self) -> Hand {
+        if self == Hand::Left { Hand::Right } else { Hand::Left }
+    }
+}
+
+/// Visits the conditions of each value that both sorted lists have.
+#[inline]
+pub fn common_options(left: &[Case], right: &[Case], mut visit: impl FnMut(Lit, Lit)) {
+    let (short, mut long) = if left.len() <= right.len() { (left, right) } else { (right, left) };
+    for case in short {
+        if long.first().is_some_and(|next| next.value < case.value) {
+            long = &long[long.partition_point(|other| other.value < case.value)..];
+        }
+        if let [other, rest @ ..] = long
+            && other.value == case.value
+        {
+            visit(case.when, other.when);
+            long = rest;
+        }
+    }
+}
+
+impl Encoder<'_> {
+    /// The sum or difference of `parts` as a side.
+    pub fn pair(&mut self, operator: Operator, parts: [Operand; 2], span: Span) -> Side {
+        let is_small = |part: &Operand| matches!(part, Operand::Cases(cases) if cases.options.iter().all(|case| case.value.as_small().is_some()));
+        if parts.iter().all(is_small) {
+            Side::Apart(Box::new(Pair { operator, parts, is_absolute: false, span }))
+        } else {
+            Side::Whole(self.arithmetic(operator, &parts[0], &parts[1], span))
+        }
+    }
+
+    pub fn absolute_side(&mut self, side: Side, span: Span) -> Side {
+        match side {
+            Side::Whole(operand) => Side::Whole(self.absolute(&operand, span)),
+            Side::Apart(pair) => Side::Apart(Box::new(Pair { is_absolute: true, ..*pair })),
+        }
+    }
+
+    fn whole(&mut self, side: Side) -> Operand {
+        match side {
+            Side::Whole(operand) => operand,
+            Side::Apart(pair) => {
+                let value = self.arithmetic(pair.operator, &pair.parts[0], &pair.parts[1], pair.span);
+                if pair.is_absolute { self.absolute(&value, pair.span) } else { value }
+            }
+        }
+    }
+
+    /// Neither side may overflow.
+    pub fn compare_sides(&mut self, comparison: Comparison, left: Side, right: Side) -> Lit {
+        let small = |side: &Side| if let Side::Whole(Operand::Known(value)) = side { value.as_small() } else { None };
+        if let (Side::Apart(pair), Some(bound)) = (&left, small(&right)) {
+            return self.compare_pair(comparison, pair, bound, Hand::Right);
+        }
+        if let (Some(bound), Side::Apart(pair)) = (small(&left), &right) {
+            return self.compare_pair(comparison, pair, bound, Hand::Left);
+        }
+        let (left, right) = (self.whole(left), self.whole(right));
+        self.compare(comparison, &left, &right)
+    }
+
+    /// Moves one part to the side of the bound, which takes a linear number of gates instead of a quadratic one.
+    fn compare_pair(&mut self, comparison: Comparison, pair: &Pair, bound: i64, bound_hand: Hand) -> Lit {
+        let mut against = |bound: i64, hand: Hand| {
+            let inverse = if pair.operator == Operator::Add { Operator::Subtract } else { Operator::Add };
+            let bound = Operand::Known(self.setting.universe.integer(bound));
+            let moved = self.arithmetic(inverse, &bound, &pair.parts[1], pair.span);
+            self.compare_at(comparison, &moved, hand, &pair.parts[0])
+        };
+        if !pair.is_absolute {
+            return against(bound, bound_hand);
+        }
+        let (above, below) = (against(bound, bound_hand), against(-bound, bound_hand.other()));
+        match comparison {
+            Comparison::Equal if bound < 0 => Lit::FALSE,
+            Comparison::Unequal if bound < 0 => self.circuit.and(pair.parts[0].defined(), pair.parts[1].defined()),
+            Comparison::Equal => self.circuit.or(above, below),
+            Comparison::Less | Comparison::AtMost if bound_hand == Hand::Left => self.circuit.or(above, below),
+            _ => self.circuit.and(above, below),
+        }
+    }
+
+    fn compare_at(&mut self, comparison: Comparison, one: &Operand, hand: Hand, other: &Operand) -> Lit {
+        match hand {
+            Hand::Left => self.compare(comparison, one, other),
+            Hand::Right => self.compare(comparison, other, one),
+        }
+    }
+
+    fn compare(&mut self, comparison: Comparison, left: &Operand, right: &Operand) -> Lit {
+        if let (Operand::Known(left), Operand::Known(right)) = (left, right) {
+            return Lit::constant(comparison.holds(*left, *right, self.setting.universe));
+        }
+        if let Some(settled) = Operand::first_without_value([left, right]) {
+            assert!(matches!(settled, Operand::Undefined), "the caller deals with overflows");
+            return Lit::FALSE;
+        }
+        let holds = match comparison {
+            Comparison::Equal => self.equal(left, right),
+            Comparison::Unequal => !self.equal(left, right),
+            Comparison::Less => self.less(left, right),
+            Comparison::AtMost => !self.less(right, left),
+        };
+        self.circuit.all([holds, left.defined(), right.defined()])
+    }
+
+    /// A count against a count or a constant is one counter, over their difference.
+    fn difference(&mut self, left: &Operand, right: &Operand) -> Option<WeightedSum> {
+        [left, right].iter().all(|side| matches!(side, Operand::Sum { .. } | Operand::Known(_))).then(|| {
+            let mut difference = (*self.sum_of(left)).clone();
+            difference.add_scaled(&self.sum_of(right), -1);
+            difference
+        })
+    }
+
+    fn reaches(&mut self, sum: &WeightedSum, bound: i128) -> Lit {
+        self.circuit.at_least(&sum.terms, bound - sum.constant, self.setting.tuning)
+    }
+
+    /// Compares a number with each case of the other side, if those are few or include names, which have no bits.
+    fn against_each_case(&mut self, comparison: Comparison, left: &Operand, right: &Operand) -> Option<Lit> {
+        let (cases, hand, number): (&Cases, Hand, &Operand) = match (left, right) {
+            (Operand::Cases(cases), number) => (cases, Hand::Left, number),
+            (number, Operand::Cases(cases)) => (cases, Hand::Right, number),
+            _ => return None,
+        };
+        let integers: Vec<&Case> = cases.options.iter().filter(|case| self.is_integer(case.value)).collect();
+        let has_names = integers.len() < cases.options.len();
+        let are_few = matches!(number, Operand::Sum { .. }) && integers.len() <= self.setting.tuning.most_counted_cases;
+        if !has_names && !are_few {
+            return None;
+        }
+        let mut ways = Vec::new();
+        for case in integers {
+            let holds = self.compare_at(comparison, &Operand::Known(case.value), hand, number);
+            ways.push(self.circuit.and(case.when, holds));
+        }
+        Some(self.circuit.or_of(&mut ways))
+    }
+
+    /// Right wherever both sides are defined.
+    fn equal(&mut self, left: &Operand, right: &Operand) -> Lit {
+        if let (Some(left), Some(right)) = (left.options(), right.options()) {
+            let mut ways = Vec::new();
+            common_options(&left, &right, |a, b| ways.push(self.circuit.and(a, b)));
+            return self.circuit.or_of(&mut ways);
+        }
+        if [left, right].iter().any(|side| matches!(side, Operand::Known(value) if !self.is_integer(*value))) {
+            return Lit::FALSE;
+        }
+        if let Some(sum) = self.difference(left, right) {
+            let (reaches, passes) = (self.reaches(&sum, 0), self.reaches(&sum, 1));
+            return self.circuit.and(reaches, !passes);
+        }
+        self.against_each_case(Comparison::Equal, left, right).unwrap_or_else(|| {
+            let (left, right) = (self.bits_of(left), self.bits_of(right));
+            left.equal(self.circuit, &right)
+        })
+    }
+
+    /// Right wherever both sides are defined.
+    fn less(&mut self, left: &Operand, right: &Operand) -> Lit {
+        if let (Some(left), Some(right)) = (left.options(), right.options()) {
+            return self.less_by_cases(&left, &right);
+        }
+        if let Some(sum) = self.difference(left, right) {
+            return !self.reaches(&sum, 0);
+        }
+        self.against_each_case(Comparison::Less, left, right).unwrap_or_else(|| {
+            let (left, right) = (self.bits_of(left), self.bits_of(right));
+            left.less(self.circuit, &right)
+        })
+    }
+
+    /// The integers of some cases in ascending order, each with its condition.
+    pub(super) fn ascending(&self, options: &[Case]) -> Vec<(i128, Lit)> {
+        let mut sorted: Vec<(i128, Lit)> = options.iter().map(|case| (self.integer(case.value), case.when)).collect();
+        sorted.sort_unstable();
+        sorted
+    }
+
+    /// Walks up the right side with a ladder of gates that say "the left side is below this".
+    fn less_by_cases(&mut self, left: &[Case], right: &[Case]) -> Lit {
+        let (left, right) = (self.ascending(left), self.ascending(right));
+        let ((greatest_left, _), (least_right, _)) = (left[left.len() - 1], right[0]);
+        if greatest_left < least_right {
+            return Lit::TRUE;
+        }
+        let (mut passed, mut below, mut ways) = (0, Lit::FALSE, Vec::new());
+        for (bound, when) in right {
+            let reached = left.partition_point(|&(integer, _)| integer < bound);
+            below = if reached == left.len() {
+                Lit::TRUE
+            } else {
+                self.circuit.any(left[passed..reached].iter().map(|&(_, when)| when).chain([below]))
+            };
+            passed = reached;
+            ways.push(self.circuit.and(when, below));
+        }
+        self.circuit.or_of(&mut ways)
+    }
+}

@@ -1,0 +1,166 @@
+//! Changes the form in which an operand is held: as cases, as a sum or as bits.
+
+use std::rc::Rc;
+
+use super::operand::fits_64_bits;
+use super::{Case, Cases, Encoder, Operand, WeightedSum};
+use crate::circuit::{Bits, Lit};
+use crate::data::{Domain, Value};
+use crate::source::{Fallible, Span};
+
+/// The ways in which an operand is an element of a type.
+pub struct Within {
+    /// Sorted by value id.
+    pub options: Vec<Case>,
+    /// Whether it is in the type whenever it is defined.
+    pub is_total: bool,
+}
+
+impl Encoder<'_> {
+    /// Merges options with the same value. `defined` may be left out where the caller cannot tell.
+    pub fn cases(&mut self, mut options: Vec<Case>, defined: Option<Lit>) -> Operand {
+        options.retain(|case| case.when != Lit::FALSE);
+        options.sort_unstable();
+        let merge =
+            |same: &[Case]| Case { value: same[0].value, when: self.circuit.any(same.iter().map(|case| case.when)) };
+        let options: Vec<Case> = options.chunk_by(|a, b| a.value == b.value).map(merge).collect();
+        let defined = defined.unwrap_or_else(|| self.circuit.any(options.iter().map(|case| case.when)));
+        match options.as_slice() {
+            [] => Operand::Undefined,
+            [only] if defined == Lit::TRUE => Operand::Known(only.value),
+            _ => Operand::Cases(Rc::new(Cases { options: options.into(), defined })),
+        }
+    }
+
+    pub fn sum(&self, sum: WeightedSum, defined: Lit, span: Span) -> Operand {
+        let (low, high) = (sum.low(), sum.high());
+        if !fits_64_bits(low, high) {
+            Operand::Overflow(span)
+        } else if low == high && defined == Lit::TRUE {
+            Operand::Known(self.setting.universe.integer(low as i64))
+        } else {
+            Operand::Sum { sum: Rc::new(sum), defined }
+        }
+    }
+
+    /// The operand as a number, which is right wherever it is defined.
+    pub fn bits_of(&mut self, operand: &Operand) -> Rc<Bits> {
+        Rc::new(match operand {
+            Operand::Bits { bits, .. } => return bits.clone(),
+            Operand::Known(value) => Bits::constant(self.integer(*value)),
+            Operand::Sum { sum, .. } => Bits::weighted_sum(self.circuit, &sum.terms, sum.constant),
+            Operand::Cases(cases) => {
+                let options: Vec<(Lit, Bits)> =
+                    cases.options.iter().map(|case| (case.when, Bits::constant(self.integer(case.value)))).collect();
+                Bits::select(self.circuit, &options)
+            }
+            // It is defined nowhere, so any number will do.
+            Operand::Undefined | Operand::Overflow(_) => Bits::constant(0),
+        })
+    }
+
+    /// The operand as a sum of literals, which is right wherever it is defined.
+    pub fn sum_of(&mut self, operand: &Operand) -> Rc<WeightedSum> {
+        let mut sum = WeightedSum::default();
+        match operand {
+            Operand::Sum { sum, .. } => return sum.clone(),
+            Operand::Cases(cases) if cases.options.len() <= self.setting.tuning.most_summed_cases => {
+                for case in &cases.options {
+                    sum.add(case.when, self.integer(case.value));
+                }
+            }
+            _ => {
+                let bits = self.bits_of(operand);
+                let sign = bits.width() - 1;
+                for at in 0..sign {
+                    sum.add(bits.bit(at), 1 << at);
+                }
+                sum.add(bits.bit(sign), -(1 << sign));
+            }
+        }
+        Rc::new(sum)
+    }
+
+    /// Adds `weight` to `sum` where `counts` holds. An undefined weight adds nothing.
+    pub fn add_weight(&mut self, sum: &mut WeightedSum, counts: Lit, weight: &Operand) {
+        if let Operand::Known(value) = weight {
+            return sum.add(counts, self.integer(*value));
+        }
+        let (counts, weight) = (self.circuit.and(counts, weight.defined()), self.sum_of(weight));
+        sum.add(counts, weight.constant);
+        for &(lit, share) in &weight.terms {
+            sum.add(self.circuit.and(counts, lit), share);
+        }
+    }
+
+    pub fn options_within(&mut self, operand: &Operand, domain: &Domain) -> Fallible<Within> {
+        if let Operand::Sum { defined, .. } | Operand::Bits { defined, .. } = operand {
+            let bits = self.bits_of(operand);
+            return Ok(Within { options: self.options_of_number(&bits, *defined, domain)?, is_total: false });
+        }
+        let mut options = operand.options().map_or_else(Vec::new, |options| options.into_owned());
+        let count = options.len();
+        options.retain(|case| domain.contains(case.value, self.setting.universe));
+        Ok(Within { is_total: options.len() == count, options })
+    }
+
+    /// Walks the number's range or the type, whichever is shorter.
+    fn options_of_number(&mut self, bits: &Bits, defined: Lit, domain: &Domain) -> Fallible<Vec<Case>> {
+        let Some((least, greatest)) = domain.integers() else { return Ok(Vec::new()) };
+        let (low, high) = (bits.low.max(least.into()), bits.high.min(greatest.into()));
+        let count = u64::try_from((high - low + 1).max(0)).unwrap_or(u64::MAX);
+        self.expect_size(count.min(domain.len()))?;
+        let universe = self.setting.universe;
+        let values: &mut dyn Iterator<Item = Value> = if count <= domain.len() {
+            &mut (low..=high).map(|integer| universe.integer(integer as i64))
+        } else {
+            &mut domain.values(universe)
+        };
+        let mut options = Vec::new();
+        for value in values {
+            self.expect_size(0)?;
+            let same = bits.equal(self.circuit, &Bits::constant(self.integer(value)));
+            let when = self.circuit.and(same, defined);
+            if when != Lit::FALSE && domain.contains(value, universe) {
+                options.push(Case { value, when });
+            }
+        }
+        options.sort_unstable();
+        Ok(options)
+    }
+
+    /// The position of an element in the declaration of a type.
+    pub fn rank(&mut self, operand: &Operand, domain: &Domain) -> Fallible<Operand> {
+        if let Some(settled) = Operand::first_without_value([operand]) {
+            return Ok(settled);
+        }
+        let Within { mut options, is_total } = self.options_within(operand, domain)?;
+        let universe = self.setting.universe;
+        for case in &mut options {
+            let position = domain.position(case.value, universe).expect("the options are within the type");
+            case.value = universe.integer(position as i64);
+        }
+        Ok(self.cases(options, is_total.then(|| operand.defined())))
+    }
+
+    /// The one of `results` whose condition holds. Those exclude each other, and each result is defined everywhere.
+    pub fn select(&mut self, results: &[(Lit, Operand)], defined: Option<Lit>) -> Fallible<Operand> {
+        if let [(Lit::TRUE, only)] = results {
+            return Ok(only.clone());
+        }
+        if results.iter().any(|(_, result)| matches!(result, Operand::Bits { .. })) {
+            let defined = defined.unwrap_or_else(|| self.circuit.any(results.iter().map(|(when, _)| *when)));
+            let numbers: Vec<(Lit, Bits)> =
+                results.iter().map(|(when, result)| (*when, (*self.bits_of(result)).clone())).collect();
+            return Ok(Operand::Bits { bits: Rc::new(Bits::select(self.circuit, &numbers)), defined });
+        }
+        let mut options = Vec::new();
+        for (when, result) in results {
+            self.expect_size(0)?;
+            for case in result.options().expect("a function's value is a number or has cases").iter() {
+                options.push(Case { value: case.value, when: self.circuit.and(*when, case.when) });
+            }
+        }
+        Ok(self.cases(options, defined))
+    }
+}

@@ -1,0 +1,44 @@
+//! Turns operations on terms into gates. It knows nothing of formulas or symbols, and changes only the circuit.
+
+mod arithmetic;
+mod comparisons;
+mod conversions;
+mod fixpoint;
+mod objectives;
+mod operand;
+
+pub use comparisons::{Side, common_options};
+pub use fixpoint::{Ranks, Recursion};
+pub use objectives::Score;
+pub use operand::{Case, Cases, Operand, Operands, WeightedSum};
+
+use super::Setting;
+use crate::circuit::Circuit;
+use crate::data::Value;
+use crate::source::Fallible;
+
+pub struct Encoder<'e> {
+    circuit: &'e mut Circuit,
+    setting: &'e Setting<'e>,
+    /// The literals of the formula's clauses, which count toward the limit on its size.
+    size_elsewhere: u64,
+}
+
+impl<'e> Encoder<'e> {
+    #[inline]
+    pub fn new(circuit: &'e mut Circuit, setting: &'e Setting<'e>, size_elsewhere: u64) -> Self {
+        Encoder { circuit, setting, size_elsewhere }
+    }
+
+    fn expect_size(&self, more: u64) -> Fallible<()> {
+        self.setting.expect_size(self.circuit.size() as u64 + self.size_elsewhere, more)
+    }
+
+    fn integer(&self, value: Value) -> i128 {
+        self.setting.integer(value).into()
+    }
+
+    fn is_integer(&self, value: Value) -> bool {
+        self.setting.universe.as_integer(value).is_some()
+    }
+}

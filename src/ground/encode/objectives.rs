@@ -1,0 +1,92 @@
+//! Spells an objective as weighted literals, so that optimising is a search over assumptions.
+
+use super::{Encoder, Operand};
+use crate::circuit::{Bits, Circuit, Lit};
+use crate::logic::Direction;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Penalty {
+    pub lit: Lit,
+    pub weight: i128,
+}
+
+/// An objective's value is `offset` plus the weights of the true penalties.
+#[derive(Clone, Debug)]
+pub struct Score {
+    /// Making them false, earlier ones first, gives the best value.
+    pub penalties: Vec<Penalty>,
+    pub offset: i128,
+    /// Where the term can be undefined: that it is, which is worse than any value.
+    pub undefined: Option<Lit>,
+}
+
+impl Score {
+    /// The literals to make false, the most important first.
+    pub fn lits(&self) -> impl Iterator<Item = Lit> {
+        self.undefined.into_iter().chain(self.penalties.iter().map(|penalty| penalty.lit))
+    }
+
+    pub fn value(&self, holds: impl Fn(Lit) -> bool) -> Option<i64> {
+        if self.undefined.is_some_and(&holds) {
+            return None;
+        }
+        let incurred = self.penalties.iter().filter(|penalty| holds(penalty.lit));
+        Some((self.offset + incurred.map(|penalty| penalty.weight).sum::<i128>()) as i64)
+    }
+}
+
+impl Encoder<'_> {
+    /// The penalties are right wherever the operand is defined.
+    pub fn score(&mut self, operand: &Operand, direction: Direction) -> Score {
+        let mut score = self.score_to_minimize(operand);
+        if direction == Direction::Maximize {
+            let penalties = &mut score.penalties;
+            for penalty in penalties.iter_mut() {
+                score.offset += penalty.weight;
+                *penalty = Penalty { lit: !penalty.lit, weight: -penalty.weight };
+            }
+            // The steps of a ladder are climbed from the other end, while bits keep their significance.
+            if penalties.windows(2).all(|pair| pair[0].weight == pair[1].weight) || matches!(operand, Operand::Cases(_))
+            {
+                penalties.reverse();
+            }
+        }
+        score
+    }
+
+    fn score_to_minimize(&mut self, operand: &Operand) -> Score {
+        let tuning = self.setting.tuning;
+        let mut penalties = Vec::new();
+        let offset = match operand {
+            Operand::Cases(cases) => {
+                let (options, mut reached) = (self.ascending(&cases.options), Lit::FALSE);
+                for pair in options.windows(2).rev() {
+                    let ((lower, _), (higher, when)) = (pair[0], pair[1]);
+                    reached = self.circuit.or(reached, when);
+                    penalties.push(Penalty { lit: reached, weight: higher - lower });
+                }
+                let (least, _) = options[0];
+                least
+            }
+            Operand::Sum { sum, .. }
+                if Circuit::suits_unary(sum.terms.len(), tuning)
+                    && sum.terms.windows(2).all(|pair| pair[0].1.abs() == pair[1].1.abs()) =>
+            {
+                let lits: Vec<Lit> = sum.terms.iter().map(|&(lit, weight)| lit.signed(weight > 0)).collect();
+                let sorted = self.circuit.sorted(&lits, lits.len(), tuning);
+                for (lit, (_, weight)) in sorted.into_iter().rev().zip(&sum.terms) {
+                    penalties.push(Penalty { lit, weight: weight.abs() });
+                }
+                sum.low()
+            }
+            _ => {
+                let bits = self.bits_of(operand);
+                let excess = bits.subtract(self.circuit, &Bits::constant(bits.low));
+                penalties
+                    .extend((0..excess.width() - 1).rev().map(|at| Penalty { lit: excess.bit(at), weight: 1 << at }));
+                bits.low
+            }
+        };
+        Score { penalties, offset, undefined: (operand.defined() != Lit::TRUE).then(|| !operand.defined()) }
+    }
+}

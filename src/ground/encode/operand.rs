@@ -1,0 +1,100 @@
+//! The value of a term, as far as grounding can know it.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use crate::circuit::{Bits, Lit};
+use crate::data::Value;
+use crate::source::Span;
+
+pub type Operands = SmallVec<[Operand; 4]>;
+
+#[derive(Clone, Debug)]
+pub enum Operand {
+    Known(Value),
+    Undefined,
+    Overflow(Span),
+    Cases(Rc<Cases>),
+    Sum { sum: Rc<WeightedSum>, defined: Lit },
+    Bits { bits: Rc<Bits>, defined: Lit },
+}
+
+/// One value of a term, and the condition under which it has that value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Case {
+    pub value: Value,
+    pub when: Lit,
+}
+
+/// Cases that exclude each other, sorted by value id. One holds exactly when `defined` does.
+#[derive(Debug)]
+pub struct Cases {
+    /// A few are held in place, which saves a cache miss on each lookup of a function.
+    pub options: SmallVec<[Case; 6]>,
+    pub defined: Lit,
+}
+
+/// Kept as a sum until it is used, so that a comparison can choose the counter that suits its bound.
+#[derive(Clone, Debug, Default)]
+pub struct WeightedSum {
+    pub constant: i128,
+    /// Literals with their weights.
+    pub terms: Vec<(Lit, i128)>,
+}
+
+impl WeightedSum {
+    pub fn add(&mut self, lit: Lit, weight: i128) {
+        if lit == Lit::TRUE {
+            self.constant += weight;
+        } else if lit != Lit::FALSE && weight != 0 {
+            self.terms.push((lit, weight));
+        }
+    }
+
+    pub fn add_scaled(&mut self, other: &WeightedSum, factor: i128) {
+        self.constant += other.constant * factor;
+        for &(lit, weight) in &other.terms {
+            self.add(lit, weight * factor);
+        }
+    }
+
+    pub fn low(&self) -> i128 {
+        self.constant + self.terms.iter().map(|&(_, weight)| weight.min(0)).sum::<i128>()
+    }
+
+    pub fn high(&self) -> i128 {
+        self.constant + self.terms.iter().map(|&(_, weight)| weight.max(0)).sum::<i128>()
+    }
+}
+
+impl Operand {
+    pub fn defined(&self) -> Lit {
+        match self {
+            Operand::Known(_) | Operand::Overflow(_) => Lit::TRUE,
+            Operand::Undefined => Lit::FALSE,
+            Operand::Cases(cases) => cases.defined,
+            Operand::Sum { defined, .. } | Operand::Bits { defined, .. } => *defined,
+        }
+    }
+
+    /// Its cases, unless it is held as a number or has no value.
+    pub fn options(&self) -> Option<Cow<'_, [Case]>> {
+        match self {
+            Operand::Known(value) => Some(vec![Case { value: *value, when: Lit::TRUE }].into()),
+            Operand::Cases(cases) => Some(cases.options.as_slice().into()),
+            _ => None,
+        }
+    }
+
+    /// The operand that settles any operation on `operands`, if one of them has no value.
+    pub fn first_without_value<'o>(operands: impl IntoIterator<Item = &'o Operand> + Clone) -> Option<Operand> {
+        let overflow = operands.clone().into_iter().find(|operand| matches!(operand, Operand::Overflow(_)));
+        overflow.or_else(|| operands.into_iter().find(|operand| matches!(operand, Operand::Undefined))).cloned()
+    }
+}
+
+pub fn fits_64_bits(low: i128, high: i128) -> bool {
+    i64::try_from(low).is_ok() && i64::try_from(high).is_ok()
+}

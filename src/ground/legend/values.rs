@@ -1,0 +1,108 @@
+//! From an assignment to the variables back to relations and functions.
+
+use std::ops::ControlFlow;
+
+use smallvec::SmallVec;
+
+use super::{Cell, Contents, Entry, Legend, Role};
+use crate::circuit::Lit;
+use crate::data::{Tuple, Value, each_tuple};
+
+/// An atom or a cell that no sentence mentions, with the position of the value that it takes in the current model.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    entry: usize,
+    args: Tuple,
+    values: u64,
+    chosen: u64,
+}
+
+impl Choice {
+    pub fn is_last(&self) -> bool {
+        self.chosen + 1 == self.values
+    }
+
+    /// Goes on to the next value. False if that has brought it back to the first.
+    pub fn turn(&mut self) -> bool {
+        self.chosen = if self.is_last() { 0 } else { self.chosen + 1 };
+        self.chosen > 0
+    }
+}
+
+/// The tuples of a relation, or the arguments and results of a function, in the order of their types.
+#[derive(Default)]
+pub struct Graph {
+    pub cells: Vec<Value>,
+    pub rows: usize,
+}
+
+impl Legend {
+    pub fn graph(&self, number: usize, holds: &dyn Fn(Lit) -> bool, choices: &[Choice]) -> Graph {
+        let entry = &self.entries[number];
+        let turned: Vec<&Choice> =
+            choices.iter().filter(|choice| choice.entry == number && choice.chosen > 0).collect();
+        match &entry.contents {
+            Contents::Atoms { lits, .. } => self.tuples(entry, lits, holds, &turned),
+            Contents::Cells { .. } if entry.signature.has_empty_result() => Graph::default(),
+            Contents::Cells { cells, is_binary } => {
+                let position = |cell: &Cell| {
+                    let mut set = (0..).zip(&cell.lits).filter(|(_, lit)| holds(**lit)).map(|(at, _): (u64, _)| at);
+                    // A cell that the formula does not depend on may have no true variable.
+                    if *is_binary { set.map(|bit| 1 << bit).sum() } else { set.next().unwrap_or(0) }
+                };
+                self.results(entry, cells, position, &turned)
+            }
+        }
+    }
+
+    fn tuples(&self, entry: &Entry, lits: &[Lit], holds: &dyn Fn(Lit) -> bool, turned: &[&Choice]) -> Graph {
+        let is_true = |row: &usize| lits[*row] == Lit::TRUE || (!lits[*row].is_constant() && holds(lits[*row]));
+        let mut rows: Vec<&[Value]> = (0..lits.len()).filter(is_true).map(|row| entry.row(row)).collect();
+        rows.extend(turned.iter().map(|choice| choice.args.as_slice()));
+        rows.sort_by_cached_key(|row| {
+            let columns = entry.signature.sort.iter().zip(*row);
+            columns.map(|(domain, &value)| domain.position(value, &self.universe)).collect::<SmallVec<[_; 4]>>()
+        });
+        Graph { cells: rows.concat(), rows: rows.len() }
+    }
+
+    /// `position` gives the code of a cell.
+    fn results(&self, entry: &Entry, cells: &[Cell], position: impl Fn(&Cell) -> u64, turned: &[&Choice]) -> Graph {
+        let result = entry.signature.result.as_ref().expect("only a function has cells");
+        let (numbers, mut graph) = (entry.numbered_rows(), Graph::default());
+        each_tuple::<()>(&entry.signature.sort, &self.universe, |args| {
+            graph.cells.extend_from_slice(args);
+            graph.cells.push(match numbers.find(args).map(|row| &cells[row]) {
+                Some(cell) if cell.count(result) > 0 => {
+                    cell.candidate(position(cell).min(cell.count(result) - 1), result, &self.universe)
+                }
+                _ => {
+                    let choice = turned.iter().find(|choice| choice.args.as_slice() == args);
+                    result.value(choice.map_or(0, |choice| choice.chosen), &self.universe)
+                }
+            });
+            graph.rows += 1;
+            ControlFlow::Continue(())
+        });
+        graph
+    }
+
+    /// The first shown atoms and cells that have no variable. Sixty-four give more models than can be listed.
+    pub fn free_choices(&self) -> Vec<Choice> {
+        const ENOUGH: usize = 64;
+        let mut choices = Vec::new();
+        for (number, entry) in self.entries.iter().enumerate().filter(|(_, entry)| entry.role == Role::Shown) {
+            let values = entry.signature.result.as_ref().map_or(2, |result| result.len());
+            if values > 1 && !matches!(entry.contents, Contents::Atoms { is_open: false, .. }) {
+                let mentioned = entry.numbered_rows();
+                each_tuple(&entry.signature.sort, &self.universe, |args| {
+                    if mentioned.find(args).is_none() {
+                        choices.push(Choice { entry: number, args: Tuple::from_slice(args), values, chosen: 0 });
+                    }
+                    if choices.len() < ENOUGH { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                });
+            }
+        }
+        choices
+    }
+}

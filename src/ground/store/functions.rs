@@ -1,0 +1,224 @@
+//! Unknown and quantified functions: one cell of variables for each argument that is used.
+
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use super::places::Places;
+use super::{Bounds, Constraints, Contents, Feasibility, InstanceId, Store};
+use crate::circuit::{Bits, Circuit, Clauses, Lit};
+use crate::data::{Domain, Numbered, Universe, Value, each_tuple, product};
+use crate::ground::FunctionEncoding;
+use crate::ground::encode::{Case, Cases, Operand};
+use crate::ground::matrix::Matrix;
+use crate::source::Fallible;
+
+/// The variables that spell one result of a function.
+#[derive(Clone, Debug, Default)]
+pub struct Cell {
+    /// One for each candidate, or the bits of a candidate's position; none if there is only one.
+    pub lits: Vec<Lit>,
+    /// Absent if every element of the result type is one.
+    pub candidates: Option<Vec<Value>>,
+}
+
+impl Cell {
+    pub fn count(&self, result: &Domain) -> u64 {
+        self.candidates.as_ref().map_or(result.len(), |candidates| candidates.len() as u64)
+    }
+
+    pub fn candidate(&self, position: u64, result: &Domain, universe: &Universe) -> Value {
+        match &self.candidates {
+            Some(candidates) => candidates[position as usize],
+            None => result.value(position, universe),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Cells {
+    pub places: Places,
+    pub cells: Vec<Cell>,
+    /// The value of each cell. Kept apart, since lookups are at random and need nothing else.
+    values: Vec<Operand>,
+    pub is_binary: bool,
+    /// Totality and uniqueness, for a quantifier to put in its body. Absent where they are top-level clauses.
+    constraints: Option<Clauses>,
+}
+
+impl Store<'_> {
+    pub(super) fn settle_function(
+        &mut self,
+        id: InstanceId,
+        constraints: Constraints,
+        matrix: &mut Matrix<'_>,
+    ) -> Fallible<Feasibility> {
+        let (setting, instance) = (self.setting, &mut self.instances[id.index()]);
+        let result = instance.signature.result.as_ref().expect("a function has a result type");
+        let is_in_body = constraints == Constraints::InBody;
+        let is_binary = match setting.options.functions {
+            FunctionEncoding::Auto => {
+                let is_wide = result.as_range().is_some() && result.len() > setting.tuning.largest_listed_range;
+                is_in_body || (is_wide && instance.bounds.as_ref().is_none_or(|bounds| bounds.possible.is_none()))
+            }
+            chosen => chosen == FunctionEncoding::Binary,
+        };
+        let is_global = id.index() < setting.theory.symbols.len();
+        let most_dense = if is_global { setting.tuning.most_dense_global } else { setting.tuning.most_dense_local };
+        instance.contents = Contents::Function(Cells {
+            places: Places::new(&instance.signature.sort, most_dense),
+            cells: Vec::new(),
+            values: Vec::new(),
+            is_binary,
+            constraints: is_in_body.then(Clauses::default),
+        });
+        Ok(if self.has_empty_cell(id, matrix)? { Feasibility::Impossible } else { Feasibility::Possible })
+    }
+
+    /// Makes each cell that the bounds narrow. Joins skip what those settle, so an empty one might never be reached.
+    fn has_empty_cell(&mut self, id: InstanceId, matrix: &mut Matrix<'_>) -> Fallible<bool> {
+        let (signature, bounds, universe) =
+            (self[id].signature.clone(), self[id].bounds.clone(), self.setting.universe);
+        let sort = &signature.sort;
+        let mut check = |args: &[Value]| match self.cell(id, args, matrix) {
+            Ok(Operand::Undefined) => ControlFlow::Break(Ok(true)),
+            Ok(_) => ControlFlow::Continue(()),
+            Err(fault) => ControlFlow::Break(Err(fault)),
+        };
+        let first_fault = match bounds {
+            None => return Ok(signature.has_empty_result() && product(sort) > 0),
+            Some(Bounds { possible: Some(possible), .. }) if (possible.len() as u64) < product(sort) => {
+                return Ok(true);
+            }
+            Some(Bounds { possible: Some(_), .. }) => each_tuple(sort, universe, check),
+            Some(Bounds { excluded, .. }) => {
+                excluded.table().rows().try_for_each(|row| check(&row[..sort.len()])).break_value()
+            }
+        };
+        first_fault.unwrap_or(Ok(false))
+    }
+
+    /// The value of a function at known arguments.
+    #[inline]
+    pub fn cell(&mut self, id: InstanceId, args: &[Value], matrix: &mut Matrix<'_>) -> Fallible<Operand> {
+        let (universe, instance) = (self.setting.universe, &mut self.instances[id.index()]);
+        match &mut instance.contents {
+            Contents::Function(cells) => match cells.places.number(&instance.signature.sort, args, universe) {
+                None => Ok(Operand::Undefined),
+                Some(Numbered { number, is_new: false }) => Ok(cells.values[number].clone()),
+                Some(_) => self.new_cell(id, args, matrix),
+            },
+            Contents::KnownFunction(function) => {
+                Ok(function.apply(args, universe).map_or(Operand::Undefined, Operand::Known))
+            }
+            _ => unreachable!("cells are those of settled functions"),
+        }
+    }
+
+    /// The results that the bounds leave, if they rule any out.
+    fn candidates(&self, id: InstanceId, args: &[Value], result: &Domain) -> Option<Vec<Value>> {
+        let bounds = self[id].bounds.as_ref()?;
+        let listed = bounds.possible.as_ref().unwrap_or(&bounds.excluded).table();
+        let results: Vec<Value> = listed.matching(args).map(|row| listed.cell(row, args.len())).collect();
+        let is_left = |value: &Value| results.binary_search(value).is_err();
+        match bounds.possible {
+            Some(_) => Some(results),
+            None if results.is_empty() => None,
+            None => Some(result.values(self.setting.universe).filter(is_left).collect()),
+        }
+    }
+
+    fn new_cell(&mut self, id: InstanceId, args: &[Value], matrix: &mut Matrix<'_>) -> Fallible<Operand> {
+        let (setting, signature, group) = (self.setting, self[id].signature.clone(), self[id].group);
+        let result = signature.result.as_ref().expect("a function has a result type");
+        let mut cell = Cell { lits: Vec::new(), candidates: self.candidates(id, args, result) };
+        let Contents::Function(cells) = &mut self.instances[id.index()].contents else {
+            unreachable!("only an unknown function gets cells")
+        };
+        let count = cell.count(result);
+        let is_number = cells.is_binary
+            && cell.candidates.is_none()
+            && result.as_range().is_some()
+            && count > setting.tuning.largest_listed_range;
+        matrix.expect_size(if is_number { 0 } else { count })?;
+        let width = match count {
+            0 | 1 => 0,
+            _ if cells.is_binary => u64::from((count - 1).ilog2()) + 1,
+            _ => count,
+        };
+        let Matrix { circuit, clauses, .. } = matrix;
+        cell.lits = (0..width).map(|_| circuit.variable(group)).collect();
+        let candidate = |position: u64| cell.candidate(position, result, setting.universe);
+        let value = match count {
+            0 => Operand::Undefined,
+            1 => Operand::Known(candidate(0)),
+            _ if cells.is_binary => {
+                let code = Code::new(&cell.lits, count);
+                let is_top_level = cells.constraints.is_none();
+                if is_top_level {
+                    // In a model, a spare code would count the last value twice.
+                    clauses.push(&[!code.is_spare(circuit)]);
+                }
+                if is_number {
+                    let is_spare = if is_top_level { Lit::FALSE } else { code.is_spare(circuit) };
+                    code.as_number(is_spare, setting.integer(candidate(0)), circuit)
+                } else {
+                    total_cases((0..count).map(|at| Case { value: candidate(at), when: code.means(at, circuit) }))
+                }
+            }
+            _ => {
+                let sink = cells.constraints.as_mut().unwrap_or(clauses);
+                sink.push(&cell.lits);
+                circuit.at_most_one(&cell.lits, setting.tuning, |clause| sink.push(&clause));
+                total_cases((0..).zip(&cell.lits).map(|(at, &when)| Case { value: candidate(at), when }))
+            }
+        };
+        cells.cells.push(cell);
+        cells.values.push(value.clone());
+        Ok(value)
+    }
+
+    /// That the variables of a quantified symbol spell a value.
+    pub fn legality(&self, id: InstanceId, circuit: &mut Circuit) -> Lit {
+        let Contents::Function(Cells { constraints: Some(constraints), .. }) = &self[id].contents else {
+            return Lit::TRUE;
+        };
+        let mut clauses: Vec<Lit> = constraints.iter().map(|clause| circuit.any(clause.iter().copied())).collect();
+        circuit.and_of(&mut clauses)
+    }
+}
+
+fn total_cases(options: impl Iterator<Item = Case>) -> Operand {
+    let mut cases = Cases { options: options.collect(), defined: Lit::TRUE };
+    cases.options.sort_unstable();
+    Operand::Cases(Rc::new(cases))
+}
+
+/// The position of a cell's value, in binary. The spare codes past the last position mean that one too.
+struct Code {
+    bits: Bits,
+    last: Bits,
+}
+
+impl Code {
+    fn new(lits: &[Lit], count: u64) -> Code {
+        Code { bits: Bits::unsigned(lits, (1 << lits.len()) - 1), last: Bits::constant(i128::from(count) - 1) }
+    }
+
+    fn is_spare(&self, circuit: &mut Circuit) -> Lit {
+        self.last.less(circuit, &self.bits)
+    }
+
+    fn means(&self, position: u64, circuit: &mut Circuit) -> Lit {
+        if i128::from(position) == self.last.high {
+            !self.bits.less(circuit, &self.last)
+        } else {
+            self.bits.equal(circuit, &Bits::constant(position.into()))
+        }
+    }
+
+    /// The element of a range that begins at `first`.
+    fn as_number(&self, is_spare: Lit, first: i64, circuit: &mut Circuit) -> Operand {
+        let position = Bits::choose(circuit, is_spare, &self.last, &self.bits).narrowed(0, self.last.high);
+        Operand::Bits { bits: Rc::new(position.add(circuit, &Bits::constant(first.into()))), defined: Lit::TRUE }
+    }
+}

@@ -1,0 +1,98 @@
+//! Tells what kind of input a file is, and holds the built-in libraries.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Specification,
+    Bule,
+    Qdimacs,
+    Qcir,
+    /// ASP facts.
+    Facts {
+        has_free_names: bool,
+    },
+    Col,
+    Af,
+    Tgf,
+    Table,
+}
+
+#[derive(Clone, Copy)]
+pub struct Library {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub text: &'static str,
+}
+
+macro_rules! library {
+    ($name:literal, $ending:literal, $kind:expr) => {
+        Library { name: $name, kind: $kind, text: include_str!(concat!("../../", $name, $ending)) }
+    };
+}
+
+pub const LIBRARIES: [Library; 6] = [
+    library!("std/argumentation", ".soq", Kind::Specification),
+    library!("std/graphs", ".soq", Kind::Specification),
+    library!("std/bule/index", ".bul", Kind::Bule),
+    library!("std/bule/log", ".bul", Kind::Bule),
+    library!("std/bule/cardinality", ".bul", Kind::Bule),
+    library!("std/bule/reachability", ".bul", Kind::Bule),
+];
+
+impl Kind {
+    pub fn by_ending(name: &str) -> Option<Kind> {
+        let name = name.to_lowercase();
+        Some(match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+            "soq" => Kind::Specification,
+            "bul" => Kind::Bule,
+            "qdimacs" | "cnf" | "dimacs" => Kind::Qdimacs,
+            "qcir" => Kind::Qcir,
+            "lp" => Kind::Facts { has_free_names: false },
+            "apx" | "facts" => Kind::Facts { has_free_names: true },
+            "col" => Kind::Col,
+            "af" | "i23" => Kind::Af,
+            "tgf" => Kind::Tgf,
+            "csv" | "tsv" => Kind::Table,
+            _ => return None,
+        })
+    }
+
+    /// Lines such as `att(a,b).` are sentences where they stand alone, and data beside other files.
+    pub fn by_content(text: &str, files: usize) -> Kind {
+        let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty());
+        let is_comment = |line: &&str| line.starts_with(['#', '%']) || line.split_whitespace().next() == Some("c");
+        let first: Vec<&str> = lines().find(|line| !is_comment(line)).unwrap_or_default().split_whitespace().collect();
+        let opens =
+            |line: &str, word: &str| line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+        let is_output =
+            |line: &str| opens(line, "output") && line[6..].trim_start().starts_with('(') && line.ends_with(')');
+        let has_directive = |line: &str| {
+            ["#ground", "#exists", "#forall"]
+                .iter()
+                .any(|word| line.starts_with(word) || line.contains(&format!(":: {word}")))
+        };
+        let is_fact = |line: &str| {
+            line.ends_with(").")
+                && line.split('(').next().is_some_and(|name| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
+        };
+        match first[..] {
+            ["p", "cnf", ..] => Kind::Qdimacs,
+            ["p", "edge" | "col", ..] => Kind::Col,
+            ["p", "af", ..] => Kind::Af,
+            _ if lines().any(|line| opens(line, "#qcir") || is_output(line)) => Kind::Qcir,
+            _ if lines().any(has_directive) => Kind::Bule,
+            [_, ..]
+                if files > 1
+                    && lines()
+                        .filter(|line| !is_comment(line))
+                        .all(|line| is_fact(line) && !line.contains(['&', '|', '=', '~'])) =>
+            {
+                Kind::Facts { has_free_names: true }
+            }
+            _ => Kind::Specification,
+        }
+    }
+
+    pub fn is_data(self) -> bool {
+        !matches!(self, Kind::Specification | Kind::Bule | Kind::Qdimacs | Kind::Qcir)
+    }
+}

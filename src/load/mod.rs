@@ -1,0 +1,102 @@
+//! Reads the files of an input, and has the front end of their kind check them.
+
+mod kinds;
+mod loader;
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+pub use loader::{load, read_file};
+
+use crate::budget::{Budget, Limits};
+use crate::bule::{self, Database, GroundProgram, Program};
+use crate::data::{Join, Universe};
+use crate::formats::{FormulaFile, Syntax};
+use crate::ground::{GroundOptions, Setting};
+use crate::logic::Theory;
+use crate::model::Element;
+use crate::report::Report;
+use crate::source::{Diagnostic, Fallible, Sources};
+use crate::tuning::Tuning;
+
+#[derive(Clone, Debug)]
+pub enum Origin {
+    File(PathBuf),
+    Text { name: String, text: String },
+}
+
+/// What to read, before anything is read.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub origins: Vec<Origin>,
+    /// Names of symbols, each with the file of its table.
+    pub tables: Vec<(String, PathBuf)>,
+    /// Names of symbols, each with its rows.
+    pub facts: Vec<(String, Vec<Vec<Element>>)>,
+    /// Names of `const`s, each with its value.
+    pub constants: Vec<(String, String)>,
+    pub header: Option<bool>,
+    pub limits: Limits,
+    pub tuning: Tuning,
+    pub assumes_bule: bool,
+}
+
+pub enum Content {
+    Specification(Box<Theory>),
+    Bule(Box<BuleProgram>),
+    /// It is the first of the sources.
+    File(Box<FormulaFile>, Syntax),
+}
+
+pub struct BuleProgram {
+    pub program: Program,
+    /// Its plain facts.
+    given: Database,
+    /// All its facts, once its rules have been run.
+    evaluated: OnceLock<Database>,
+}
+
+impl BuleProgram {
+    /// Its facts so far.
+    pub fn database(&self) -> &Database {
+        self.evaluated.get().unwrap_or(&self.given)
+    }
+}
+
+/// An input that has been read and checked.
+pub struct Loaded {
+    pub content: Content,
+    pub warnings: Report,
+    pub constants: Vec<(String, String)>,
+    pub sources: Sources,
+    pub universe: Arc<Universe>,
+    /// Where its files are on disk.
+    pub paths: Vec<PathBuf>,
+    pub limits: Limits,
+    pub tuning: Tuning,
+}
+
+impl Loaded {
+    pub fn setting<'a>(&'a self, theory: &'a Theory, options: GroundOptions, budget: &'a Budget) -> Setting<'a> {
+        Setting { theory, universe: &self.universe, options, limits: &self.limits, tuning: &self.tuning, budget }
+    }
+
+    pub fn bule_join<'a>(&'a self, budget: &'a Budget) -> Join<'a> {
+        Join { is_strict: true, ..Join::new(&self.universe, &self.limits, &self.tuning, budget) }
+    }
+
+    pub fn ground_bule(
+        &self,
+        bule: &BuleProgram,
+        budget: &Budget,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Fallible<GroundProgram> {
+        budget.announce("grounding".to_owned());
+        let join = self.bule_join(budget);
+        if bule.evaluated.get().is_none() {
+            let evaluated = bule::evaluate(&bule.program, &bule.given, join, &self.limits)?;
+            bule.evaluated.get_or_init(|| evaluated);
+        }
+        bule::instantiate(&bule.program, bule.database(), join, &self.limits, warnings)
+    }
+}

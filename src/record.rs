@@ -1,0 +1,40 @@
+//! What one sentence, clause template or clause of the input became in the formula.
+//!
+//! Every front end gives one record for each, and statistics, counterexamples, `explain` and `check` read only these.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use crate::circuit::Group;
+use crate::source::Span;
+
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub span: Span,
+    /// The clauses that were added for it, with the constraints of the functions that it was the first to use.
+    pub clauses: Range<usize>,
+    /// Gates and literals.
+    pub size: u64,
+    pub time: Duration,
+    pub claims: Vec<Claim>,
+    /// Its instances, if it was ground so that each can be switched off.
+    pub items: Vec<Item>,
+}
+
+/// A `forall` over relations or functions that has to hold for its sentence to hold.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    /// The clause whose last literal is the quantifier. It is empty if the quantifier is plainly false.
+    pub clause: usize,
+    /// The variables of the quantified symbols.
+    pub groups: Vec<Group>,
+}
+
+/// One instance of one conjunct of a sentence.
+#[derive(Clone, Copy, Debug)]
+pub struct Item {
+    /// Its clause, which begins with the negation of its switch: an outermost variable that implies it.
+    pub clause: usize,
+    /// Whether the known symbols alone make it false.
+    pub is_false: bool,
+}

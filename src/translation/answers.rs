@@ -1,0 +1,41 @@
+//! Puts a solver's answer in the user's terms.
+
+use super::Translation;
+use crate::circuit::{Prefix, Quantifier};
+use crate::ground::{Choice, Role};
+use crate::model::Model;
+use crate::naming::{Naming, model_of, settled_first};
+use crate::solve::Answer;
+
+pub enum Verdict {
+    True(Model),
+    /// With any counterexample.
+    False(Option<Model>),
+    /// With the reasons.
+    Unknown(Vec<String>),
+}
+
+impl Translation {
+    /// The model that a winning first move of the existential player stands for.
+    pub fn model(&self, prefix: &Prefix, answer: &Answer, choices: &[Choice]) -> Model {
+        let legend = match &self.naming {
+            Naming::Atoms(atoms) => return atoms.model(Quantifier::Exists, answer),
+            Naming::Symbols(legend) => legend,
+        };
+        let [shown, witnesses] =
+            [Role::Shown, Role::Witness].map(|role| settled_first(legend, role, prefix, Quantifier::Exists));
+        Model {
+            witnesses: (!witnesses.is_empty()).then(|| Box::new(model_of(legend, &witnesses, answer, &[]))),
+            objective: self.scores.iter().map(|score| score.value(|lit| answer.holds(lit))).collect(),
+            ..model_of(legend, &shown, answer, choices)
+        }
+    }
+
+    pub fn verdict(&self, answer: &Answer) -> Verdict {
+        if answer.truth {
+            Verdict::True(self.model(&self.qbf.prefix, answer, &[]))
+        } else {
+            Verdict::False(self.refutation(&self.qbf.prefix, answer))
+        }
+    }
+}

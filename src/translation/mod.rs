@@ -1,0 +1,98 @@
+//! An input as a prenex formula, with the way back from its variables to the user's terms.
+
+mod answers;
+mod counterexamples;
+mod exported;
+mod writing;
+
+use std::time::{Duration, Instant};
+
+pub use answers::Verdict;
+
+pub use exported::{CompleteMove, Exported};
+
+use crate::budget::{Budget, Limits};
+use crate::circuit::{Qbf, QuantifierTree};
+use crate::formats::{Counts, FormulaFile, Syntax};
+use crate::ground::{GroundOptions, Grounding, Score, ground};
+use crate::load::{Content, Loaded};
+use crate::naming::{Atoms, Naming};
+use crate::record::Record;
+use crate::report::{Error, Rendered, Report};
+use crate::source::{Diagnostic, Fallible, Sources, with_stack_for};
+
+#[derive(Clone)]
+pub struct Translation {
+    pub qbf: Qbf,
+    pub naming: Naming,
+    /// For a specification.
+    pub tree: Option<QuantifierTree>,
+    pub scores: Vec<Score>,
+    pub records: Vec<Record>,
+    /// For a prenex formula file, which is then the first of the sources.
+    pub own_file: Option<Syntax>,
+    pub counts: Counts,
+    pub options: GroundOptions,
+    pub constants: Vec<(String, String)>,
+    pub warnings: Report,
+    pub bounds_time: Duration,
+    pub grounding_time: Duration,
+    pub sources: Sources,
+    pub limits: Limits,
+}
+
+impl Translation {
+    pub fn of(loaded: &Loaded, options: GroundOptions, budget: &Budget) -> Result<Translation, Error> {
+        let (started, mut warnings) = (Instant::now(), Vec::new());
+        let translate = || -> Fallible<Translation> {
+            match &loaded.content {
+                Content::Specification(theory) => {
+                    let Grounding { qbf, tree, legend, scores, records, bounds_time } =
+                        ground(&loaded.setting(theory, options, budget), &loaded.sources)?;
+                    let plain = Translation::plain(qbf, Naming::Symbols(legend), loaded);
+                    Ok(Translation { tree: Some(tree), scores, records, bounds_time, ..plain })
+                }
+                Content::Bule(bule) => {
+                    let mut program = loaded.ground_bule(bule, budget, &mut warnings)?;
+                    let qbf = std::mem::take(&mut program.qbf);
+                    let atoms = Atoms::of_bule(program, &qbf);
+                    Ok(Translation::plain(qbf, Naming::Atoms(atoms), loaded))
+                }
+                Content::File(file, syntax) => Translation::of_file(file, *syntax, loaded),
+            }
+        };
+        let translation = with_stack_for(loaded.limits.nesting, translate).rendered(&loaded.sources)?;
+        budget.report_size(0);
+        let warnings = Report::new(&warnings, &loaded.sources);
+        Ok(Translation { options, warnings, grounding_time: started.elapsed(), ..translation })
+    }
+
+    fn of_file(file: &FormulaFile, syntax: Syntax, loaded: &Loaded) -> Fallible<Translation> {
+        if (file.qbf.circuit.size() + file.qbf.clauses.lits().len()) as u64 > loaded.limits.ground {
+            let what = "this formula has too many gates and literals";
+            return Err(Diagnostic::limit(what, loaded.limits.ground, "--max-ground").into());
+        }
+        let plain = Translation::plain(file.qbf.clone(), Naming::Atoms(Atoms::of_file(file)), loaded);
+        Ok(Translation { own_file: file.is_prenex.then_some(syntax), counts: file.counts, ..plain })
+    }
+
+    /// A formula of which no more is known than the names of its variables.
+    fn plain(qbf: Qbf, naming: Naming, loaded: &Loaded) -> Translation {
+        Translation {
+            counts: Counts { variables: qbf.prefix.vars().count() as u64, clauses: qbf.clauses.len() as u64 },
+            qbf,
+            naming,
+            tree: None,
+            scores: Vec::new(),
+            records: Vec::new(),
+            own_file: None,
+            options: GroundOptions::default(),
+            constants: loaded.constants.clone(),
+            warnings: Report::default(),
+            bounds_time: Duration::ZERO,
+            grounding_time: Duration::ZERO,
+            sources: loaded.sources.clone(),
+            limits: loaded.limits,
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Every threshold by which grounding chooses between methods or caps its own effort.
+//!
+//! None of them changes the models. Tests lower them at random, so that small inputs meet the code for large ones.
+
+use std::ops::RangeInclusive;
+
+/// Declares each threshold with its default, and the least value that the code can work with.
+macro_rules! thresholds {
+    ($($(#[doc = $doc:literal])+ $name:ident: $ty:ty = $default:expr, least $least:expr;)+) => {
+        /// The thresholds of grounding. It is public for the crate's own tests, and no part of its stable interface.
+        #[derive(Clone, Copy, Debug)]
+        pub struct Tuning {
+            $($(#[doc = $doc])+ pub(crate) $name: $ty,)+
+        }
+
+        impl Default for Tuning {
+            fn default() -> Tuning {
+                Tuning { $($name: $default,)+ }
+            }
+        }
+
+        impl Tuning {
+            /// Lets `choose` pick each threshold from the range between its least value and its default.
+            pub fn lowered(mut choose: impl FnMut(RangeInclusive<u64>) -> u64) -> Tuning {
+                Tuning { $($name: choose($least..=$default) as $ty,)+ }
+            }
+        }
+    };
+}
+
+thresholds! {
+    /// Past this many variables in one quantifier, looking for the best one to move inward costs more than it saves.
+    most_moved_variables: usize = 24, least 0;
+    /// A quantifier over a list of at most this many cases becomes one join for each.
+    most_split_cases: usize = 8, least 0;
+    /// Looking for a symmetric pair compares the parts of a body with each other, which is quadratic.
+    most_symmetric_parts: usize = 16, least 0;
+
+    /// How many first steps of a join are each planned to the end.
+    most_join_starts: usize = 8, least 1;
+    /// How many nested conditions may be tried as the source of a join. That search is exponential in their depth.
+    nested_join_fuel: usize = 400, least 0;
+    /// A table is swept this often before it gets an index, since a few sweeps cost less than building one.
+    most_sweeps: u32 = 32, least 0;
+    /// A fixpoint marks its tuples in a bit set if its sort has at most this many, and else hashes them.
+    most_marked_tuples: u64 = 1 << 26, least 0;
+
+    /// How many subformulas the guard of one quantifier may look at. Nesting would make planning quadratic or worse.
+    guard_fuel: usize = 200, least 0;
+    /// The same for the rules of an inductive definition, where an exact guard saves a circuit.
+    rule_fuel: usize = 2000, least 0;
+    /// The same for each condition of a rule for bounds, of which there are many.
+    bound_fuel: usize = 60, least 0;
+    /// How many calls deep a guard follows definitions.
+    deepest_inlining: usize = 12, least 0;
+
+    /// Bounds are optional, so a formula that is mostly ground facts is left to the solver.
+    most_bound_rules: usize = 1000, least 0;
+    /// How many subformulas are searched for such rules. Inlined definitions could make that exponential.
+    most_bound_visits: usize = 20_000, least 0;
+    /// A disjunction gives a rule for each part, with all the others as its condition, which is quadratic.
+    widest_bound_disjunction: usize = 24, least 0;
+    /// The most variables and conditions in one rule for bounds.
+    deepest_bound_rule: usize = 40, least 0;
+    /// An existential that no table narrows is searched for its only witness if it has at most this many instances.
+    most_searched_witnesses: u64 = 1 << 12, least 0;
+    /// The steps that bounds may take, whatever the data is. They only pay while they cost little beside reading it.
+    bound_work: u64 = 20_000_000, least 0;
+    /// And the further steps for each row of the data.
+    bound_work_per_row: u64 = 100, least 0;
+    /// A quantified symbol with at most this many tuples is small: planning its bounds costs more than grounding it.
+    small_symbol: u64 = 64, least 0;
+    /// So only this many instances of a small symbol get bounds.
+    bounded_instances: usize = 32, least 0;
+
+    /// The atoms of a top-level symbol are numbered through a table over its whole sort, up to this size.
+    most_dense_global: u64 = 1 << 22, least 0;
+    /// The same for a quantified symbol, of which there may be many instances.
+    most_dense_local: u64 = 64, least 0;
+    /// This many quantified symbols count as top-level for that.
+    first_local_symbols: usize = 16, least 0;
+    /// Integer ranges above this size are kept as numbers, and never listed.
+    largest_listed_range: u64 = 256, least 0;
+
+    /// Cases propagate better than bits, but two unknown terms have the product of their cases.
+    most_case_pairs: usize = 400, least 0;
+    /// An unknown term with at most this many cases meets a count case by case, each with its own counter.
+    most_counted_cases: usize = 32, least 0;
+    /// An unknown weight with at most this many cases is summed by cases, and else by its bits.
+    most_summed_cases: usize = 3, least 0;
+    /// The gates for each input that a unary counter may take. It propagates better than an adder, which takes 8.
+    most_unary_gates: usize = 96, least 0;
+    /// Two sorted lists are merged by a totalizer unless that is this many times larger than a network.
+    totalizer_advantage: usize = 2, least 0;
+    /// "At most one" of this many is a clause for each pair, and else a ladder.
+    largest_pairwise: usize = 6, least 0;
+    /// More literals than this are given a gate before they are repeated in many clauses.
+    longest_repeated_clause: usize = 2, least 0;
+
+    /// A cycle in an inductive definition is unrolled up to this many gates, and else ranked.
+    largest_unrolling: usize = 5_000, least 0;
+    /// The same under a second-order quantifier, where ranks cost an alternation.
+    largest_quantified_unrolling: usize = 500_000, least 0;
+
+    /// A quantifier's final size is not forecast before it has this many gates and literals.
+    least_forecast_size: u64 = 1 << 20, least 0;
+}
