@@ -37,15 +37,20 @@ impl Terminator for Poller {
 }
 
 impl Cadical {
-    pub fn new(meter: &Meter, is_incremental: bool) -> Cadical {
+    /// For many calls, before each of which its search for lucky assignments would be wasted.
+    pub fn incremental(meter: &Meter) -> Cadical {
+        let mut cadical = Cadical::new(meter);
+        cadical.solver.set("lucky", 0);
+        cadical
+    }
+
+    pub fn new(meter: &Meter) -> Cadical {
         let mut solver = CaDiCal::new();
         // Its profiler asks the system for the time on every call.
         solver.set("profile", 0);
         solver.set("phase", 0);
         solver.set("seed", (meter.seed() % 2_000_000_000) as i32);
-        if is_incremental {
-            solver.set("lucky", 0);
-        }
+
         let polls = Rc::new(Polls {
             meter: meter.clone(),
             work_per_poll: Cell::new(1500),

@@ -32,7 +32,11 @@ pub struct Game {
 /// A circuit whose first nodes are variables with the ids of those in `prefix`, and the identity map of `nodes` nodes.
 pub fn same_variables(prefix: &Prefix, nodes: usize) -> (Circuit, Vec<Lit>) {
     let mut circuit = Circuit::default();
-    (0..prefix.vars().max().unwrap_or(0)).for_each(|_| _ = circuit.variable(0));
+    if let Some(last) = prefix.vars().max() {
+        for _ in 0..last {
+            circuit.variable(0);
+        }
+    }
     (circuit, (0..nodes as Var).map(Lit::positive).collect())
 }
 

@@ -17,12 +17,22 @@ pub enum Reading {
     Ignored,
 }
 
+/// The SAT variable of a node, and which of the node's two literals have been encoded.
+struct Encoding {
+    var: Var,
+    is_encoded: [bool; 2],
+}
+
+/// A literal of a given node that some clause relies on, with its SAT literal.
+struct Given {
+    lit: Lit,
+    name: Lit,
+}
+
 pub struct Oracle {
     sat: Box<dyn Sat>,
-    /// For each node its SAT variable, and which of its two literals have been encoded.
-    nodes: HashMap<Var, (Var, [bool; 2])>,
-    /// The literals of given nodes that some clause relies on, with their SAT literals.
-    givens: Vec<(Lit, Lit)>,
+    nodes: HashMap<Var, Encoding>,
+    givens: Vec<Given>,
     undefined: Vec<Lit>,
     clause: Vec<Lit>,
     /// Literals in all clauses, as a measure of memory.
@@ -62,7 +72,8 @@ impl Oracle {
             }
         }
         while let Some(gate) = self.undefined.pop() {
-            let (name, inputs) = (Lit::new(self.nodes[&gate.var()].0, gate.is_positive()), circuit.inputs(gate.var()));
+            let (name, inputs) =
+                (Lit::new(self.nodes[&gate.var()].var, gate.is_positive()), circuit.inputs(gate.var()));
             if gate.is_positive() {
                 inputs.iter().for_each(|&input| self.write(circuit, Some(!name), [input].into_iter(), read));
             } else {
@@ -84,12 +95,11 @@ impl Oracle {
         self.clause.clear();
         self.clause.extend(first);
         for lit in lits.filter(|&lit| lit != Lit::FALSE) {
-            let count = self.nodes.len() as Var;
-            let (var, encoded) = self.nodes.entry(lit.var()).or_insert((count + 1, [false; 2]));
+            let Encoding { var, is_encoded } = self.encoding(lit.var());
             let name = Lit::new(*var, lit.is_positive());
-            if !std::mem::replace(&mut encoded[lit.code() & 1], true) {
+            if !std::mem::replace(&mut is_encoded[lit.code() & 1], true) {
                 match read(lit.var()) {
-                    Reading::Given => self.givens.push((lit, name)),
+                    Reading::Given => self.givens.push(Given { lit, name }),
                     _ if !circuit.is_variable(lit.var()) => self.undefined.push(lit),
                     _ => {}
                 }
@@ -100,21 +110,24 @@ impl Oracle {
         self.sat.add_clause(&self.clause);
     }
 
+    fn encoding(&mut self, node: Var) -> &mut Encoding {
+        let var = self.nodes.len() as Var + 1;
+        self.nodes.entry(node).or_insert(Encoding { var, is_encoded: [false; 2] })
+    }
+
     fn name(&self, lit: Lit) -> Option<Lit> {
-        self.nodes.get(&lit.var()).map(|node| Lit::new(node.0, lit.is_positive()))
+        self.nodes.get(&lit.var()).map(|node| Lit::new(node.var, lit.is_positive()))
     }
 
     /// `values` has the truth of the given nodes; `assumptions` are literals of variables.
     pub fn solve(&mut self, values: &[bool], assumptions: &[Lit]) -> Halting<bool> {
-        let count = |nodes: &HashMap<Var, _>| nodes.len() as Var;
-        assumptions.iter().for_each(|lit| {
-            let next = count(&self.nodes) + 1;
-            self.nodes.entry(lit.var()).or_insert((next, [false; 2]));
-        });
+        for lit in assumptions {
+            self.encoding(lit.var());
+        }
         let mut assumed = std::mem::take(&mut self.clause);
         assumed.clear();
         assumed.extend(assumptions.iter().filter_map(|&lit| self.name(lit)));
-        assumed.extend(self.givens.iter().filter(|(lit, _)| !lit.holds(values)).map(|&(_, name)| !name));
+        assumed.extend(self.givens.iter().filter(|given| !given.lit.holds(values)).map(|given| !given.name));
         self.clause = assumed;
         self.sat.solve(&self.clause)
     }
@@ -128,8 +141,8 @@ impl Oracle {
     pub fn core(&mut self, values: &[bool]) -> Vec<Lit> {
         self.givens
             .iter()
-            .filter(|(lit, name)| !lit.holds(values) && self.sat.is_to_blame(!*name))
-            .map(|given| given.0)
+            .filter(|given| !given.lit.holds(values) && self.sat.is_to_blame(!given.name))
+            .map(|given| given.lit)
             .collect()
     }
 }

@@ -9,7 +9,7 @@ use super::engines::expansion::Expansion;
 use super::engines::single_call::SingleCall;
 use super::engines::{diagrams, elimination, residual, search, skolem};
 use super::meter::{Halt, Halting};
-use super::preprocess::{CircuitRules, Clausal, ClauseRules, Trail, simplify_circuit};
+use super::preprocess::{CircuitRules, Clausal, ClauseRules, SimplifiedClauses, simplify_circuit};
 use super::sat::Backend;
 use super::strategy::{Owners, Strategy};
 use crate::budget::Budget;
@@ -35,7 +35,7 @@ pub struct Recipe {
 }
 
 /// The simplified clauses of the current question, for every pipeline that wants them.
-pub type SharedClauses = Mutex<Option<Arc<(Qbf, Trail)>>>;
+pub type SharedClauses = Mutex<Option<Arc<SimplifiedClauses>>>;
 
 impl Recipe {
     pub fn is_incremental(self) -> bool {
@@ -62,7 +62,9 @@ impl Recipe {
             Preparation::Clauses => {
                 let known = shared.lock().ok().and_then(|known| known.clone());
                 let simplified = known.map_or_else(|| simplify_clauses(qbf, rules, task).map(Arc::new), Ok)?;
-                shared.lock().into_iter().for_each(|mut known| *known = Some(simplified.clone()));
+                if let Ok(mut known) = shared.lock() {
+                    *known = Some(simplified.clone());
+                }
                 self.on_simplified_clauses(qbf, &simplified, task)
             }
         }
@@ -71,7 +73,7 @@ impl Recipe {
     pub(super) fn on_simplified_clauses(
         self,
         original: &Qbf,
-        (qbf, trail): &(Qbf, Trail),
+        SimplifiedClauses { qbf, trail }: &SimplifiedClauses,
         task: &Task,
     ) -> Halting<Strategy> {
         let strategy = match self.engine {
@@ -101,7 +103,7 @@ fn clauses_of(qbf: &Qbf, task: &Task) -> Halting<Cnf> {
     to_cnf(qbf, &Budget::default()).map_err(|_| Halt::Stopped)
 }
 
-pub(super) fn simplify_clauses(qbf: &Qbf, rules: ClauseRules, task: &Task) -> Halting<(Qbf, Trail)> {
+pub(super) fn simplify_clauses(qbf: &Qbf, rules: ClauseRules, task: &Task) -> Halting<SimplifiedClauses> {
     let mut formula = Clausal::new(&clauses_of(qbf, task)?, rules, &task.meter);
     formula.simplify_and_expand()?;
     Ok(formula.finish())

@@ -12,6 +12,8 @@ use std::time::Instant;
 use super::engine::{Decider, Task};
 use super::meter::{Halt, Halting, Meter};
 use super::pipeline::{Preparation, Recipe, SharedClauses};
+use super::selection::Share;
+use super::session::Use;
 use super::strategy::Strategy;
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Lit, Qbf};
@@ -79,32 +81,31 @@ pub struct Portfolio {
     threads: usize,
     clauses: Vec<Vec<Lit>>,
     questions: u64,
-    /// The worker that runs alone at first, and for how long.
-    opener: (usize, u64),
+    opener: Opener,
+}
+
+/// The worker that runs alone at first, and for how long.
+#[derive(Clone, Copy)]
+struct Opener {
+    worker: usize,
+    slice: u64,
 }
 
 impl Portfolio {
-    pub fn new(
-        qbf: Qbf,
-        recipes: Vec<(Recipe, u64)>,
-        threads: usize,
-        seed: u32,
-        certifies: bool,
-        budget: &Budget,
-    ) -> Portfolio {
+    pub fn new(qbf: Qbf, shares: Vec<Share>, threads: usize, seed: u32, usage: Use, budget: &Budget) -> Portfolio {
         let (sender, reports) = channel();
-        let memory = (budget.memory() / (recipes.len() as u64 + 1)).min(LARGEST_MEMORY_SHARE) as usize;
+        let memory = (budget.memory() / (shares.len() as u64 + 1)).min(LARGEST_MEMORY_SHARE) as usize;
         let setting = Setting {
             qbf: Arc::new(qbf),
             budget: budget.clone(),
             reports: sender,
             open: Arc::default(),
             counts_time: threads > 1,
-            certifies,
+            certifies: usage == Use::Certified,
             memory,
             seed,
         };
-        let worker = |(recipe, weight): (Recipe, u64)| Worker {
+        let worker = |Share { recipe, weight }| Worker {
             recipe,
             weight,
             turns: None,
@@ -114,13 +115,13 @@ impl Portfolio {
             has_given_up: false,
         };
         Portfolio {
-            workers: recipes.into_iter().map(worker).collect(),
+            workers: shares.into_iter().map(worker).collect(),
             setting,
             reports,
             threads,
             clauses: Vec::new(),
             questions: 0,
-            opener: (0, SLICE),
+            opener: Opener { worker: 0, slice: SLICE },
         }
     }
 
@@ -130,13 +131,16 @@ impl Portfolio {
 
     /// The pipeline that gave the last answer.
     pub fn last_winner(&self) -> Option<Recipe> {
-        self.workers.get(self.opener.0).map(|worker| worker.recipe)
+        self.workers.get(self.opener.worker).map(|worker| worker.recipe)
     }
 
     pub fn solve(&mut self, assumptions: Vec<Lit>) -> Result<Strategy, Stop> {
         self.questions += 1;
         let question = Arc::new(Question { number: self.questions, assumptions, simplified: SharedClauses::default() });
-        self.workers.iter_mut().for_each(|worker| (worker.spent, worker.has_given_up) = (0, false));
+        for worker in &mut self.workers {
+            worker.spent = 0;
+            worker.has_given_up = false;
+        }
         self.setting.open.store(question.number, Relaxed);
         let outcome = self.race(&question);
         self.setting.open.store(0, Relaxed);
@@ -144,7 +148,7 @@ impl Portfolio {
     }
 
     fn race(&mut self, question: &Arc<Question>) -> Result<Strategy, Stop> {
-        let (opener, first_slice) = self.opener;
+        let Opener { worker: opener, slice: first_slice } = self.opener;
         if opener < self.workers.len() {
             self.grant(opener, question, first_slice);
         }
@@ -156,7 +160,7 @@ impl Portfolio {
                 worker.spent += report.work;
                 match report.outcome {
                     Outcome::Decided(strategy) => {
-                        self.opener = (report.worker, SLICE.max(2 * worker.spent));
+                        self.opener = Opener { worker: report.worker, slice: SLICE.max(2 * worker.spent) };
                         return Ok(*strategy);
                     }
                     Outcome::GaveUp => worker.has_given_up = true,
@@ -165,7 +169,7 @@ impl Portfolio {
             }
             self.setting.budget.check()?;
             let has_opened = self.workers[opener].spent > 0 || self.workers[opener].has_given_up;
-            while let Some(next) = self.most_deserving(question).filter(|_| has_opened) {
+            while has_opened && let Some(next) = self.most_deserving(question) {
                 self.grant(next, question, SLICE.max(self.workers[next].spent / 8));
             }
         }
@@ -174,10 +178,13 @@ impl Portfolio {
 
     /// The idle worker that is furthest behind its share, if there is a free turn.
     fn most_deserving(&self, question: &Question) -> Option<usize> {
+        if self.workers.iter().filter(|worker| worker.is_running).count() >= self.threads {
+            return None;
+        }
         let wants_clauses = |worker: &Worker| worker.recipe.preparation == Preparation::Clauses && !worker.has_given_up;
         let is_simplified = question.simplified.lock().is_ok_and(|shared| shared.is_some());
         // One worker simplifies the clauses for all, on their joint share.
-        let simplifier = self.workers.iter().position(wants_clauses).filter(|_| !is_simplified);
+        let simplifier = if is_simplified { None } else { self.workers.iter().position(wants_clauses) };
         let weight = |at: usize| match simplifier {
             Some(simplifier) if at == simplifier => {
                 self.workers.iter().filter(|worker| wants_clauses(worker)).map(|worker| worker.weight).sum()
@@ -186,11 +193,7 @@ impl Portfolio {
             _ => self.workers[at].weight,
         };
         let is_ready = |&at: &usize| !self.workers[at].is_running && !self.workers[at].has_given_up && weight(at) > 0;
-        let has_turn = self.workers.iter().filter(|worker| worker.is_running).count() < self.threads;
-        (0..self.workers.len())
-            .filter(is_ready)
-            .min_by_key(|&at| self.workers[at].spent / weight(at))
-            .filter(|_| has_turn)
+        (0..self.workers.len()).filter(is_ready).min_by_key(|&at| self.workers[at].spent / weight(at))
     }
 
     fn grant(&mut self, at: usize, question: &Arc<Question>, slice: u64) {
@@ -285,7 +288,7 @@ fn work(worker: usize, recipe: Recipe, setting: Setting, turns: Receiver<Turn>) 
     let ticking = seat.clone();
     let meter = Meter::new(memory, seed, move |work| ticking.borrow_mut().checkpoint(work));
     let task = Task { meter, certifies, backend: recipe.backend };
-    let mut solver = Solver { recipe, qbf: &qbf, task, clauses: Vec::new(), engine: None };
+    let mut solver = Solver { recipe, qbf: &qbf, task, clauses: Vec::new(), engine: None, clauses_added: 0 };
     seat.borrow_mut().await_turn();
     loop {
         let Some((question, clauses)) =
@@ -311,7 +314,8 @@ struct Solver<'a> {
     task: Task,
     clauses: Vec<Vec<Lit>>,
     /// An incremental engine, and how many of the clauses it has.
-    engine: Option<(Box<dyn Decider>, usize)>,
+    engine: Option<Box<dyn Decider>>,
+    clauses_added: usize,
 }
 
 impl Solver<'_> {
@@ -322,12 +326,22 @@ impl Solver<'_> {
             question.assumptions.iter().for_each(|&lit| qbf.to_mut().clauses.push(&[lit]));
             return self.recipe.decide(&qbf, &question.simplified, &self.task);
         }
-        let (mut engine, known) =
-            self.engine.take().map_or_else(|| Ok((self.recipe.start(self.qbf, &self.task)?, 0)), Ok)?;
-        self.clauses[known..].iter().for_each(|clause| engine.add_clause(clause));
+        let mut engine = match self.engine.take() {
+            Some(engine) => engine,
+            None => {
+                self.clauses_added = 0;
+                self.recipe.start(self.qbf, &self.task)?
+            }
+        };
+        for clause in &self.clauses[self.clauses_added..] {
+            engine.add_clause(clause);
+        }
+        self.clauses_added = self.clauses.len();
         let outcome = engine.solve(&question.assumptions);
         // One that has given up frees its memory.
-        self.engine = (!matches!(outcome, Err(Halt::GaveUp))).then_some((engine, self.clauses.len()));
+        if !matches!(outcome, Err(Halt::GaveUp)) {
+            self.engine = Some(engine);
+        }
         outcome
     }
 }

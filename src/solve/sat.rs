@@ -34,14 +34,15 @@ impl Backend {
     pub fn start(self, meter: &Meter) -> Box<dyn Sat> {
         match self {
             Backend::Batsat => Box::new(Batsat::new(meter)),
-            _ => Box::new(Cadical::new(meter, self == Backend::IncrementalCadical)),
+            Backend::IncrementalCadical => Box::new(Cadical::incremental(meter)),
+            Backend::Cadical => Box::new(Cadical::new(meter)),
         }
     }
 }
 
 /// One call to CaDiCaL and nothing else: the values of variables 0 to `variables`, or nothing if there are none.
 pub fn satisfy(clauses: &Clauses, variables: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Stop> {
-    let mut sat = Cadical::new(&Meter::alone(budget, 0), false);
+    let mut sat = Cadical::new(&Meter::alone(budget, 0));
     clauses.iter().for_each(|clause| sat.add_clause(clause));
     let is_satisfiable = sat.solve(&[]).map_err(|_| budget.stopped().unwrap_or(Stop::GaveUp))?;
     Ok(is_satisfiable.then(|| (0..=variables as u32).map(|var| var == 0 || sat.holds(Lit::positive(var))).collect()))

@@ -8,7 +8,16 @@ use super::session::Use;
 use super::{Engine, SolveOptions};
 use crate::circuit::{Qbf, Quantifier};
 
-type Share = (Preparation, Engine, Backend, u64);
+/// A pipeline, and its part of the time in proportion to the others'.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub recipe: Recipe,
+    pub weight: u64,
+}
+
+fn share(preparation: Preparation, engine: Engine, backend: Backend, weight: u64) -> Share {
+    Share { recipe: Recipe { preparation, engine, backend }, weight }
+}
 
 const FEW_UNIVERSALS: usize = 64;
 const SMALL_BLOCK: usize = 6;
@@ -20,51 +29,57 @@ fn portfolio(qbf: &Qbf, usage: Use) -> Vec<Share> {
     let (is_shallow, is_clausal) = (qbf.prefix.len() <= 3, qbf.circuit.size() == qbf.circuit.len());
     let is_game = !is_shallow && qbf.prefix.vars_of(Quantifier::Forall).count() <= FEW_UNIVERSALS;
     let mut shares = vec![
-        (light, Expansion, Batsat, 8),
-        (light, Abstraction, Batsat, 4),
-        (Clauses, Residual, Batsat, if is_shallow { 1 } else { 4 }),
-        (Clauses, Abstraction, Cadical, 2),
-        (light, Search, Batsat, 2),
-        (Clauses, Elimination, Cadical, 1),
+        share(light, Expansion, Batsat, 8),
+        share(light, Abstraction, Batsat, 4),
+        share(Clauses, Residual, Batsat, if is_shallow { 1 } else { 4 }),
+        share(Clauses, Abstraction, Cadical, 2),
+        share(light, Search, Batsat, 2),
+        share(Clauses, Elimination, Cadical, 1),
     ];
     match (is_shallow, is_game) {
-        (true, _) => shares.insert(0, (light, Expansion, Cadical, if is_clausal { 4 } else { 12 })),
-        (_, true) if is_clausal => shares.push((light, Residual, Batsat, 2)),
+        (true, _) => shares.insert(0, share(light, Expansion, Cadical, if is_clausal { 4 } else { 12 })),
+        (_, true) if is_clausal => shares.push(share(light, Residual, Batsat, 2)),
         _ if qbf.prefix.iter().all(|block| block.vars.len() <= SMALL_BLOCK) => {
-            shares.insert(0, (Preparation::None, Residual, Batsat, 100))
+            shares.insert(0, share(Preparation::None, Residual, Batsat, 100))
         }
-        (_, true) => shares.insert(0, (light, Residual, Batsat, 12)),
+        (_, true) => shares.insert(0, share(light, Residual, Batsat, 12)),
         _ => {}
     }
     shares
 }
 
 /// The pipelines with their weights. The first runs alone for one slice.
-pub fn select(qbf: &Qbf, options: &SolveOptions, usage: Use) -> Vec<(Recipe, u64)> {
+pub fn select(qbf: &Qbf, options: &SolveOptions, usage: Use) -> Vec<Share> {
     let mut shares: Vec<Share> = match options.engine {
         Auto => portfolio(qbf, usage),
-        engine @ (Elimination | Diagrams | Skolem) => vec![(Clauses, engine, Cadical, 1)],
-        engine if usage == Use::Repeated => vec![(Preparation::None, engine, Cadical, 1)],
+        engine @ (Elimination | Diagrams | Skolem) => vec![share(Clauses, engine, Cadical, 1)],
+        engine if usage == Use::Repeated => vec![share(Preparation::None, engine, Cadical, 1)],
         engine @ (Abstraction | Expansion) => {
-            vec![(Circuit, engine, Batsat, 2), (Circuit, engine, Cadical, 1), (Clauses, engine, Cadical, 1)]
+            vec![
+                share(Circuit, engine, Batsat, 2),
+                share(Circuit, engine, Cadical, 1),
+                share(Clauses, engine, Cadical, 1),
+            ]
         }
-        engine => vec![(Circuit, engine, Batsat, 1), (Clauses, engine, Batsat, 1)],
+        engine => vec![share(Circuit, engine, Batsat, 1), share(Clauses, engine, Batsat, 1)],
     };
     if usage == Use::Certified {
-        shares.retain(|share| matches!(share.1, Abstraction | Expansion | Residual));
-        let reversible = |&(preparation, engine, backend, weight): &Share| {
-            (preparation == Clauses).then_some((ClausesReversibly, engine, backend, weight.div_ceil(2)))
-        };
-        shares.extend(shares.iter().filter_map(reversible).collect::<Vec<Share>>());
+        shares.retain(|share| matches!(share.recipe.engine, Abstraction | Expansion | Residual));
+        for Share { recipe, weight } in shares.clone() {
+            if recipe.preparation == Clauses {
+                shares.push(share(ClausesReversibly, recipe.engine, recipe.backend, weight.div_ceil(2)));
+            }
+        }
         // It certifies any formula.
-        shares.push((Circuit, Abstraction, Cadical, 2));
+        shares.push(share(Circuit, Abstraction, Cadical, 2));
     }
-    let mut chosen: Vec<(Recipe, u64)> = Vec::new();
-    for (preparation, engine, backend, weight) in shares {
-        let preparation = if options.preprocess { preparation } else { Preparation::None };
-        let recipe = Recipe { preparation, engine, backend };
-        if chosen.iter().all(|known| known.0 != recipe) {
-            chosen.push((recipe, weight));
+    let mut chosen: Vec<Share> = Vec::new();
+    for mut share in shares {
+        if !options.preprocess {
+            share.recipe.preparation = Preparation::None;
+        }
+        if chosen.iter().all(|known| known.recipe != share.recipe) {
+            chosen.push(share);
         }
     }
     chosen

@@ -87,8 +87,8 @@ impl Session {
             } else {
                 options.threads
             };
-            let recipes = select(&qbf, options, usage);
-            Backend::Portfolio(Portfolio::new(qbf, recipes, threads, options.seed, usage == Use::Certified, budget))
+            let shares = select(&qbf, options, usage);
+            Backend::Portfolio(Portfolio::new(qbf, shares, threads, options.seed, usage, budget))
         };
         Ok(Session { backend, images, originals, outermost, budget: budget.clone() })
     }

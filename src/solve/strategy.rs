@@ -18,6 +18,12 @@ pub struct Strategy {
     pub functions: HashMap<Var, Lit>,
 }
 
+/// Values for the variables of a block, and when they are played.
+pub struct GuardedMove {
+    pub condition: Lit,
+    pub values: Vec<Lit>,
+}
+
 /// Who owns each variable.
 #[derive(Clone, Debug, Default)]
 pub struct Owners(Vec<Quantifier>);
@@ -37,13 +43,14 @@ impl Owners {
 }
 
 impl Strategy {
-    pub fn new(winner: Quantifier, is_whole: bool) -> Strategy {
-        Strategy { winner, is_whole, circuit: Circuit::default(), inputs: HashMap::new(), functions: HashMap::new() }
+    /// A whole strategy that makes every variable false.
+    pub fn whole(winner: Quantifier) -> Strategy {
+        Strategy { is_whole: true, ..Strategy::first_move(winner, []) }
     }
 
     pub fn first_move(winner: Quantifier, lits: impl IntoIterator<Item = Lit>) -> Strategy {
         let functions = lits.into_iter().map(|lit| (lit.var(), Lit::constant(lit.is_positive()))).collect();
-        Strategy { functions, ..Strategy::new(winner, false) }
+        Strategy { winner, is_whole: false, circuit: Circuit::default(), inputs: HashMap::new(), functions }
     }
 
     /// The value of a literal of the formula when the winner follows the strategy.
@@ -76,17 +83,20 @@ impl Strategy {
         }
     }
 
-    /// Sets the variables of `moves[i].1` by the first move whose condition holds.
-    pub fn set_decision_list(&mut self, vars: &[Var], moves: &[(Lit, Vec<Lit>)]) {
+    /// Sets `vars` by the first move whose condition holds.
+    pub fn set_decision_list(&mut self, vars: &[Var], moves: &[GuardedMove]) {
         let mut is_first = Vec::with_capacity(moves.len());
         let mut none_before = Lit::TRUE;
-        for (condition, _) in moves {
+        for GuardedMove { condition, .. } in moves {
             is_first.push(self.circuit.and(none_before, *condition));
             none_before = self.circuit.and(none_before, !*condition);
         }
         for (at, &var) in vars.iter().enumerate() {
-            let mut ways: Vec<Lit> =
-                moves.iter().zip(&is_first).map(|((_, values), &fires)| self.circuit.and(fires, values[at])).collect();
+            let mut ways: Vec<Lit> = moves
+                .iter()
+                .zip(&is_first)
+                .map(|(chosen, &fires)| self.circuit.and(fires, chosen.values[at]))
+                .collect();
             let function = self.circuit.or_of(&mut ways);
             self.functions.insert(var, function);
         }
@@ -98,22 +108,23 @@ impl Strategy {
             return self;
         }
         let originals = self.inputs.iter().map(|(&var, input)| (input.var(), var)).collect();
-        let mut unfolder = Unfolder {
-            old: &self,
-            originals,
-            source,
-            owners,
-            new: Strategy::new(self.winner, true),
-            done: HashMap::new(),
-        };
+        let mut unfolder =
+            Unfolder { old: &self, originals, source, owners, new: Strategy::whole(self.winner), done: HashMap::new() };
         let mut vars: Vec<Var> = self.functions.keys().copied().collect();
         vars.sort_unstable();
         for var in vars {
-            let function = unfolder.image(false, self.functions[&var]);
+            let function = unfolder.image(Home::Strategy, self.functions[&var]);
             unfolder.new.functions.insert(var, function);
         }
         unfolder.new
     }
+}
+
+/// The circuit that a literal belongs to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Home {
+    Source,
+    Strategy,
 }
 
 struct Unfolder<'a> {
@@ -122,28 +133,27 @@ struct Unfolder<'a> {
     source: &'a Circuit,
     owners: &'a Owners,
     new: Strategy,
-    done: HashMap<(bool, Var), Lit>,
+    done: HashMap<(Home, Var), Lit>,
 }
 
 impl Unfolder<'_> {
     /// The two circuits refer to each other, but always to outer blocks, so this ends.
-    fn image(&mut self, in_source: bool, lit: Lit) -> Lit {
-        let (circuit, var) = (if in_source { self.source } else { &self.old.circuit }, lit.var());
-        let image = self.done.get(&(in_source, var)).copied().unwrap_or_else(|| {
-            deeper(|| match (circuit.is_variable(var), in_source) {
-                (false, _) => {
-                    let inputs: Vec<Lit> =
-                        circuit.inputs(var).iter().map(|&input| self.image(in_source, input)).collect();
+    fn image(&mut self, home: Home, lit: Lit) -> Lit {
+        let (circuit, var) = (if home == Home::Source { self.source } else { &self.old.circuit }, lit.var());
+        let image = self.done.get(&(home, var)).copied().unwrap_or_else(|| {
+            deeper(|| match home {
+                _ if !circuit.is_variable(var) => {
+                    let inputs: Vec<Lit> = circuit.inputs(var).iter().map(|&input| self.image(home, input)).collect();
                     self.new.circuit.all(inputs)
                 }
-                (true, false) => self.image(true, Lit::positive(self.originals[&var])),
-                (true, true) if self.owners.of(var) == self.old.winner => {
-                    self.image(false, self.old.functions.get(&var).copied().unwrap_or(Lit::FALSE))
+                Home::Strategy => self.image(Home::Source, Lit::positive(self.originals[&var])),
+                Home::Source if self.owners.of(var) == self.old.winner => {
+                    self.image(Home::Strategy, self.old.functions.get(&var).copied().unwrap_or(Lit::FALSE))
                 }
-                (true, true) => self.new.value(Lit::positive(var), self.owners),
+                Home::Source => self.new.value(Lit::positive(var), self.owners),
             })
         });
-        self.done.insert((in_source, var), image);
+        self.done.insert((home, var), image);
         image.signed(lit.is_positive())
     }
 }

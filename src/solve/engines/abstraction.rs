@@ -15,7 +15,7 @@ use crate::solve::engine::{Decider, Game, Task, node_levels, same_variables};
 use crate::solve::meter::Halting;
 use crate::solve::oracle::{Oracle, Reading};
 
-use crate::solve::strategy::{Owners, Strategy};
+use crate::solve::strategy::{GuardedMove, Owners, Strategy};
 
 /// Up to this many blocks times gates, each solver also sees the inner blocks, as if they were on its side.
 const LARGEST_LOOKAHEAD: usize = 3_000_000;
@@ -41,8 +41,14 @@ struct Level {
     oracle: Option<Oracle>,
     gates: Vec<Var>,
     wires: usize,
-    /// For certificates: each clause that this block's move refuted, with that move.
-    refutations: Vec<(Vec<Lit>, Vec<Lit>)>,
+    /// For certificates.
+    refutations: Vec<Refutation>,
+}
+
+/// A clause that a block's move has refuted, with that move.
+struct Refutation {
+    clause: Vec<Lit>,
+    played: Vec<Lit>,
 }
 
 /// The game with each gate's inputs gathered level by level, outermost first.
@@ -184,7 +190,7 @@ impl Abstraction {
             clause = self.justify(clause, level);
             if self.task.certifies {
                 let played = self.current_move(level).iter().map(|lit| Lit::constant(lit.is_positive())).collect();
-                self.levels[level].refutations.push((clause.clone(), played));
+                self.levels[level].refutations.push(Refutation { clause: clause.clone(), played });
             }
         }
     }
@@ -194,20 +200,22 @@ impl Abstraction {
             let leads = self.prefix.first().is_some_and(|block| block.quantifier == winner);
             return Strategy::first_move(winner, if leads { self.current_move(0) } else { Vec::new() });
         }
-        let (mut strategy, owners, mut images) =
-            (Strategy::new(winner, true), Owners::new(&self.prefix), HashMap::new());
+        let (mut strategy, owners, mut images) = (Strategy::whole(winner), Owners::new(&self.prefix), HashMap::new());
         for (block, level) in self.prefix.iter().zip(&self.levels).filter(|(block, _)| block.quantifier == winner) {
             strategy.follow(
                 &self.circuit,
-                level.refutations.iter().flat_map(|refutation| &refutation.0).copied(),
+                level.refutations.iter().flat_map(|refutation| &refutation.clause).copied(),
                 &owners,
                 &mut images,
             );
             let mut is_false = |clause: &[Lit]| {
                 strategy.circuit.all(clause.iter().map(|lit| images[&lit.var()].signed(!lit.is_positive())))
             };
-            let moves: Vec<(Lit, Vec<Lit>)> =
-                level.refutations.iter().map(|(clause, played)| (is_false(clause), played.clone())).collect();
+            let guarded = |Refutation { clause, played }: &Refutation| GuardedMove {
+                condition: is_false(clause),
+                values: played.clone(),
+            };
+            let moves: Vec<GuardedMove> = level.refutations.iter().map(guarded).collect();
             strategy.set_decision_list(&block.vars, &moves);
         }
         strategy
@@ -225,7 +233,7 @@ impl Decider for Abstraction {
 
     fn solve(&mut self, assumptions: &[Lit]) -> Halting<Strategy> {
         if self.root == Lit::FALSE {
-            return Ok(Strategy::new(Quantifier::Forall, self.task.certifies));
+            return Ok(Strategy { is_whole: self.task.certifies, ..Strategy::whole(Quantifier::Forall) });
         }
         let mut level = 0;
         loop {
@@ -248,7 +256,7 @@ impl Decider for Abstraction {
             if self.round.is_multiple_of(256) {
                 let recorded = |level: &Level| {
                     level.refutations.len()
-                        * level.refutations.last().map_or(0, |last| 4 * (last.0.len() + last.1.len()) + 64)
+                        * level.refutations.last().map_or(0, |last| 4 * (last.clause.len() + last.played.len()) + 64)
                 };
                 self.task.meter.require_memory(
                     self.levels

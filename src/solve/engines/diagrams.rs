@@ -102,8 +102,9 @@ pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
         let rest =
             sets.apply(if is_existential { Operation::Distribute } else { Operation::Union }, &positive, &negative)?;
         sets.file(rest, &mut buckets)?;
-        positives
-            .extend((levels[var as usize] == 0).then_some((rank, if is_existential { positive } else { negative })));
+        if levels[var as usize] == 0 {
+            positives.push((rank, if is_existential { positive } else { negative }));
+        }
         if sets.results.len() > capacity / 8 {
             sets.results.clear();
             manager.with_manager_shared(|manager| manager.gc());
@@ -130,8 +131,9 @@ fn top_level(set: &Set) -> u32 {
 impl Sets<'_> {
     /// The clauses with the variable of this rank positive, with it negative and without it, each without it.
     fn split(&self, set: &Set, rank: u32) -> [Set; 3] {
-        let peel = |set: &Set, level: u32| {
-            set.cofactors().filter(|_| top_level(set) == level).unwrap_or_else(|| (self.none.clone(), set.clone()))
+        let peel = |set: &Set, level: u32| match set.cofactors() {
+            Some(halves) if top_level(set) == level => halves,
+            _ => (self.none.clone(), set.clone()),
         };
         let (positive, rest) = peel(set, 2 * rank);
         let (negative, rest) = peel(&rest, 2 * rank + 1);

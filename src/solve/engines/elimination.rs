@@ -24,7 +24,7 @@ pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
         simplified_size = simplified_size.min(formula.size());
         task.meter.require_memory(formula.memory())?;
     }
-    let (rest, trail) = formula.finish();
-    let strategy = SingleCall::new(&rest, task)?.solve(&[])?;
-    Ok(trail.undo(strategy))
+    let rest = formula.finish();
+    let strategy = SingleCall::new(&rest.qbf, task)?.solve(&[])?;
+    Ok(rest.trail.undo(strategy))
 }

@@ -12,7 +12,7 @@ use crate::solve::engine::{Decider, Game, Task, conjuncts};
 use crate::solve::meter::{Halt, Halting};
 use crate::solve::oracle::{Oracle, Reading};
 
-use crate::solve::strategy::{Owners, Strategy};
+use crate::solve::strategy::{GuardedMove, Owners, Strategy};
 use crate::source::deeper;
 
 const SAMPLES_PER_LESSON: usize = 64;
@@ -56,8 +56,14 @@ struct Subgame {
     mirrors: Vec<Option<Var>>,
     samples: Vec<Sample>,
     learnt: Vec<Lit>,
-    /// For certificates: each copy of the goal, with the answer that was put into it.
-    answers: Vec<(Lit, Vec<Lit>)>,
+    /// For certificates: each answer, to be played where its copy of the goal fails.
+    answers: Vec<GuardedMove>,
+}
+
+/// A subgame after one answer.
+struct Instance {
+    blocks: Vec<Vec<Var>>,
+    goal: Lit,
 }
 
 impl Board {
@@ -107,7 +113,9 @@ impl Board {
         }
         let (mut contested, settled): (Vec<Lit>, Vec<Lit>) =
             conjuncts(&self.circuit, [goal]).into_iter().partition(|lit| inner.contains(&lit.var()));
-        settled.into_iter().for_each(|lit| self.require(player, &[lit]));
+        for lit in settled {
+            self.require(player, &[lit]);
+        }
         let goal = self.circuit.and_of(&mut contested);
         if goal.is_constant() {
             return self.require(player, &[goal]);
@@ -180,10 +188,11 @@ impl Board {
             answers.push(subgame.learnt.clone());
         }
         answers.dedup();
-        let copies: Vec<(Vec<Vec<Var>>, Lit)> =
-            answers.into_iter().map(|answer| self.instantiate(subgame, answer)).collect();
+        let copies: Vec<Instance> = answers.into_iter().map(|answer| self.instantiate(subgame, answer)).collect();
         work += 8 * copies.len() * subgame.gates.len();
-        copies.iter().for_each(|(blocks, goal)| self.extend(player, blocks, *goal));
+        for copy in &copies {
+            self.extend(player, &copy.blocks, copy.goal);
+        }
         self.task
             .meter
             .require_memory(16 * self.circuit.size() + 30 * self.encoded + BYTES_PER_SOLVER * self.players as usize)?;
@@ -191,7 +200,7 @@ impl Board {
     }
 
     /// The subgame after `answer`, over fresh copies of the blocks that follow it.
-    fn instantiate(&mut self, subgame: &mut Subgame, answer: Vec<Lit>) -> (Vec<Vec<Var>>, Lit) {
+    fn instantiate(&mut self, subgame: &mut Subgame, answer: Vec<Lit>) -> Instance {
         let blocks: Vec<Vec<Var>> =
             subgame.blocks[1..].iter().map(|block| block.iter().map(|_| self.variable()).collect()).collect();
         let originals = || subgame.blocks.iter().flatten().copied();
@@ -209,8 +218,10 @@ impl Board {
         }
         let goal = subgame.goal.mapped(&self.images);
         originals().chain(subgame.gates.iter().copied()).for_each(|var| self.images[var as usize] = Lit::positive(var));
-        subgame.answers.extend(self.task.certifies.then_some((goal, answer)));
-        (blocks, goal)
+        if self.task.certifies {
+            subgame.answers.push(GuardedMove { condition: !goal, values: answer });
+        }
+        Instance { blocks, goal }
     }
 }
 
@@ -254,13 +265,16 @@ impl Expansion {
         };
         strategy.follow(
             &self.board.circuit,
-            subgame.answers.iter().flat_map(|(goal, answer)| answer.iter().chain([goal])).copied(),
+            subgame.answers.iter().flat_map(|answer| answer.values.iter().chain([&answer.condition])).copied(),
             &owners,
             &mut images,
         );
         let image = |lit: &Lit| images[&lit.var()].signed(lit.is_positive());
-        let moves: Vec<(Lit, Vec<Lit>)> =
-            subgame.answers.iter().map(|(goal, answer)| (!image(goal), answer.iter().map(image).collect())).collect();
+        let followed = |answer: &GuardedMove| GuardedMove {
+            condition: image(&answer.condition),
+            values: answer.values.iter().map(image).collect(),
+        };
+        let moves: Vec<GuardedMove> = subgame.answers.iter().map(followed).collect();
         strategy.set_decision_list(&subgame.blocks[0], &moves);
         Ok(())
     }
@@ -278,12 +292,8 @@ impl Decider for Expansion {
         }
         let leader = self.prefix.first().map_or(Quantifier::Exists, |block| block.quantifier);
         let leader_wins = self.board.wins(&mut self.first, assumptions)?;
-        let opening = self
-            .prefix
-            .leading(leader)
-            .iter()
-            .filter(|_| leader_wins)
-            .map(|&var| Lit::new(var, self.board.values[var as usize]));
+        let played = if leader_wins { self.prefix.leading(leader) } else { &[] };
+        let opening = played.iter().map(|&var| Lit::new(var, self.board.values[var as usize]));
         let mut strategy = Strategy {
             is_whole: certifies,
             ..Strategy::first_move(if leader_wins { leader } else { leader.opposite() }, opening)
@@ -297,7 +307,9 @@ impl Decider for Expansion {
                 .iter()
                 .find(|subgame| subgame.blocks.len() == 2)
                 .and_then(|subgame| subgame.opponent.as_ref());
-            opponent.into_iter().try_for_each(|opponent| self.add_answers(opponent, &mut strategy))?;
+            if let Some(opponent) = opponent {
+                self.add_answers(opponent, &mut strategy)?;
+            }
         }
         Ok(strategy)
     }

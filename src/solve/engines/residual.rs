@@ -21,11 +21,18 @@ const TABLE_VARIABLES: usize = 10;
 const TABLE_WORDS: usize = 1 << (TABLE_VARIABLES - 6);
 const BYTES_PER_POSITION: usize = 48;
 
+/// What is known of a position that has been decided.
+#[derive(Clone, Copy)]
+struct Outcome {
+    truth: bool,
+    /// The move by which its mover wins, where the mover has a choice and does win.
+    winning_move: u8,
+}
+
 struct Search<'t> {
     levels: Vec<u32>,
     owners: Owners,
-    /// The truth of each position that has been decided, and a move by which its mover wins.
-    known: HashMap<Fingerprint, (bool, u8)>,
+    known: HashMap<Fingerprint, Outcome>,
     /// For each player, how much work each move has saved by winning.
     history: [[u64; 1 << WIDEST_MOVE]; 2],
     /// The last winning move at each level.
@@ -121,21 +128,30 @@ impl Search<'_> {
             self.task.meter.tick(position.size() / 3)?;
             return Ok(self.truth_by_table(position));
         }
-        if let Some(&(truth, _)) = self.known.get(&position.fingerprint) {
-            return Ok(truth);
+        if let Some(known) = self.known.get(&position.fingerprint) {
+            return Ok(known.truth);
         }
-        let outcome = deeper(|| match self.turn(position) {
-            Turn::Forced(moves) => self.after(position, &moves).and_then(|next| Ok((self.truth(&next)?, 0))),
-            Turn::Alone(player) => Ok((self.play_alone(position, player)?.is_some() == player.is_exists(), 0)),
-            Turn::Choice(player, width) => Ok(self
-                .winning_move(position, player, width)?
-                .map_or((!player.is_exists(), 0), |code| (player.is_exists(), code))),
-        })?;
+        let outcome = deeper(|| self.decide_position(position))?;
         if self.task.meter.require_memory(2 * BYTES_PER_POSITION * self.known.len()).is_err() {
             self.known.clear();
         }
         self.known.insert(position.fingerprint, outcome);
-        Ok(outcome.0)
+        Ok(outcome.truth)
+    }
+
+    fn decide_position(&mut self, position: &Residue) -> Halting<Outcome> {
+        let truth = match self.turn(position) {
+            Turn::Forced(moves) => {
+                let next = self.after(position, &moves)?;
+                self.truth(&next)?
+            }
+            Turn::Alone(player) => self.play_alone(position, player)?.is_some() == player.is_exists(),
+            Turn::Choice(player, width) => match self.winning_move(position, player, width)? {
+                Some(winning_move) => return Ok(Outcome { truth: player.is_exists(), winning_move }),
+                None => !player.is_exists(),
+            },
+        };
+        Ok(Outcome { truth, winning_move: 0 })
     }
 
     fn winning_move(&mut self, position: &Residue, player: Quantifier, width: usize) -> Halting<Option<u8>> {
@@ -190,23 +206,26 @@ impl Search<'_> {
     }
 
     /// The ways on from a position that `winner` wins: its own move, or each of the loser's.
-    fn lines(&mut self, position: &Residue, winner: Quantifier) -> Halting<(Vec<Vec<Lit>>, bool)> {
+    fn lines(&mut self, position: &Residue, winner: Quantifier) -> Halting<Ways> {
+        let own = |moves: Option<Vec<Lit>>| Ways { moves: Vec::from_iter(moves), is_losers_choice: false };
         Ok(match self.turn(position) {
-            Turn::Forced(moves) => (vec![moves], false),
-            Turn::Alone(player) if player == winner => {
-                (self.play_alone(position, player)?.into_iter().collect(), false)
-            }
-            Turn::Alone(_) => (Vec::new(), false),
+            Turn::Forced(moves) => own(Some(moves)),
+            Turn::Alone(player) if player == winner => own(self.play_alone(position, player)?),
+            Turn::Alone(_) => own(None),
             Turn::Choice(player, width) if player == winner => {
-                let remembered = self.known.get(&position.fingerprint).map(|known| known.1);
-                let code =
-                    remembered.map_or_else(|| self.winning_move(position, player, width), |code| Ok(Some(code)))?;
-                (code.map(|code| spell(code, width).to_vec()).into_iter().collect(), false)
+                let code = match self.known.get(&position.fingerprint) {
+                    Some(known) => Some(known.winning_move),
+                    None => self.winning_move(position, player, width)?,
+                };
+                own(code.map(|code| spell(code, width).to_vec()))
             }
             Turn::Choice(_, width) if (1..position.vars.len()).all(|node| self.owner(position, node) != winner) => {
-                (Vec::new(), width > 0)
+                Ways { moves: Vec::new(), is_losers_choice: width > 0 }
             }
-            Turn::Choice(_, width) => ((0..1 << width).map(|code| spell(code, width).to_vec()).collect(), true),
+            Turn::Choice(_, width) => Ways {
+                moves: (0..1 << width).map(|code| spell(code, width).to_vec()).collect(),
+                is_losers_choice: true,
+            },
         })
     }
 
@@ -224,15 +243,13 @@ impl Search<'_> {
         if position.root.is_constant() || is_past_first_move(self) || !seen.insert(position.fingerprint) {
             return Ok(());
         }
-        let (lines, is_losers_choice) = self.lines(position, winner)?;
+        let Ways { moves: lines, is_losers_choice } = self.lines(position, winner)?;
         let mut step = Step { from: position.fingerprint, is_losers_choice, lines: Vec::new() };
         for moves in lines {
             let next = self.after(position, &moves)?;
             deeper(|| self.explore(&next, winner, seen, steps))?;
-            step.lines.push((
-                moves.iter().map(|lit| Lit::new(position.vars[lit.index()], lit.is_positive())).collect(),
-                next.fingerprint,
-            ));
+            let moves = moves.iter().map(|lit| Lit::new(position.vars[lit.index()], lit.is_positive())).collect();
+            step.lines.push(Line { moves, to: next.fingerprint });
         }
         steps.push(step);
         self.task.meter.require_memory(2000 * steps.len())
@@ -240,18 +257,16 @@ impl Search<'_> {
 
     /// Each of the winner's variables is true in the positions where its move makes it so.
     fn strategy(&mut self, start: Residue, winner: Quantifier) -> Halting<Strategy> {
-        let (mut strategy, mut steps) = (Strategy::new(winner, self.task.certifies), Vec::new());
+        let (mut strategy, mut steps) =
+            (Strategy { is_whole: self.task.certifies, ..Strategy::whole(winner) }, Vec::new());
         self.explore(&start, winner, &mut HashSet::new(), &mut steps)?;
         let mut arrivals: HashMap<Fingerprint, Vec<Lit>> = HashMap::from([(start.fingerprint, vec![Lit::TRUE])]);
         let mut true_when: std::collections::BTreeMap<Var, Vec<Lit>> = std::collections::BTreeMap::new();
         for step in steps.into_iter().rev() {
             let is_here = strategy.circuit.any(arrivals.remove(&step.from).unwrap_or_default());
-            for (moves, to) in step.lines {
-                let chosen: Vec<Lit> = moves
-                    .iter()
-                    .filter(|_| step.is_losers_choice)
-                    .map(|&lit| strategy.value(lit, &self.owners))
-                    .collect();
+            for Line { moves, to } in step.lines {
+                let asked: &[Lit] = if step.is_losers_choice { &moves } else { &[] };
+                let chosen: Vec<Lit> = asked.iter().map(|&lit| strategy.value(lit, &self.owners)).collect();
                 let chosen = strategy.circuit.all(chosen);
                 arrivals.entry(to).or_default().push(strategy.circuit.and(is_here, chosen));
                 for lit in moves.iter().filter(|lit| lit.is_positive() && self.owners.of(lit.var()) == winner) {
@@ -268,5 +283,16 @@ impl Search<'_> {
 struct Step {
     from: Fingerprint,
     is_losers_choice: bool,
-    lines: Vec<(Vec<Lit>, Fingerprint)>,
+    lines: Vec<Line>,
+}
+
+struct Line {
+    moves: Vec<Lit>,
+    to: Fingerprint,
+}
+
+/// The moves from a position that a strategy has to follow.
+struct Ways {
+    moves: Vec<Vec<Lit>>,
+    is_losers_choice: bool,
 }

@@ -34,7 +34,7 @@ struct Search {
     levels: Vec<u32>,
     constraints: Vec<Constraint>,
     /// By literal: the constraints that watch it, each with a literal whose truth makes a visit needless.
-    watches: Vec<Vec<(u32, Lit)>>,
+    watches: Vec<Vec<Watch>>,
     /// By literal: the existential player's clauses of the formula that have it.
     occurrences: Vec<Vec<u32>>,
     is_true: Vec<bool>,
@@ -142,9 +142,11 @@ impl Search {
             }
             for clause in clauses {
                 let lits: Vec<Lit> = clause.into_iter().map(copy).collect();
-                lits.iter()
-                    .filter(|_| player.is_exists())
-                    .for_each(|lit| search.occurrences[lit.code()].push(search.constraints.len() as u32));
+                if player.is_exists() {
+                    for lit in &lits {
+                        search.occurrences[lit.code()].push(search.constraints.len() as u32);
+                    }
+                }
                 search.constraints.push(Constraint { lits, player, watched: [Lit::FALSE; 2], last_used: None });
             }
         }
@@ -203,7 +205,7 @@ impl Search {
     fn watch(&mut self, number: u32, pair: [Lit; 2]) {
         let old = std::mem::replace(&mut self.constraints[number as usize].watched, pair);
         for (lit, other) in [(pair[0], pair[1]), (pair[1], pair[0])].into_iter().filter(|(lit, _)| !old.contains(lit)) {
-            self.watches[lit.code()].push((number, other));
+            self.watches[lit.code()].push(Watch { number, blocker: other });
         }
     }
 
@@ -226,7 +228,7 @@ impl Search {
             let mut watchers = std::mem::take(&mut self.watches[falsified.code()]);
             let mut conflict = None;
             self.work += 2 + watchers.len() / 2;
-            watchers.retain_mut(|(number, blocker)| {
+            watchers.retain_mut(|Watch { number, blocker }| {
                 if conflict.is_some() || self.is_true[blocker.code()] {
                     return true;
                 }
@@ -332,7 +334,9 @@ impl Search {
         self.backtrack(last_to_fall.map_or(0, |lit| self.depths[lit.index()] as usize));
         let number = self.constraints.len() as u32;
         self.constraints.push(Constraint { lits, player, watched: [Lit::FALSE; 2], last_used: Some(self.conflicts) });
-        last_to_fall.into_iter().for_each(|other| self.watch(number, [!pivot, other]));
+        if let Some(other) = last_to_fall {
+            self.watch(number, [!pivot, other]);
+        }
         self.assign(!pivot, number);
         self.learnt += 1;
         self.order.decay();
@@ -364,4 +368,11 @@ impl Search {
         self.trail.iter().for_each(|lit| self.reasons[lit.index()] = numbers[self.reasons[lit.index()] as usize]);
         self.work += 4 * numbers.len();
     }
+}
+
+/// A constraint that watches a literal. While `blocker` is true, it need not be looked at.
+#[derive(Clone, Copy)]
+struct Watch {
+    number: u32,
+    blocker: Lit,
 }

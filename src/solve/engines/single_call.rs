@@ -38,7 +38,8 @@ impl Decider for SingleCall {
 
     fn solve(&mut self, assumptions: &[Lit]) -> Halting<Strategy> {
         let truth = self.oracle.solve(&[], assumptions)?;
-        let model = self.vars.iter().filter(|_| truth).map(|&var| Lit::new(var, self.oracle.value(var)));
+        let played: &[Var] = if truth { &self.vars } else { &[] };
+        let model = played.iter().map(|&var| Lit::new(var, self.oracle.value(var)));
         Ok(Strategy { is_whole: self.certifies, ..Strategy::first_move(Quantifier::winner(truth), model) })
     }
 }

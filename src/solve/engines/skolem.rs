@@ -80,7 +80,7 @@ pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
         form.clauses.push(SymbolicClause { open: universal.iter().try_fold(always.clone(), falsify)?, lits });
     }
     if !form.propagate(cnf)? {
-        return Ok(Strategy::new(Quantifier::Forall, false));
+        return Ok(Strategy::first_move(Quantifier::Forall, []));
     }
     let mut ground = Ground { sat: Backend::Cadical.start(&task.meter), numbers: HashMap::new(), literals: 0 };
     form.clauses.iter().try_for_each(|clause| form.ground(clause, &mut ground))?;
@@ -89,7 +89,8 @@ pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
         form.true_in[Lit::positive(var).code()].satisfiable()
             || ground.numbers.get(&(var, Vec::new())).is_some_and(|&number| ground.sat.holds(Lit::positive(number)))
     };
-    let opening = cnf.prefix.leading(Quantifier::Exists).iter().filter(|_| truth).map(|&var| Lit::new(var, value(var)));
+    let played = if truth { cnf.prefix.leading(Quantifier::Exists) } else { &[] };
+    let opening = played.iter().map(|&var| Lit::new(var, value(var)));
     Ok(Strategy::first_move(Quantifier::winner(truth), opening))
 }
 
@@ -105,9 +106,16 @@ fn branch(set: &Scenarios, number: usize, value: bool) -> Scenarios {
     let tests_it = set.with_manager_shared(
         |manager, edge| matches!(manager.get_node(edge), Node::Inner(node) if node.level() as usize == number),
     );
-    set.cofactors()
-        .filter(|_| tests_it)
-        .map_or_else(|| set.clone(), |(then, otherwise)| if value { then } else { otherwise })
+    match set.cofactors() {
+        Some((then, otherwise)) if tests_it => {
+            if value {
+                then
+            } else {
+                otherwise
+            }
+        }
+        _ => set.clone(),
+    }
 }
 
 impl Skolemised<'_> {

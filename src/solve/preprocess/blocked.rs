@@ -73,7 +73,9 @@ impl Clausal {
     /// Extends the marked clause by unit propagation on its negation. Says whether that ends in a conflict.
     fn add_hidden_literals(&mut self, id: ClauseId, lits: &mut Vec<Lit>, work: &mut usize) -> bool {
         let (mut next, limit) = (0, *work + MOST_HIDDEN_WORK);
-        while let Some(&lit) = lits.get(next).filter(|_| *work < limit) {
+        while *work < limit
+            && let Some(&lit) = lits.get(next)
+        {
             next += 1;
             for &other in self.occurrences[lit.code()].iter().take(MOST_PARTNERS).filter(|&&other| other != id) {
                 *work += 2;

@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 
-use super::definitions::{Definition, Finder};
+use super::definitions::{Definition, Finder, Sides};
 use super::miniscope::tighten_prefix;
 use crate::circuit::{Circuit, Lit, Prefix, Qbf, Quantifier, Var, normalise};
 use crate::solve::engine::{Game, conjuncts, node_levels};
@@ -68,7 +68,7 @@ pub fn simplify_circuit(qbf: &Qbf, rules: CircuitRules, meter: &Meter) -> Haltin
     for round in 0..MOST_ROUNDS {
         let before = simplifier.rounds.len();
         if rules.definitions && round < 3 {
-            simplifier.substitute_definitions(rules.one_sided && round == 0)?;
+            simplifier.substitute_definitions(if rules.one_sided && round == 0 { Sides::One } else { Sides::Both })?;
         }
         simplifier.substitute_constants(rules)?;
         if simplifier.rounds.len() == before {
@@ -125,7 +125,10 @@ impl Simplifier<'_> {
         let circuit = &self.circuit;
         let mut clauses = Vec::new();
         for conjunct in conjuncts(circuit, [goal]) {
-            let pair = |lit: Lit| <[Lit; 2]>::try_from(circuit.inputs(lit.var())).ok().filter(|_| !lit.is_positive());
+            let pair = |lit: Lit| match *circuit.inputs(lit.var()) {
+                [first, second] if !lit.is_positive() => Some([first, second]),
+                _ => None,
+            };
             match pair(conjunct).and_then(|[first, second]| pair(first).zip(pair(second))) {
                 // An equivalence, as either of its two cases.
                 Some(([a, b], other)) if other == [!a, !b] => clauses.extend([vec![!a, b], vec![a, !b]]),
@@ -137,14 +140,14 @@ impl Simplifier<'_> {
         clauses
     }
 
-    fn substitute_definitions(&mut self, one_sided: bool) -> Halting<()> {
+    fn substitute_definitions(&mut self, weakest: Sides) -> Halting<()> {
         if self.root.is_constant() {
             return Ok(());
         }
         let (player, levels) = (self.burdened(), node_levels(&self.circuit, &self.prefix));
         let clauses = self.clauses_of(Lit::positive(self.root.var()));
         let is_own = |var: Var| self.circuit.is_variable(var) && self.owners.of(var) == player;
-        let definitions = Finder::new(&self.circuit, &clauses, &levels, &is_own, self.meter).find(one_sided)?;
+        let definitions = Finder::new(&self.circuit, &clauses, &levels, &is_own, self.meter).find(weakest)?;
         if definitions.is_empty() {
             return Ok(());
         }

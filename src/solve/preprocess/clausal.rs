@@ -154,7 +154,9 @@ impl Clausal {
             self.trail.steps.push(Step::Flip(!reduced, lits.clone()));
         }
         self.is_false = lits.is_empty();
-        self.units.extend(lits.first().filter(|_| lits.len() == 1));
+        if let [unit] = lits[..] {
+            self.units.push(unit);
+        }
         for lit in &lits {
             self.occurrences[lit.code()].push(self.clauses.len() as ClauseId);
             self.counts[lit.code()] += 1;
@@ -188,13 +190,18 @@ impl Clausal {
         self.meter.tick(30 * (self.count(lit) + self.count(!lit)))?;
         self.trail.steps.push(Step::Flip(lit, Vec::new()));
         self.remove_all_with(lit);
-        self.with(!lit).to_vec().into_iter().for_each(|id| self.strengthen(id, !lit));
+        let weakened = self.with(!lit).to_vec();
+        for id in weakened {
+            self.strengthen(id, !lit);
+        }
         Ok(())
     }
 
     /// Returns false once the formula is known to be false.
     pub(super) fn propagate(&mut self) -> Halting<bool> {
-        while let Some(unit) = self.units.pop().filter(|_| !self.is_false) {
+        while !self.is_false
+            && let Some(unit) = self.units.pop()
+        {
             if self.count(unit) > 0 {
                 self.assign(unit)?;
             }
@@ -215,7 +222,9 @@ impl Clausal {
     /// Joins the blocks that no variable separates any more.
     pub(super) fn close_gaps(&mut self) {
         let mut is_used = vec![false; self.levels.iter().max().map_or(0, |&level| level as usize + 1)];
-        self.active().into_iter().for_each(|lit| is_used[self.level(lit) as usize] = true);
+        for lit in self.active() {
+            is_used[self.level(lit) as usize] = true;
+        }
         let mut current = 0;
         let step = |(level, is_used): (usize, &bool)| {
             current += u32::from(*is_used && current % 2 != level as u32 % 2);
@@ -263,17 +272,25 @@ impl Clausal {
         Ok(())
     }
 
-    pub fn finish(mut self) -> (Qbf, Trail) {
+    pub fn finish(mut self) -> SimplifiedClauses {
         let mut active = if self.is_false { Vec::new() } else { self.active() };
         active.sort_by_key(|&lit| self.level(lit));
         let mut prefix = Prefix::default();
-        active.into_iter().for_each(|lit| prefix.push(Quantifier::winner(self.is_existential(lit)), [lit.var()]));
+        for lit in active {
+            prefix.push(Quantifier::winner(self.is_existential(lit)), [lit.var()]);
+        }
         self.clauses.retain(|clause| !clause.lits.is_empty());
         let clauses = if self.is_false {
             [[]].into_iter().collect()
         } else {
             self.clauses.iter().map(|clause| &clause.lits).collect()
         };
-        (Qbf { circuit: same_variables(&prefix, 0).0, clauses, prefix }, self.trail)
+        SimplifiedClauses { qbf: Qbf { circuit: same_variables(&prefix, 0).0, clauses, prefix }, trail: self.trail }
     }
+}
+
+/// What is left of a formula, and the way back to it.
+pub struct SimplifiedClauses {
+    pub qbf: Qbf,
+    pub trail: Trail,
 }

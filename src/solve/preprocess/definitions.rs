@@ -64,7 +64,7 @@ impl<'a> Finder<'a> {
     }
 
     /// Definitions with no cycle among them.
-    pub fn find(mut self, one_sided: bool) -> Halting<Vec<Definition>> {
+    pub fn find(mut self, weakest: Sides) -> Halting<Vec<Definition>> {
         let used = self.circuit.reachable(self.clauses.iter().flatten().copied());
         let nodes: Vec<Var> = (1..self.circuit.len() as Var).filter(|&var| used[var as usize]).collect();
         for input in nodes.iter().flat_map(|&var| self.circuit.inputs(var)) {
@@ -73,7 +73,9 @@ impl<'a> Finder<'a> {
         let mut candidates = Vec::new();
         for &var in nodes.iter().filter(|&&var| (self.is_own)(var)) {
             let before = candidates.len();
-            [true, false].into_iter().for_each(|sign| candidates.extend(self.conjunctions(Lit::new(var, sign))));
+            for lit in [Lit::positive(var), !Lit::positive(var)] {
+                candidates.extend(self.conjunctions(lit));
+            }
             if candidates[before..].iter().all(|candidate| candidate.body.len() == 1) {
                 candidates.extend(self.tables(Lit::positive(var))?);
             }
@@ -82,7 +84,7 @@ impl<'a> Finder<'a> {
             )?;
         }
         self.choose_acyclic(&nodes, candidates);
-        if one_sided {
+        if weakest == Sides::One {
             self.add_one_sided(&nodes)?;
         }
         Ok(self.found)
@@ -109,6 +111,9 @@ impl<'a> Finder<'a> {
         };
         let implied: hashbrown::HashMap<Lit, usize> =
             self.occurrences[(!lit).code()].iter().filter_map(partner).collect();
+        if implied.is_empty() {
+            return Vec::new();
+        }
         let definition = |&long: &usize| {
             let body: Vec<usize> = self.clauses[long]
                 .iter()
@@ -121,7 +126,7 @@ impl<'a> Finder<'a> {
                 implied: vec![long],
             })
         };
-        self.occurrences[lit.code()].iter().filter(|_| !implied.is_empty()).filter_map(definition).take(MOST).collect()
+        self.occurrences[lit.code()].iter().filter_map(definition).take(MOST).collect()
     }
 
     /// Tries the variables of each two short clauses as inputs, and tests by truth table whether they fix `lit`.
@@ -146,7 +151,9 @@ impl<'a> Finder<'a> {
                     others(a).chain(others(b)).map(|input| input.var()).collect();
                 support.sort_unstable();
                 support.dedup();
-                supports.extend((support.len() <= MOST_TABLE_INPUTS).then_some(support));
+                if support.len() <= MOST_TABLE_INPUTS {
+                    supports.push(support);
+                }
             }
         }
         supports.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
@@ -174,11 +181,11 @@ impl<'a> Finder<'a> {
         Ok(supports.iter().filter_map(definition).take(6).collect())
     }
 
-    fn accept(&mut self, definition: Definition, is_two_sided: bool) {
+    fn accept(&mut self, definition: Definition, sides: Sides) {
         definition.body.iter().chain(&definition.implied).for_each(|&clause| self.is_consumed[clause] = true);
         for input in self.inputs(&definition) {
             self.is_input[input.code()] = true;
-            self.is_input[(!input).code()] |= is_two_sided;
+            self.is_input[(!input).code()] |= sides == Sides::Both;
         }
         self.defined_by[definition.lit.index()] = Some(self.found.len());
         self.found.push(definition);
@@ -205,12 +212,16 @@ impl<'a> Finder<'a> {
         seeds.sort_by_key(|&var| (has_waiter[var as usize], self.levels[var as usize]));
         let (mut is_settled, mut queue) = (vec![false; self.circuit.len()], std::collections::VecDeque::new());
         for seed in seeds {
-            queue.extend((!std::mem::replace(&mut is_settled[seed as usize], true)).then_some(seed));
+            if !std::mem::replace(&mut is_settled[seed as usize], true) {
+                queue.push_back(seed);
+            }
             while let Some(settled) = queue.pop_front() {
                 for &at in &waiting_on[settled as usize] {
                     missing[at] -= 1;
                     if missing[at] == 0 && !std::mem::replace(&mut is_settled[waiters[at].0 as usize], true) {
-                        candidates.get(at).into_iter().for_each(|candidate| self.accept(candidate.clone(), true));
+                        if let Some(candidate) = candidates.get(at) {
+                            self.accept(candidate.clone(), Sides::Both);
+                        }
                         queue.push_back(waiters[at].0);
                     }
                 }
@@ -241,7 +252,7 @@ impl<'a> Finder<'a> {
             self.meter.tick(10 + 4 * definition.body.len())?;
             if is_free && !self.would_depend_on_itself(&definition)? {
                 pending.extend(self.inputs(&definition));
-                self.accept(definition, false);
+                self.accept(definition, Sides::One);
             }
         }
         Ok(())
@@ -250,7 +261,10 @@ impl<'a> Finder<'a> {
     /// Errs on the side of yes, to stay cheap.
     fn would_depend_on_itself(&self, definition: &Definition) -> Halting<bool> {
         const MOST_VISITS: usize = 2000;
-        let mut pending: Vec<Lit> = self.inputs(definition).filter(|_| self.is_input[definition.lit.code()]).collect();
+        if !self.is_input[definition.lit.code()] {
+            return Ok(false);
+        }
+        let mut pending: Vec<Lit> = self.inputs(definition).collect();
         let mut seen = hashbrown::HashSet::new();
         while let Some(lit) = pending.pop() {
             self.meter.tick(3)?;
@@ -267,4 +281,11 @@ impl<'a> Finder<'a> {
         }
         Ok(false)
     }
+}
+
+/// Whether a definition is an equivalence, or only the implication that an encoding by polarity has kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sides {
+    One,
+    Both,
 }

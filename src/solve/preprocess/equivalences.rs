@@ -21,7 +21,10 @@ impl Clausal {
                 self.add(Vec::new());
             }
             // The complements form a component of their own, which says the same.
-            for &lit in equal[1..].iter().filter(|_| equal[0].is_positive()) {
+            if !equal[0].is_positive() {
+                continue;
+            }
+            for &lit in &equal[1..] {
                 if self.is_existential(lit) {
                     self.replace(lit, equal[0])?;
                 }

@@ -12,5 +12,4 @@ mod trail;
 mod universal_expansion;
 
 pub use circuits::{CircuitRules, simplify_circuit};
-pub use clausal::{Clausal, ClauseRules};
-pub use trail::Trail;
+pub use clausal::{Clausal, ClauseRules, SimplifiedClauses};

@@ -58,7 +58,7 @@ impl Clausal {
             let cost = if self.propagate()? { self.resolution_cost(lit) } else { break };
             if cost <= threshold && spent + cost < bound {
                 self.meter.require_memory(self.memory() + 40 * cost)?;
-                let resolvents = self.resolvents(lit, usize::MAX, usize::MAX)?.unwrap_or_default();
+                let resolvents = self.resolvents(lit, usize::MAX, usize::MAX)?.expect("nothing limits them");
                 self.eliminate(lit, resolvents);
                 (spent, has_resolved) = (spent + cost, true);
             }
@@ -133,6 +133,8 @@ impl Clausal {
         }
         self.trail.steps.push(Step::Flip(!lit, Vec::new()));
         self.remove_all_with(!lit);
-        resolvents.into_iter().for_each(|resolvent| self.add(resolvent));
+        for resolvent in resolvents {
+            self.add(resolvent);
+        }
     }
 }

@@ -6,6 +6,12 @@ use crate::solve::meter::Halting;
 
 const LONGEST_LIST: usize = 2000;
 
+/// What a smaller clause makes needless in a larger one.
+enum Needless {
+    Clause,
+    Literal(Lit),
+}
+
 impl Clausal {
     /// Compares each clause that is new since the last time with those that share its rarest variable.
     pub(super) fn subsume(&mut self) -> Halting<()> {
@@ -22,8 +28,8 @@ impl Clausal {
                 let (small, large) =
                     if self.lits(id).len() <= self.lits(other).len() { (id, other) } else { (other, id) };
                 match self.subsumes(small, large) {
-                    Some(None) => drop(self.remove(large)),
-                    Some(Some(needless)) => self.strengthen(large, needless),
+                    Some(Needless::Clause) => drop(self.remove(large)),
+                    Some(Needless::Literal(lit)) => self.strengthen(large, lit),
                     None => {}
                 }
             }
@@ -32,7 +38,7 @@ impl Clausal {
     }
 
     /// Whether `small` is in `large`, but for at most one literal of `large` whose complement it has.
-    fn subsumes(&self, small: ClauseId, large: ClauseId) -> Option<Option<Lit>> {
+    fn subsumes(&self, small: ClauseId, large: ClauseId) -> Option<Needless> {
         let (small, large) = (&self.clauses[small as usize], &self.clauses[large as usize]);
         if small.lits.is_empty() || small.signature & !large.signature != 0 {
             return None;
@@ -44,6 +50,6 @@ impl Clausal {
                 return None;
             }
         }
-        Some(opposed)
+        Some(opposed.map_or(Needless::Clause, Needless::Literal))
     }
 }

@@ -26,7 +26,9 @@ impl Clausal {
     pub fn simplify_and_expand(&mut self) -> Halting<()> {
         self.simplify()?;
         let (limit, mut simplified_size) = (GROWTH * self.size(), self.size());
-        while let Some(expansion) = self.cheapest_expansion()?.filter(|_| self.rules.expansion) {
+        while let Some(expansion) = self.cheapest_expansion()?
+            && self.rules.expansion
+        {
             let is_outermost = self.is_led_by_forall
                 && self.active().into_iter().all(|lit| self.level(lit) >= self.level(expansion.universal));
             let removes_block = expansion.block_size < 16
