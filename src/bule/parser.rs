@@ -61,7 +61,7 @@ pub fn parse(
             text = skip_blank(rest);
             continue;
         }
-        let (end, depth) = extent(text);
+        let Extent { length: end, depth } = extent(text);
         let parsed =
             if depth > limits.nesting { Err(builder.too_deep(&text[..end])) } else { builder.parse(&text[..end]) };
         match parsed {
@@ -73,14 +73,20 @@ pub fn parse(
     Ok(errors)
 }
 
-/// The length of the statement at the start of `text`, and how deeply its brackets nest.
-fn extent(text: &str) -> (usize, usize) {
+struct Extent {
+    length: usize,
+    /// How deeply its brackets nest.
+    depth: usize,
+}
+
+/// Measures the statement at the start of `text`.
+fn extent(text: &str) -> Extent {
     let (mut rest, mut depth, mut deepest) = (text, 0usize, 0);
     while let Some(next) = rest.chars().next() {
         let mut length = next.len_utf8();
         match next {
             '.' if rest.starts_with("..") => length = 2,
-            '.' => return (text.len() - rest.len() + 1, deepest),
+            '.' => return Extent { length: text.len() - rest.len() + 1, depth: deepest },
             '"' => length = unquote(rest).map_or(1, |(_, length)| length),
             '(' if rest.starts_with("(*") => length = rest[2..].find("*)").map_or(rest.len(), |end| end + 4),
             '%' => length = rest.find('\n').unwrap_or(rest.len()),
@@ -90,7 +96,7 @@ fn extent(text: &str) -> (usize, usize) {
         }
         (rest, deepest) = (&rest[length..], deepest.max(depth));
     }
-    (text.len(), deepest)
+    Extent { length: text.len(), depth: deepest }
 }
 
 struct Builder<'a> {
@@ -111,16 +117,25 @@ fn first<'p>(mut pairs: impl Iterator<Item = Pair<'p>>) -> Pair<'p> {
     pairs.next().expect("the grammar guarantees this part")
 }
 
-/// How tightly an operator binds, and what it does.
-fn operator(text: &str) -> (u8, Operator) {
+fn operator(text: &str) -> Operator {
     match text {
-        "#mod" => (1, Operator::Remainder),
-        "+" => (2, Operator::Add),
-        "-" => (2, Operator::Subtract),
-        "*" => (3, Operator::Multiply),
-        "/" => (3, Operator::Quotient),
-        "**" => (4, Operator::Power),
-        _ => (4, Operator::Logarithm),
+        "#mod" => Operator::Remainder,
+        "+" => Operator::Add,
+        "-" => Operator::Subtract,
+        "*" => Operator::Multiply,
+        "/" => Operator::Quotient,
+        "**" => Operator::Power,
+        _ => Operator::Logarithm,
+    }
+}
+
+/// How tightly an operator binds.
+fn binding_power(operator: Operator) -> u8 {
+    match operator {
+        Operator::Remainder | Operator::Modulo => 1,
+        Operator::Add | Operator::Subtract => 2,
+        Operator::Multiply | Operator::Quotient | Operator::Divide => 3,
+        Operator::Power | Operator::Logarithm => 4,
     }
 }
 
@@ -288,9 +303,9 @@ impl Builder<'_> {
             ),
             _ => self.operand(token)?,
         };
-        while let Some((power, kind)) =
-            tokens.next_if(|token| operator(token.as_str()).0 > floor).map(|token| operator(token.as_str()))
-        {
+        while let Some(token) = tokens.next_if(|token| binding_power(operator(token.as_str())) > floor) {
+            let kind = operator(token.as_str());
+            let power = binding_power(kind);
             let groups_right = matches!(kind, Operator::Power | Operator::Logarithm);
             left = Term::Binary(kind, Box::new([left, self.above(tokens, power - u8::from(groups_right))?]));
         }

@@ -30,7 +30,10 @@ fn word(text: &str) -> (&str, &str) {
 pub fn scan_fact<'t>(source: Text<'t>, text: &'t str, universe: &Universe, facts: &mut FactGroups) -> Option<&'t str> {
     let is_constant = |word: &str| word.starts_with(|c: char| c.is_ascii_lowercase());
     let (name, rest) = word(after(after(text, "::").unwrap_or(text), "#ground")?);
-    let (mut row, mut rest) = (Tuple::new(), after(rest, "[").filter(|_| is_constant(name))?);
+    if !is_constant(name) {
+        return None;
+    }
+    let (mut row, mut rest) = (Tuple::new(), after(rest, "[")?);
     loop {
         let (argument, next) = word(rest);
         row.push(if is_constant(argument) {

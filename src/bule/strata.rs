@@ -117,14 +117,17 @@ impl Database {
     fn negative_cycles(&self) -> Vec<Diagnostic> {
         let mut strata = vec![0; self.graph.node_count()];
         for (stratum, members) in petgraph::algo::kosaraju_scc(&self.graph).into_iter().enumerate() {
-            members.into_iter().for_each(|member| strata[member.index()] = stratum);
+            for member in members {
+                strata[member.index()] = stratum;
+            }
         }
         let mut reported = HashSet::new();
         let cycle = |edge: &petgraph::graph::Edge<Option<Span>>| {
             let (head, read) = (edge.source(), edge.target());
-            let span = edge
-                .weight
-                .filter(|_| strata[head.index()] == strata[read.index()] && reported.insert(strata[head.index()]))?;
+            let span = edge.weight?;
+            if strata[head.index()] != strata[read.index()] || !reported.insert(strata[head.index()]) {
+                return None;
+            }
             let (_, path) = petgraph::algo::astar(&self.graph, read, |node| node == head, |_| 1, |_| 0)?;
             let names: Vec<String> = path.into_iter().map(|node| format!("`{}`", self.graph[node].name)).collect();
             let help = format!("the cycle: `{}` needs all of {}", self.graph[head].name, names.join(", which needs "));

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use soq::{Decoded, Interpretation, Model};
 
+use super::supervision::LastWord;
 use super::{Outcome, UNKNOWN, supervision};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -24,7 +25,26 @@ pub struct Printer {
     text: String,
     models: usize,
     witnesses: Vec<String>,
-    objective: Option<(Vec<Option<i64>>, bool)>,
+    objective: Option<Objective>,
+}
+
+struct Objective {
+    values: Vec<Option<i64>>,
+    is_optimal: bool,
+}
+
+/// What is known once the last model has been printed.
+#[derive(Default)]
+pub struct Ending {
+    /// Whether there is no further model.
+    pub is_complete: bool,
+    pub counterexample: Option<Model>,
+}
+
+impl OutputFormat {
+    pub fn default_for(is_formula_file: bool) -> OutputFormat {
+        if is_formula_file { OutputFormat::Qdimacs } else { OutputFormat::Text }
+    }
 }
 
 fn commented(label: &str, values: &Model) -> String {
@@ -50,8 +70,7 @@ pub fn spell_objective(objective: &[Option<i64>]) -> String {
 }
 
 impl Printer {
-    pub fn new(format: Option<OutputFormat>, is_formula_file: bool) -> Printer {
-        let format = format.unwrap_or(if is_formula_file { OutputFormat::Qdimacs } else { OutputFormat::Text });
+    pub fn new(format: OutputFormat) -> Printer {
         Printer {
             format,
             counts: (0, 0),
@@ -85,8 +104,8 @@ impl Printer {
     }
 
     /// All that an unknown answer prints, and its exit code.
-    pub fn unknown(&self) -> (String, u8) {
-        (self.verdict(None) + &self.ending(false, None), self.exit_code(None))
+    pub fn unknown(&self) -> LastWord {
+        LastWord { text: self.verdict(None) + &self.ending(&Ending::default()), exit_code: self.exit_code(None) }
     }
 
     fn flush(&mut self) -> std::io::Result<()> {
@@ -99,8 +118,11 @@ impl Printer {
 
     pub fn model(&mut self, model: &Model) -> std::io::Result<()> {
         self.models += 1;
-        self.text += &if self.models == 1 { self.verdict(Some(true)) } else { String::new() };
-        self.objective = (!model.objective().is_empty()).then(|| (model.objective().to_vec(), model.is_optimal()));
+        if self.models == 1 {
+            self.text += &self.verdict(Some(true));
+        }
+        self.objective = (!model.objective().is_empty())
+            .then(|| Objective { values: model.objective().to_vec(), is_optimal: model.is_optimal() });
         let marker = if self.format == OutputFormat::Text { '#' } else { 'c' };
         if self.format == OutputFormat::Json {
             self.text += &format!("{}{}", if self.models == 1 { "" } else { ", " }, model.to_json());
@@ -110,7 +132,7 @@ impl Printer {
         if self.lists_many {
             self.text += &format!("{marker} model {}\n", self.models);
         }
-        if let Some((objective, is_optimal)) = &self.objective {
+        if let Some(Objective { values: objective, is_optimal }) = &self.objective {
             self.text += &format!(
                 "{marker} objective: {} ({})\n",
                 spell_objective(objective),
@@ -127,7 +149,8 @@ impl Printer {
         self.flush()
     }
 
-    fn ending(&self, is_complete: bool, counterexample: Option<&Model>) -> String {
+    fn ending(&self, ending: &Ending) -> String {
+        let (is_complete, counterexample) = (ending.is_complete, ending.counterexample.as_ref());
         match self.format {
             OutputFormat::Text => {
                 let total = if self.lists_many && self.models > 0 {
@@ -141,33 +164,38 @@ impl Printer {
                 counterexample.map(value_lines).unwrap_or_default() + if self.part.is_some() { "c end\n" } else { "" }
             }
             OutputFormat::Json => {
-                let objective = self.objective.iter().map(|(values, is_optimal)| {
-                    format!(", \"objective\": {}, \"optimal\": {is_optimal}", serde_json::json!(values))
-                });
-                let witnesses =
-                    (!self.witnesses.is_empty()).then(|| format!(", \"witnesses\": [{}]", self.witnesses.join(", ")));
-                let counterexample = counterexample.map(|values| format!(", \"counterexample\": {}", values.to_json()));
-                format!(
-                    "], \"complete\": {is_complete}{}}}\n",
-                    objective.chain(witnesses).chain(counterexample).collect::<String>()
-                )
+                let mut text = format!("], \"complete\": {is_complete}");
+                if let Some(Objective { values, is_optimal }) = &self.objective {
+                    text += &format!(", \"objective\": {}, \"optimal\": {is_optimal}", serde_json::json!(values));
+                }
+                if !self.witnesses.is_empty() {
+                    text += &format!(", \"witnesses\": [{}]", self.witnesses.join(", "));
+                }
+                if let Some(values) = counterexample {
+                    text += &format!(", \"counterexample\": {}", values.to_json());
+                }
+                text + "}\n"
             }
         }
     }
 
     /// With no model, the answer is false if the list is complete and unknown otherwise.
-    pub fn finish(mut self, is_complete: bool, counterexample: Option<&Model>) -> Outcome {
-        let truth = (self.models > 0 || is_complete).then_some(self.models > 0);
-        self.text += &if self.models == 0 { self.verdict(truth) } else { String::new() };
-        self.text += &self.ending(is_complete, counterexample);
+    pub fn finish(mut self, ending: &Ending) -> Outcome {
+        let truth = (self.models > 0 || ending.is_complete).then_some(self.models > 0);
+        if self.models == 0 {
+            self.text += &self.verdict(truth);
+        }
+        self.text += &self.ending(ending);
         self.flush()?;
         Ok(self.exit_code(truth))
     }
 
-    pub fn decoded(mut self, answer: &Decoded) -> Outcome {
+    pub fn decoded(mut self, answer: Decoded) -> Outcome {
         self.counts = answer.counts;
         answer.gaps.iter().for_each(super::note);
-        answer.model.iter().try_for_each(|model| self.model(model))?;
-        self.finish(answer.truth == Some(false), answer.counterexample.as_ref())
+        if let Some(model) = &answer.model {
+            self.model(model)?;
+        }
+        self.finish(&Ending { is_complete: answer.truth == Some(false), counterexample: answer.counterexample })
     }
 }

@@ -180,13 +180,19 @@ impl Files {
         let input = self.files.iter().fold(input.limits(resources.limits()), Input::file);
         let input = self.constants.iter().fold(input, |input, (name, value)| input.constant(name, value));
         let input = self.data.iter().fold(input, |input, (name, path)| input.table(name, path));
-        self.header.into_iter().fold(input, Input::header)
+        match self.header {
+            Some(has_header) => input.header(has_header),
+            None => input,
+        }
     }
 
-    pub fn ground_options(&self, objectives: bool) -> GroundOptions {
+    /// For a formula without the objectives, which only solving has a use for.
+    pub fn ground_options(&self) -> GroundOptions {
         let mut options = GroundOptions::default();
-        (options.functions, options.inductive, options.bounds, options.objectives) =
-            (self.function_encoding, self.inductive_encoding, !self.no_bounds, objectives);
+        options.functions = self.function_encoding;
+        options.inductive = self.inductive_encoding;
+        options.bounds = !self.no_bounds;
+        options.objectives = false;
         options
     }
 }
@@ -228,9 +234,14 @@ pub struct Solver {
 impl Solver {
     pub fn options(&self, models: usize) -> SolveOptions {
         let mut options = SolveOptions::default();
-        (options.models, options.engine, options.threads, options.seed) =
-            (models, self.engine, self.threads.unwrap_or(0), self.seed as u32);
-        (options.preprocess, options.external_format) = (!self.no_preprocess, self.solver_format);
+        options.models = models;
+        options.engine = self.engine;
+        if let Some(threads) = self.threads {
+            options.threads = threads;
+        }
+        options.seed = self.seed as u32;
+        options.preprocess = !self.no_preprocess;
+        options.external_format = self.solver_format;
         options.external = self.solver.clone().map(|words| words.0).unwrap_or_default();
         options
     }

@@ -7,8 +7,8 @@ use soq::{DefaultShow, Format, Formula, GroundOptions, Input, Interpretation, Mo
 
 use super::arguments::{Resources, Words, choice, words};
 use super::commands::{ground_and_warn, load};
-use super::supervision::{hide_progress, set_last_word};
-use super::{Outcome, UNKNOWN, note};
+use super::supervision::{LastWord, hide_progress, set_last_word};
+use super::{Outcome, note};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Mode {
@@ -55,7 +55,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    set_last_word(Some((String::new(), UNKNOWN)));
+    set_last_word(Some(LastWord::SILENT));
     let input =
         arguments.files.iter().fold(Input::new().limits(arguments.resources.limits()).assume_bule(), Input::file);
     let problem = load(&input, &arguments.resources.start())?;

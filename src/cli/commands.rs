@@ -9,12 +9,12 @@ use soq::{
     Budget, Certificate, Culprit, Error, Format, Formula, GroundOptions, Input, Problem, Verification, write_whole,
 };
 
-use super::answers::{Printer, spell_objective};
+use super::answers::{Ending, OutputFormat, Printer, spell_objective};
 use super::arguments::{
     Check, Cli, Decode, FORMATS, Files, Ground, Join, Question, Resources, Solve, Split, Trace, Verify,
 };
-use super::supervision::{hide_progress, set_last_word};
-use super::{FAILURE, Outcome, UNKNOWN, note, show};
+use super::supervision::{LastWord, hide_progress, set_last_word};
+use super::{FAILURE, Outcome, note, show};
 
 pub fn load(input: &Input, budget: &Budget) -> Result<Problem, Error> {
     let problem = input.load(budget)?;
@@ -24,7 +24,7 @@ pub fn load(input: &Input, budget: &Budget) -> Result<Problem, Error> {
 
 /// Reading cannot always look at the budget, so until the caller says otherwise the run may be ended from outside.
 fn start(files: &Files, resources: &Resources) -> Result<Problem, Error> {
-    set_last_word(Some((String::new(), UNKNOWN)));
+    set_last_word(Some(LastWord::SILENT));
     load(&files.input(Input::new(), resources), &resources.start())
 }
 
@@ -64,26 +64,32 @@ pub fn solve(arguments: &Solve) -> Outcome {
             .iter()
             .any(|ending| path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(ending))
     };
-    let mut printer = Printer::new(arguments.output_format, arguments.files.files.iter().any(looks_like_formula));
+    let likely_format = OutputFormat::default_for(arguments.files.files.iter().any(looks_like_formula));
+    let mut printer = Printer::new(arguments.output_format.unwrap_or(likely_format));
     match search(arguments, &mut printer) {
-        Ok((is_complete, counterexample)) => printer.finish(is_complete, counterexample.as_ref()),
+        Ok(ending) => printer.finish(&ending),
         Err(Error::Stopped(stop)) => {
             note(format_args!("stopped: {stop}"));
-            printer.finish(false, None)
+            printer.finish(&Ending::default())
         }
         Err(error) => Err(error),
     }
 }
 
-/// Prints the models. Says whether they are all, and gives any counterexample.
-fn search(arguments: &Solve, printer: &mut Printer) -> Result<(bool, Option<soq::Model>), Error> {
+/// Prints the models.
+fn search(arguments: &Solve, printer: &mut Printer) -> Result<Ending, Error> {
     let (Solve { files, resources, .. }, started) = (arguments, Instant::now());
     set_last_word(Some(printer.unknown()));
     let problem = load(&files.input(Input::new(), resources), &resources.start())?;
-    *printer = Printer::new(arguments.output_format, problem.is_formula_file());
-    (printer.part, printer.lists_many) = (problem.part_fingerprint(), arguments.models != 1);
-    arguments.certificate.iter().try_for_each(|path| refuse_input(&problem, path))?;
-    let (reading, formula) = (started.elapsed(), ground_and_warn(&problem, files.ground_options(true))?);
+    *printer = Printer::new(arguments.output_format.unwrap_or(OutputFormat::default_for(problem.is_formula_file())));
+    printer.part = problem.part_fingerprint();
+    printer.lists_many = arguments.models != 1;
+    if let Some(path) = &arguments.certificate {
+        refuse_input(&problem, path)?;
+    }
+    let mut with_objectives = files.ground_options();
+    with_objectives.objectives = true;
+    let (reading, formula) = (started.elapsed(), ground_and_warn(&problem, with_objectives)?);
     printer.counts = formula.counts();
     if arguments.stats {
         note(format_args!("reading    {:.3} s\n{}", reading.as_secs_f64(), formula.statistics().trim_end()));
@@ -91,23 +97,27 @@ fn search(arguments: &Solve, printer: &mut Printer) -> Result<(bool, Option<soq:
     let (options, started) = (arguments.solver.options(arguments.models), Instant::now());
     set_last_word((options.external.is_empty() && !formula.has_objective()).then(|| printer.unknown()));
     if let Some(path) = &arguments.certificate {
-        let plain = formula.has_objective().then(|| problem.ground(files.ground_options(false))).transpose()?;
+        let plain = formula.has_objective().then(|| problem.ground(files.ground_options())).transpose()?;
         let (certificate, answer) = plain.as_ref().unwrap_or(&formula).certify(&options)?;
         write_to(Some(path), |out| certificate.write(out))?;
         if answer.truth == Some(false) || (arguments.models == 1 && plain.is_none()) {
-            answer.model.iter().try_for_each(|model| printer.model(model))?;
-            return Ok((answer.truth == Some(false), answer.counterexample));
+            if let Some(model) = &answer.model {
+                printer.model(model)?;
+            }
+            return Ok(Ending { is_complete: answer.truth == Some(false), counterexample: answer.counterexample });
         }
     }
     let mut models = formula.solve(&options)?.on_improvement(|model| {
         note(format_args!("found a model with objective {}", spell_objective(model.objective())))
     });
-    models.by_ref().try_for_each(|model| Ok::<(), Error>(printer.model(&model?)?))?;
+    for model in models.by_ref() {
+        printer.model(&model?)?;
+    }
     set_last_word(None);
     if arguments.stats {
         note(format_args!("solving    {:.3} s, by {}", started.elapsed().as_secs_f64(), models.method()));
     }
-    let ending = (models.is_complete(), models.counterexample());
+    let ending = Ending { is_complete: models.is_complete(), counterexample: models.counterexample() };
     // The process is about to end, and freeing a large solver can take longer than the search did.
     std::mem::forget(models);
     std::mem::forget((formula, problem));
@@ -123,8 +133,10 @@ fn format_by_ending(name: &str) -> Option<Format> {
 pub fn ground(arguments: &Ground) -> Outcome {
     let started = Instant::now();
     let problem = start(&arguments.files, &arguments.resources)?;
-    arguments.output.iter().try_for_each(|path| refuse_input(&problem, path))?;
-    let (reading, formula) = (started.elapsed(), ground_and_warn(&problem, arguments.files.ground_options(false))?);
+    if let Some(path) = &arguments.output {
+        refuse_input(&problem, path)?;
+    }
+    let (reading, formula) = (started.elapsed(), ground_and_warn(&problem, arguments.files.ground_options())?);
     let name = arguments.output.as_ref().map(|path| path.to_string_lossy().to_lowercase()).unwrap_or_default();
     let (format, started) = (
         arguments.format.or_else(|| format_by_ending(name.trim_end_matches(".gz"))).unwrap_or_default(),
@@ -175,7 +187,7 @@ fn list_culprits(heading: &str, culprits: &[Culprit]) -> Result<(), Error> {
 
 fn start_solving(Question { files, solver, resources }: &Question) -> Result<(Problem, soq::SolveOptions), Error> {
     let (problem, options) = (start(files, resources)?, solver.options(1));
-    set_last_word(options.external.is_empty().then(|| (String::new(), UNKNOWN)));
+    set_last_word(options.external.is_empty().then_some(LastWord::SILENT));
     Ok((problem, options))
 }
 
@@ -190,7 +202,7 @@ pub fn check(arguments: &Check) -> Outcome {
 
 pub fn explain(arguments: &Question) -> Outcome {
     let (problem, options) = start_solving(arguments)?;
-    match problem.explain(arguments.files.ground_options(false), &options)? {
+    match problem.explain(arguments.files.ground_options(), &options)? {
         None => print("SATISFIABLE\nThere is no conflict to explain.\n")?,
         Some(culprits) => {
             list_culprits("UNSATISFIABLE\nThese cannot all hold, though any but one of them can:", &culprits)?
@@ -200,19 +212,21 @@ pub fn explain(arguments: &Question) -> Outcome {
 }
 
 pub fn decode(Decode { formula, answer, reading }: &Decode) -> Outcome {
-    set_last_word(Some((String::new(), UNKNOWN)));
+    set_last_word(Some(LastWord::SILENT));
     let decoded = soq::decode(formula, answer, reading.trust, &reading.resources.limits(), &reading.resources.start())?;
-    Printer::new(reading.output_format, decoded.is_of_formula_file).decoded(&decoded)
+    Printer::new(reading.output_format.unwrap_or(OutputFormat::default_for(decoded.is_of_formula_file)))
+        .decoded(decoded)
 }
 
 pub fn join(Join { folder, reading }: &Join) -> Outcome {
-    set_last_word(Some((String::new(), UNKNOWN)));
+    set_last_word(Some(LastWord::SILENT));
     let decoded = soq::join(folder, reading.trust, &reading.resources.limits(), &reading.resources.start())?;
-    Printer::new(reading.output_format, decoded.is_of_formula_file).decoded(&decoded)
+    Printer::new(reading.output_format.unwrap_or(OutputFormat::default_for(decoded.is_of_formula_file)))
+        .decoded(decoded)
 }
 
 pub fn verify(Verify { files, certificate: path, dimacs, resources }: &Verify) -> Outcome {
-    set_last_word(Some((String::new(), UNKNOWN)));
+    set_last_word(Some(LastWord::SILENT));
     let budget = resources.start();
     let certificate = Certificate::read(path, &resources.limits(), &budget)?;
     // The stored constants are those of a specification, and mean nothing for its exported formula.
@@ -245,14 +259,12 @@ pub fn verify(Verify { files, certificate: path, dimacs, resources }: &Verify) -
 }
 
 pub fn trace(arguments: &Trace) -> Outcome {
-    let formula =
-        ground_and_warn(&start(&arguments.files, &arguments.resources)?, arguments.files.ground_options(false))?;
+    let formula = ground_and_warn(&start(&arguments.files, &arguments.resources)?, arguments.files.ground_options())?;
     write_to(None, |out| formula.trace(arguments.system, arguments.format == Format::Dot, out).map(drop)).map(|()| 0)
 }
 
 pub fn split(arguments: &Split) -> Outcome {
-    let formula =
-        ground_and_warn(&start(&arguments.files, &arguments.resources)?, arguments.files.ground_options(false))?;
+    let formula = ground_and_warn(&start(&arguments.files, &arguments.resources)?, arguments.files.ground_options())?;
     set_last_word(None);
     let parts = formula.split(arguments.parts as usize, arguments.format, &arguments.output)?;
     note(format_args!(

@@ -13,7 +13,7 @@ pub fn play(Question { files, solver, resources }: &Question) -> Outcome {
     // Ctrl-C must end a prompt, so it is only caught where a solver of the user's would be left behind.
     let budget = if options.external.is_empty() { resources.unsupervised() } else { resources.start() };
     super::supervision::hide_progress();
-    let formula = ground_and_warn(&load(&files.input(Input::new(), resources), &budget)?, files.ground_options(false))?;
+    let formula = ground_and_warn(&load(&files.input(Input::new(), resources), &budget)?, files.ground_options())?;
     let (mut game, mut out, mut lines) =
         (formula.play(&options)?, std::io::stdout(), std::io::stdin().lock().split(b'\n'));
     let (mine, yours) = if game.truth() { ("exists", "forall") } else { ("forall", "exists") };
@@ -24,7 +24,11 @@ pub fn play(Question { files, solver, resources }: &Question) -> Outcome {
     )?;
     let (mut has_moved, mut last_hint) = (true, String::new());
     loop {
-        game.replies().iter().filter(|_| has_moved).try_for_each(|reply| writeln!(out, "soq plays {reply}"))?;
+        if has_moved {
+            for reply in game.replies() {
+                writeln!(out, "soq plays {reply}")?;
+            }
+        }
         let Some(question) = game.question() else { return Ok(writeln!(out, "soq wins.").map(|()| 0)?) };
         if question.hint != last_hint {
             writeln!(out, "Choose {}.", question.hint)?;

@@ -16,10 +16,22 @@ static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
 
 /// What to print, and the exit code, if the run must be ended from outside. It is there only while nothing
 /// has been printed, and no file or child process would be left behind.
-static LAST_WORD: Mutex<Option<(String, u8)>> = Mutex::new(None);
+static LAST_WORD: Mutex<Option<LastWord>> = Mutex::new(None);
 
-pub fn set_last_word(word: Option<(String, u8)>) {
-    LAST_WORD.lock().into_iter().for_each(|mut slot| *slot = word.clone());
+pub struct LastWord {
+    pub text: String,
+    pub exit_code: u8,
+}
+
+impl LastWord {
+    /// Prints nothing, and exits as an unknown answer does.
+    pub const SILENT: LastWord = LastWord { text: String::new(), exit_code: super::UNKNOWN };
+}
+
+pub fn set_last_word(word: Option<LastWord>) {
+    if let Ok(mut slot) = LAST_WORD.lock() {
+        *slot = word;
+    }
 }
 
 /// Makes Ctrl-C and termination cancel the budget. A second signal ends the process at once.
@@ -43,14 +55,14 @@ pub fn supervise(budget: &Budget) {
                     bar.set_message(format!("{} s: {}", started.elapsed().as_secs(), budget.progress()));
                 }
             }
-            if let Some(stop) =
-                budget.stopped().filter(|_| stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE)
-                && let Ok(Some((text, code))) = LAST_WORD.lock().as_deref()
+            if let Some(stop) = budget.stopped()
+                && stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE
+                && let Ok(Some(LastWord { text, exit_code })) = LAST_WORD.lock().as_deref()
             {
                 hide_progress();
                 super::note(format_args!("stopped: {stop}"));
                 let _ = std::io::Write::write_all(&mut std::io::stdout(), text.as_bytes());
-                std::process::exit((*code).into());
+                std::process::exit((*exit_code).into());
             }
         }
     });

@@ -64,7 +64,7 @@ impl Domain {
     /// The bounds, if it is every integer between them in ascending order.
     #[inline]
     pub fn as_range(&self) -> Option<(i64, i64)> {
-        self.integers.filter(|_| self.listed.is_none() && self.len > 0)
+        if self.listed.is_none() && self.len > 0 { self.integers } else { None }
     }
 
     #[inline]

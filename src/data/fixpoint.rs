@@ -59,7 +59,9 @@ pub fn saturate(
         changed.clear();
         changed.extend((0..targets.len()).filter(|&target| fixpoint.growing[target].next_round()));
         if changed.is_empty() {
-            fixpoint.growing.into_iter().for_each(|target| target.finish(join.universe));
+            for target in fixpoint.growing {
+                target.finish(join.universe);
+            }
             return Ok(());
         }
         fixpoint.round += 1;

@@ -19,9 +19,8 @@ impl KnownFunction {
         let graph = self.graph.table();
         match graph.find(args) {
             Some(row) => Some(graph.cell(row, args.len())),
-            None => {
-                self.otherwise.filter(|_| self.graph.sort.iter().zip(args).all(|(ty, &arg)| ty.contains(arg, universe)))
-            }
+            None if self.graph.sort.iter().zip(args).all(|(ty, &arg)| ty.contains(arg, universe)) => self.otherwise,
+            None => None,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::qcir_tokens::{Statement, Statements, split_sign};
+use super::qcir_tokens::{Literal, Statement, Statements, split_sign};
 use super::{Counts, FormulaFile};
 use crate::budget::{Budget, Limits};
 use crate::circuit::{Group, Lit, Node, Prefix, Quantifier, QuantifierTree, Var};
@@ -163,9 +163,9 @@ impl<'t> Builder<'t> {
 
     /// The literal of a variable, or of a gate that has been built.
     fn literal(&mut self, text: &'t str) -> Lit {
-        let (name, positive) = split_sign(text);
+        let Literal { name, sign } = split_sign(text);
         let gate = self.outline.gate_numbers.get(name).and_then(|&gate| self.outline.gates[gate].lit);
-        gate.unwrap_or_else(|| Lit::positive(self.variable(name))).signed(positive)
+        gate.unwrap_or_else(|| Lit::positive(self.variable(name))).under(sign)
     }
 
     /// Builds a gate after its inputs, with a stack of its own so that depth does not matter.
@@ -186,7 +186,7 @@ impl<'t> Builder<'t> {
                 pending.extend(
                     inputs
                         .iter()
-                        .filter_map(|input| self.outline.gate_numbers.get(split_sign(input).0))
+                        .filter_map(|input| self.outline.gate_numbers.get(split_sign(input).name))
                         .map(|&input| (input, false)),
                 );
             }

@@ -1,5 +1,6 @@
 //! Splits QCIR text into statements.
 
+use crate::connectives::Sign;
 use crate::source::{Diagnostic, Text};
 
 /// `keyword(list)`, `name = keyword(list)` or `name = keyword(list; body)`. Literals keep their `-`.
@@ -16,9 +17,16 @@ pub struct Statements<'t> {
     rest: &'t str,
 }
 
-/// The name in a literal, and whether it is positive.
-pub fn split_sign(literal: &str) -> (&str, bool) {
-    literal.strip_prefix('-').map_or((literal, true), |name| (name.trim_start(), false))
+pub struct Literal<'t> {
+    pub name: &'t str,
+    pub sign: Sign,
+}
+
+pub fn split_sign(literal: &str) -> Literal<'_> {
+    match literal.strip_prefix('-') {
+        Some(name) => Literal { name: name.trim_start(), sign: Sign::Negative },
+        None => Literal { name: literal, sign: Sign::Positive },
+    }
 }
 
 impl<'t> Statements<'t> {
@@ -50,12 +58,20 @@ impl<'t> Statements<'t> {
         }
     }
 
-    fn word(&mut self, may_be_negated: bool, wanted: &str) -> Result<&'t str, Diagnostic> {
+    fn literal(&mut self) -> Result<&'t str, Diagnostic> {
         self.skip();
         let start = self.rest;
-        if may_be_negated {
-            self.rest = split_sign(self.rest).0;
-        }
+        self.rest = split_sign(start).name;
+        self.word_from(start, "a literal")
+    }
+
+    fn word(&mut self, wanted: &str) -> Result<&'t str, Diagnostic> {
+        self.skip();
+        self.word_from(self.rest, wanted)
+    }
+
+    /// Reads a name, and gives the text from `start` to its end.
+    fn word_from(&mut self, start: &'t str, wanted: &str) -> Result<&'t str, Diagnostic> {
         let mut is_in_brackets = false;
         let ends = |byte: u8| {
             is_in_brackets = byte == b'[' || (is_in_brackets && byte != b']');
@@ -75,16 +91,16 @@ impl<'t> Statements<'t> {
         if start.is_empty() {
             return Ok(None);
         }
-        let first = self.word(false, "a quantifier block, the output or a gate")?;
+        let first = self.word("a quantifier block, the output or a gate")?;
         let (name, keyword) =
-            if self.take('=') { (Some(first), self.word(false, "the kind of the gate")?) } else { (None, first) };
+            if self.take('=') { (Some(first), self.word("the kind of the gate")?) } else { (None, first) };
         if !self.take('(') {
             return Err(self.expected(if name.is_some() { "`(`" } else { "`=` or `(`" }));
         }
         let (mut list, mut body) = (Vec::new(), None);
         loop {
             if self.take(';') {
-                body = Some(self.word(true, "a literal")?);
+                body = Some(self.literal()?);
             }
             if self.take(')') {
                 return Ok(Some(Statement {
@@ -98,7 +114,7 @@ impl<'t> Statements<'t> {
             if body.is_some() || (!list.is_empty() && !self.take(',')) {
                 return Err(self.expected(if body.is_some() { "`)`" } else { "`,` or `)`" }));
             }
-            list.push(self.word(true, "a literal")?);
+            list.push(self.literal()?);
         }
     }
 }

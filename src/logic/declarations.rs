@@ -41,7 +41,9 @@ pub fn analyse(
     let mut vocabulary = Vocabulary::new(sources, universe, limits);
     vocabulary.doubtful.extend(inputs.doubtful);
     let mut parts = Parts::default();
-    inputs.statements.into_iter().for_each(|statement| parts.sort_in(statement));
+    for statement in inputs.statements {
+        parts.sort_in(statement);
+    }
     let consts: Vec<(&Name, &Expr)> = parts.consts.iter().map(|(name, value)| (name, value)).collect();
     vocabulary.define_consts(&consts, &inputs.overrides);
     let is_open = vocabulary.declare_types(parts.types);
@@ -325,9 +327,13 @@ impl Vocabulary<'_> {
             for (name, parameter) in text.parameters.iter().flat_map(|typed| &typed.names).zip(parameters) {
                 checker.bind(name, parameter.map_or(Local::Broken, Local::Typed), 0);
             }
-            let body = checker.formula(&text.body).filter(|_| checker.vocabulary.globals.contains_key(&text.name.text));
+            let body = checker.formula(&text.body);
             self.theory.definitions[number].frame_size = checker.slots;
-            self.theory.definitions[number].body = body.unwrap_or(Formula::TRUE);
+            // A body that is in error has been reported, and is never ground.
+            self.theory.definitions[number].body = match body {
+                Some(body) if self.globals.contains_key(&text.name.text) => body,
+                _ => Formula::TRUE,
+            };
         }
     }
 

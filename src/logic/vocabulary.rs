@@ -97,8 +97,8 @@ impl<'a> Vocabulary<'a> {
     }
 
     pub fn domain(&mut self, name: &Name) -> Option<Arc<Domain>> {
-        let number = self.type_number(name).filter(|_| !self.doubtful.contains(&name.text))?;
-        Some(self.types[number].clone())
+        let number = self.type_number(name)?;
+        (!self.doubtful.contains(&name.text)).then(|| self.types[number].clone())
     }
 
     pub fn signature(&mut self, typed: &TypedNames) -> Option<Signature> {
@@ -131,9 +131,11 @@ impl<'a> Vocabulary<'a> {
 
     pub fn not_in_type(&self, value: Value, domain: &Arc<Domain>, span: Span) -> Diagnostic {
         let message = format!("`{}` is not an element of `{}`", self.universe.literal(value), domain.name);
-        match self.type_with(&[value]).filter(|_| self.universe.as_integer(value).is_none()) {
-            Some(other) => Diagnostic::at(span, message).help(format!("it is an element of `{}`", other.name)),
-            None => {
+        match self.type_with(&[value]) {
+            Some(other) if self.universe.as_integer(value).is_none() => {
+                Diagnostic::at(span, message).help(format!("it is an element of `{}`", other.name))
+            }
+            _ => {
                 let names = self.element_names(std::slice::from_ref(domain));
                 Diagnostic::at(span, message)
                     .suggest(nearest(&self.universe.text(value), names.iter().map(String::as_str)))

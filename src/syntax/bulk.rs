@@ -9,6 +9,8 @@ use crate::source::{Span, Text};
 
 /// Smaller sets go through the grammar.
 const SMALLEST_BULK: usize = 1024;
+/// So do longer integers, which might overflow.
+const LONGEST_INTEGER: usize = 18;
 
 /// `name = {…}` or `type Name = {…}` at the start of `text`, and the text after it.
 pub fn scan_statement<'a>(source: Text<'a>, text: &'a str, universe: &'a Universe) -> Option<(Statement, &'a str)> {
@@ -16,21 +18,36 @@ pub fn scan_statement<'a>(source: Text<'a>, text: &'a str, universe: &'a Univers
     let mut scanner = Scanner { source, rest: if is_type { skip_blank(&text[4..]) } else { text }, universe };
     let word = scanner.name()?;
     let name = Name { text: word.to_owned(), span: source.span(word) };
-    scanner.take("=").then_some(())?;
+    scanner.expect("=")?;
     let set = skip_blank(scanner.rest);
-    scanner.take("{").then_some(())?;
-    let (rows, has_arrows) = scanner.rows(word)?;
+    scanner.expect("{")?;
+    let Rows { rows, has_arrows } = scanner.rows(word)?;
     let set = &set[..set.len() - scanner.rest.len()];
     let after = skip_blank(scanner.rest);
     let ends_line = after.is_empty() || scanner.rest[..scanner.rest.len() - after.len()].contains('\n');
     let rest = after.strip_prefix('.').or((ends_line && !continues_statement(after)).then_some(after))?;
-    (set.len() >= SMALLEST_BULK).then_some(())?;
+    if set.len() < SMALLEST_BULK {
+        return None;
+    }
     let (span, whole) = (source.span(set), name.span.to(source.span(set)));
     let literal = Literal::Scanned { rows, has_arrows, span };
     if is_type {
         return Some((Statement::Type { name, elements: Some(literal), as_int: false }, rest));
     }
     Some((Statement::Value { name, value: literal, otherwise: None, span: whole }, rest))
+}
+
+struct Rows {
+    rows: Facts,
+    has_arrows: bool,
+}
+
+/// How a row is written. All rows of a set must agree in it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Shape {
+    arity: usize,
+    is_bracketed: bool,
+    has_arrow: bool,
 }
 
 struct Scanner<'a> {
@@ -48,9 +65,15 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline]
-    fn take(&mut self, token: &str) -> bool {
+    fn expect(&mut self, token: &str) -> Option<()> {
         self.skip();
-        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
+        self.rest = self.rest.strip_prefix(token)?;
+        Some(())
+    }
+
+    #[inline]
+    fn take(&mut self, token: &str) -> bool {
+        self.expect(token).is_some()
     }
 
     fn offset(&self) -> usize {
@@ -73,7 +96,9 @@ impl<'a> Scanner<'a> {
             first @ (b'0'..=b'9' | b'-') => {
                 let sign = usize::from(*first == b'-');
                 let (mut end, mut integer) = (sign, 0i64);
-                while let Some(digit @ b'0'..=b'9') = bytes.get(end).filter(|_| end < 18) {
+                while end < LONGEST_INTEGER
+                    && let Some(digit @ b'0'..=b'9') = bytes.get(end)
+                {
                     (end, integer) = (end + 1, integer * 10 + i64::from(digit - b'0'));
                 }
                 self.rest = &self.rest[end..];
@@ -89,7 +114,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Rows of one shape, up to and including the closing brace.
-    fn rows(&mut self, name: &str) -> Option<(Facts, bool)> {
+    fn rows(&mut self, name: &str) -> Option<Rows> {
         let mut rows = Facts::new(name, 0);
         let mut shape = None;
         loop {
@@ -105,11 +130,11 @@ impl<'a> Scanner<'a> {
                 }
                 if first_cell == 0 && rows.cells.len() > LARGEST_ARITY {
                     self.rest = before;
-                    return self.single_values(name).map(|rows| (rows, false));
+                    return self.single_values(name).map(|rows| Rows { rows, has_arrows: false });
                 }
             }
             if is_bracketed {
-                self.take(")").then_some(())?;
+                self.expect(")")?;
                 end = self.offset();
             }
             let has_arrow = self.take("->");
@@ -118,14 +143,18 @@ impl<'a> Scanner<'a> {
                 end = self.offset();
             }
             rows.arity = rows.cells.len() - first_cell;
-            let this = (rows.arity, is_bracketed, has_arrow);
-            (*shape.get_or_insert(this) == this).then_some(())?;
+            let this = Shape { arity: rows.arity, is_bracketed, has_arrow };
+            if *shape.get_or_insert(this) != this {
+                return None;
+            }
             rows.places.push(Span::new(self.source.file, start, end));
             let is_separated = self.take(";") || ((has_arrow || (is_bracketed && rows.arity > 1)) && self.take(","));
             if self.take("}") {
-                return Some((rows, has_arrow));
+                return Some(Rows { rows, has_arrows: has_arrow });
             }
-            is_separated.then_some(())?;
+            if !is_separated {
+                return None;
+            }
         }
     }
 

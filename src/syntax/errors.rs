@@ -119,6 +119,9 @@ fn starts_declaration(text: &str) -> bool {
 /// The names that a broken statement may have been meant to declare or give a value.
 pub fn names_declared(text: &str) -> impl Iterator<Item = &str> {
     let declares = starts_declaration(text) || ["define", "inductive"].contains(&first_word(text));
-    let head = text.split([':', '(', '\n']).next().filter(|_| declares).unwrap_or_default();
+    let head = match text.split([':', '(', '\n']).next() {
+        Some(head) if declares => head,
+        _ => "",
+    };
     head.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '\'').filter(|word| !word.is_empty())
 }

@@ -23,6 +23,14 @@ pub fn continues_statement(text: &str) -> bool {
     text.starts_with(starts) || text.starts_with("->") || is_else || ["and", "or", "mod"].contains(&word)
 }
 
+/// A place where a statement may end.
+#[derive(Clone, Copy)]
+pub struct End {
+    pub offset: usize,
+    /// Whether it cannot go on past it.
+    pub is_final: bool,
+}
+
 /// Walks a statement from one possible end to the next.
 pub struct Extent<'a> {
     text: &'a str,
@@ -39,7 +47,7 @@ impl<'a> Extent<'a> {
     }
 
     /// The next line end outside brackets, or the dot or the end of the file, which are final.
-    pub fn next_end(&mut self) -> (usize, bool) {
+    pub fn next_end(&mut self) -> End {
         let bytes = self.text.as_bytes();
         while let Some(&byte) = bytes.get(self.at) {
             let rest = &bytes[self.at..];
@@ -54,26 +62,26 @@ impl<'a> Extent<'a> {
                 b':' => self.guards = self.guards.saturating_sub(1),
                 b'"' => self.skip_string(),
                 b'.' if rest.starts_with(b"..") => self.at += 1,
-                b'.' => return (self.at, true),
+                b'.' => return End { offset: self.at, is_final: true },
                 b'#' | b'%' | b'\n' => {
                     let end = self.at - 1;
                     let next = skip_blank(&self.text[end..]);
                     self.at = self.text.len() - next.len();
                     if self.depth == 0 && !next.is_empty() && !continues_statement(next) {
-                        return (end, false);
+                        return End { offset: end, is_final: false };
                     }
                 }
                 _ => {}
             }
             self.deepest = self.deepest.max(self.depth + self.guards);
         }
-        (self.text.len(), true)
+        End { offset: self.text.len(), is_final: true }
     }
 
     pub fn final_end(&mut self) -> usize {
         loop {
-            if let (end, true) = self.next_end() {
-                return end;
+            if let End { offset, is_final: true } = self.next_end() {
+                return offset;
             }
         }
     }

@@ -67,19 +67,17 @@ pub fn parse_set(sources: &Sources, span: Span, limits: &Limits) -> Result<Expr,
 fn next_statement(sources: &Sources, builder: &Builder<'_>, text: &str) -> (Result<Statement, Diagnostic>, usize) {
     const MOST_LINE_ENDS: usize = 16;
     let mut extent = Extent::new(text);
-    let (mut end, mut is_final) = extent.next_end();
+    let mut end = extent.next_end();
     for _ in 0..MOST_LINE_ENDS {
-        if is_final || extent.deepest > builder.nesting {
+        if end.is_final || extent.deepest > builder.nesting {
             break;
         }
-        if let Ok(mut pairs) = Grammar::parse(Rule::short_statement, &text[..end]) {
-            return (statement(builder, next(&mut pairs)), end);
+        if let Ok(mut pairs) = Grammar::parse(Rule::short_statement, &text[..end.offset]) {
+            return (statement(builder, next(&mut pairs)), end.offset);
         }
-        (end, is_final) = extent.next_end();
+        end = extent.next_end();
     }
-    if !is_final {
-        end = extent.final_end();
-    }
+    let end = if end.is_final { end.offset } else { extent.final_end() };
     if extent.deepest > builder.nesting {
         return (Err(builder.too_deep(builder.source.span(&text[..end]))), end);
     }

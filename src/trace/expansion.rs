@@ -54,8 +54,9 @@ fn expand(cnf: &mut Cnf, names: &mut Vec<String>, universal: Var) {
             .iter()
             .filter(move |clause| !clause.contains(&Lit::new(universal, value)) && (!value || is_affected(clause)));
         let copies = &copies;
-        let image = move |lit: &Lit| {
-            copies.get(&lit.var()).filter(|_| value).map_or(*lit, |&copy| Lit::new(copy, lit.is_positive()))
+        let image = move |lit: &Lit| match copies.get(&lit.var()) {
+            Some(&copy) if value => Lit::new(copy, lit.is_positive()),
+            _ => *lit,
         };
         kept.map(move |clause| clause.iter().filter(|lit| lit.var() != universal).map(image).collect::<Vec<Lit>>())
     };

@@ -148,7 +148,8 @@ impl<'a> Analysis<'_, 'a> {
         context: &Context,
     ) -> Option<Vec<KnownTerm>> {
         let mut reader = TermReader::new(self, context, None);
-        reader.terms(terms).filter(|_| reader.unnested.is_empty())
+        let known = reader.terms(terms)?;
+        reader.unnested.is_empty().then_some(known)
     }
 
     pub(super) fn within(&self, term: &KnownTerm, domain: &Arc<Domain>) -> Cond {
