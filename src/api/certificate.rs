@@ -55,7 +55,8 @@ impl Formula {
     /// Decides the formula with the built-in engines that can show a whole strategy. Gives it with the answer.
     pub fn certify(&self, options: &SolveOptions) -> Result<(Certificate, Decoded), Error> {
         let (aiger, answer) = self.reference()?.certify(options)?;
-        Ok((Certificate(aiger), Decoded::new(&self.translation, self.translation.verdict(&answer))))
+        let verdict = self.translation.verdict(&answer, options, &self.budget);
+        Ok((Certificate(aiger), Decoded::new(&self.translation, verdict)))
     }
 
     /// Writes the DIMACS formula that is unsatisfiable exactly if the strategy wins.

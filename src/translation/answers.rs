@@ -1,11 +1,12 @@
 //! Puts a solver's answer in the user's terms.
 
 use super::Translation;
+use crate::budget::Budget;
 use crate::circuit::{Prefix, Quantifier};
 use crate::ground::{Choice, Role};
 use crate::model::Model;
 use crate::naming::{Naming, model_of, settled_first};
-use crate::solve::Answer;
+use crate::solve::{Answer, SolveOptions};
 
 pub enum Verdict {
     True(Model),
@@ -31,11 +32,11 @@ impl Translation {
         }
     }
 
-    pub fn verdict(&self, answer: &Answer) -> Verdict {
+    pub fn verdict(&self, answer: &Answer, options: &SolveOptions, budget: &Budget) -> Verdict {
         if answer.truth {
             Verdict::True(self.model(&self.qbf.prefix, answer, &[]))
         } else {
-            Verdict::False(self.refutation(&self.qbf.prefix, answer))
+            Verdict::False(self.counterexample(&self.qbf.prefix, answer, options, budget))
         }
     }
 }

@@ -111,6 +111,6 @@ impl Exported {
             }
             answer.chosen.extend(found.chosen.into_iter().filter(|var| block.contains(var)));
         }
-        Ok(self.translation.verdict(&answer))
+        Ok(self.translation.verdict(&answer, &SolveOptions::default(), budget))
     }
 }

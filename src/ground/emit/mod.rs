@@ -76,7 +76,8 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
     let (started, mut emitter) = (Instant::now(), Emitter::new(setting)?);
     budget.announce("deriving bounds".to_owned());
     let feasibility = if options.bounds { emitter.bound_unknowns()? } else { Feasibility::Possible };
-    if emitter.settle_unknowns()?.and(feasibility) == Feasibility::Impossible {
+    let feasibility = emitter.settle_unknowns()?.and(feasibility);
+    if feasibility == Feasibility::Impossible {
         emitter.matrix.clauses.push(&[]);
     }
     let bounds_time = started.elapsed();
@@ -87,6 +88,12 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
             last_announced = Instant::now();
         }
         records.push(emitter.record(sentence, |emitter, frame| emitter.assert_sentence(&sentence.formula, frame))?);
+    }
+    if feasibility == Feasibility::Impossible {
+        // Under bounds that contradict each other, a sentence that holds may have been ground to one that does not.
+        for record in &mut records {
+            record.claims.clear();
+        }
     }
     let mut scores = Vec::new();
     if options.objectives {
