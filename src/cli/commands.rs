@@ -169,11 +169,23 @@ fn list_culprits(heading: &str, culprits: &[Culprit]) -> Result<(), Error> {
     for culprit in culprits {
         text += &format!("{}: {}\n", culprit.place, culprit.text);
         for instance in culprit.instances.iter().take(MOST_INSTANCES) {
-            let more = if instance.facts.len() > MOST_FACTS { ", …" } else { "" };
-            let facts = (!instance.facts.is_empty())
-                .then(|| format!("given {}{more}", instance.facts[..instance.facts.len().min(MOST_FACTS)].join(", ")));
-            let elements = (!instance.elements.is_empty()).then(|| format!("for {}", instance.elements));
-            text += &format!("    {}\n", elements.into_iter().chain(facts).collect::<Vec<String>>().join("; "));
+            let mut remarks = Vec::new();
+            if !instance.elements.is_empty() {
+                remarks.push(format!("for {}", instance.elements));
+            }
+            if !instance.facts.is_empty() {
+                let more = if instance.facts.len() > MOST_FACTS { ", …" } else { "" };
+                remarks
+                    .push(format!("given {}{more}", instance.facts[..instance.facts.len().min(MOST_FACTS)].join(", ")));
+            }
+            if !remarks.is_empty() {
+                text += &format!("    {}\n", remarks.join("; "));
+            }
+            if let Some(counterexample) = &instance.counterexample {
+                for (name, value) in counterexample.values() {
+                    text += &format!("    counterexample: {name} = {value}\n");
+                }
+            }
         }
         if culprit.instances.len() > MOST_INSTANCES {
             text += &format!("    and {} more instances\n", culprit.instances.len() - MOST_INSTANCES);

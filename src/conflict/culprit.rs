@@ -1,5 +1,7 @@
 //! What is at fault, in the user's terms.
 
+use crate::model::Model;
+
 /// A sentence, clause template or clause that is at fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,4 +22,6 @@ pub struct Instance {
     pub elements: String,
     /// The known atoms that it rests on.
     pub facts: Vec<String>,
+    /// If it is a `forall` over relations or functions that is false by itself: values that make it so.
+    pub counterexample: Option<Model>,
 }

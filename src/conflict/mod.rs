@@ -1,6 +1,7 @@
 //! Says which sentences are at fault: in a problem with no model, or under a candidate that is none.
 
 mod candidate;
+mod claims;
 mod culprit;
 mod switched;
 
@@ -17,6 +18,7 @@ use crate::record::Record;
 use crate::report::{Error, Rendered};
 use crate::solve::SolveOptions;
 use crate::source::{Fallible, with_stack_for};
+use claims::Claims;
 use switched::{Switched, with_switches};
 
 /// Questions about one input.
@@ -54,7 +56,11 @@ impl Inquiry<'_> {
         let (mut itemised, grounding) = Itemised::ground(&setting)?;
         let mut switched = Switched::new(&grounding.qbf, &grounding.records, self.options, self.budget)?;
         let Some(conflict) = switched.conflict()? else { return Ok(None) };
-        let instance = |item: usize| Ok(Instance { elements: itemised.elements(item), facts: itemised.facts(item)? });
+        let claims = Claims::of(&grounding);
+        let instance = |item: usize| {
+            let counterexample = claims.counterexample(item, self.options, self.budget)?;
+            Ok(Instance { elements: itemised.elements(item), facts: itemised.facts(item)?, counterexample })
+        };
         switched.culprits(&conflict, &self.loaded.sources, instance).map(Some)
     }
 
@@ -63,7 +69,7 @@ impl Inquiry<'_> {
         let qbf = with_switches(qbf, &mut records);
         let mut switched = Switched::new(&qbf, &records, self.options, self.budget)?;
         let Some(conflict) = switched.conflict()? else { return Ok(None) };
-        let instance = |item: usize| Ok(Instance { elements: spell(item), facts: Vec::new() });
+        let instance = |item: usize| Ok(Instance { elements: spell(item), ..Instance::default() });
         switched.culprits(&conflict, &self.loaded.sources, instance).map(Some)
     }
 
@@ -83,7 +89,11 @@ impl Inquiry<'_> {
         let (itemised, grounding) = Itemised::ground(&setting)?;
         let mut switched = Switched::new(&grounding.qbf, &grounding.records, self.options, self.budget)?;
         let Some(broken) = switched.broken()? else { return Ok(None) };
-        let instance = |item: usize| Ok(Instance { elements: itemised.elements(item), facts: Vec::new() });
+        let claims = Claims::of(&grounding);
+        let instance = |item: usize| {
+            let counterexample = claims.counterexample(item, self.options, self.budget)?;
+            Ok(Instance { elements: itemised.elements(item), facts: Vec::new(), counterexample })
+        };
         switched.culprits(&broken, &self.loaded.sources, instance).map(Some)
     }
 }

@@ -123,3 +123,29 @@ pub struct Theory {
     /// The number of [`Site`](super::Site)s in all formulas.
     pub sites: usize,
 }
+
+impl Theory {
+    /// Whether `test` passes for every definition that the formula calls, directly or through others.
+    pub fn calls_only(&self, formula: &Formula, test: impl Fn(&Definition) -> bool) -> bool {
+        let (mut seen, mut pending) = (hashbrown::HashSet::new(), vec![formula]);
+        while let Some(formula) = pending.pop() {
+            let mut note = |part: &Formula| {
+                if let Formula::Call(_, call) = part
+                    && seen.insert(call.definition)
+                {
+                    pending.push(&self.definitions[call.definition].body);
+                }
+            };
+            formula.walk(&mut note, &mut |_| {});
+        }
+        seen.into_iter().all(|number| test(&self.definitions[number]))
+    }
+
+    /// Whether only known conditions keep the calls in the formula from going on for ever.
+    pub fn may_unfold_endlessly(&self, formula: &Formula) -> bool {
+        let ends = |definition: &Definition| {
+            !definition.is_recursive || (definition.is_inductive && !definition.is_over_all_integers())
+        };
+        !self.calls_only(formula, ends)
+    }
+}

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 pub use answers::Verdict;
 
+pub use counterexamples::Refuter;
 pub use exported::{CompleteMove, Exported};
 
 use crate::budget::{Budget, Limits};
