@@ -25,7 +25,7 @@ pub struct Statistics {
     pub grounding_time: Duration,
     /// The part of that time that went into bounds.
     pub bounds_time: Duration,
-    /// Each sentence, in the order of the text.
+    /// Each sentence or clause template, in the order of the text.
     pub sentences: Vec<SentenceStatistics>,
 }
 

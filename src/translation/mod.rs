@@ -55,9 +55,9 @@ impl Translation {
                 }
                 Content::Bule(bule) => {
                     let mut program = loaded.ground_bule(bule, budget, &mut warnings)?;
-                    let qbf = std::mem::take(&mut program.qbf);
+                    let (qbf, records) = (std::mem::take(&mut program.qbf), std::mem::take(&mut program.records));
                     let atoms = Atoms::of_bule(program, &qbf);
-                    Ok(Translation::plain(qbf, Naming::Atoms(atoms), loaded))
+                    Ok(Translation { records, ..Translation::plain(qbf, Naming::Atoms(atoms), loaded) })
                 }
                 Content::File(file, syntax) => Translation::of_file(file, *syntax, loaded),
             }
