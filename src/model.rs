@@ -126,6 +126,8 @@ pub(crate) enum Style {
 pub struct Model {
     pub(crate) style: Style,
     pub(crate) values: Vec<(String, Interpretation)>,
+    /// For a Bule counterexample that shows nothing: its false variables, which are then printed as text.
+    pub(crate) unshown: Vec<String>,
     pub(crate) witnesses: Option<Box<Model>>,
     pub(crate) objective: Vec<Option<i64>>,
     pub(crate) is_unproved: bool,
@@ -187,7 +189,10 @@ impl Display for Model {
     fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
         match self.style {
             Style::Symbols => self.values.iter().try_for_each(|(name, value)| writeln!(f, "{name} = {value}")),
-            _ => writeln!(f, "{}", self.literals().collect::<Vec<String>>().join(" ")),
+            _ => {
+                let unshown = self.unshown.iter().map(|name| format!("~{name}"));
+                writeln!(f, "{}", self.literals().chain(unshown).collect::<Vec<String>>().join(" "))
+            }
         }
     }
 }

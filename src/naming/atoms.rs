@@ -74,8 +74,13 @@ impl Atoms {
     pub fn model(&self, player: Quantifier, answer: &Answer) -> Model {
         let lits = self.shown(player).into_iter().map(|var| Lit::new(var, answer.chosen.contains(&var)));
         let value = |lit: Lit| (self.names[lit.index()].clone(), Interpretation::Truth(lit.is_positive()));
-        let values = lits.filter(|lit| !self.hidden.contains(lit)).map(value).collect();
-        Model { style: self.style, values, ..Model::default() }
+        let (hidden, shown): (Vec<Lit>, Vec<Lit>) = lits.partition(|lit| self.hidden.contains(lit));
+        let mut model = Model { style: self.style, values: shown.into_iter().map(value).collect(), ..Model::default() };
+        if player == Quantifier::Forall && model.values.is_empty() {
+            let falsified = hidden.into_iter().filter(|lit| !lit.is_positive());
+            model.unshown = falsified.map(|lit| self.names[lit.index()].clone()).collect();
+        }
+        model
     }
 
     /// The first word of a line is a number or `free`, and the second the signs that are shown, or `.`.
