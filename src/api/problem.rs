@@ -70,8 +70,8 @@ impl Problem {
         Inquiry { loaded: &self.loaded, options, budget: &self.budget }.explain(ground)
     }
 
-    /// The sentences that the first model in the file at `path` breaks; nothing if it is a model. Symbols that it
-    /// leaves out may take any value.
+    /// The sentences or clause templates that the first model in the file at `path` breaks; nothing if it is a model.
+    /// Symbols that it leaves out may take any value.
     pub fn check_model(&self, path: &Path, options: &SolveOptions) -> Result<Option<Vec<Culprit>>, Error> {
         Inquiry { loaded: &self.loaded, options, budget: &self.budget }.check_model(path)
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::ast::{Atom, Condition, Term};
+use super::matches::NamedSlot;
 use crate::connectives::Sign;
 use crate::data::{Arithmetic, Comparison, Cond, Expr, Join, Plan, Query, Relation, Slot, Variable};
 use crate::source::{Diagnostic, Span};
@@ -58,6 +59,13 @@ impl<'a> Bindings<'a> {
 
     pub fn frame_size(&self) -> usize {
         self.origins.len()
+    }
+
+    /// The variables that have a name, in the order of the text.
+    pub fn named(&self) -> Vec<NamedSlot> {
+        let is_named = |(slot, origin): &(Slot, &Origin<'_>)| self.slots.get(origin.name) == Some(slot);
+        let named = self.origins.iter().enumerate().filter(is_named);
+        named.map(|(slot, origin)| NamedSlot { name: origin.name.to_owned(), slot }).collect()
     }
 
     /// Bindings for a conditional literal, which sees these variables and has its own after `first_slot`.

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 
 use super::ast::{Body, Program, Statement, Visibility};
 use super::guards::{Predicate, predicate};
+use super::matches::{Matches, Matching};
 use super::program::{GroundProgram, spell_terms};
 use super::strata::Database;
 use super::templates::{Pattern, compile};
@@ -42,6 +43,12 @@ struct Declaration {
     span: Span,
 }
 
+#[derive(Clone, Copy)]
+struct Occurrence {
+    var: Var,
+    span: Span,
+}
+
 /// The order in which statements take effect. `#hide` has the last word.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
@@ -68,7 +75,8 @@ struct Instantiator<'a> {
     /// By variable.
     declarations: Vec<Option<Declaration>>,
     /// The first use of a variable that is not declared.
-    undeclared: Option<(Var, Span)>,
+    undeclared: Option<Occurrence>,
+    matching: Matching,
     join: Join<'a>,
     limits: &'a Limits,
 }
@@ -76,6 +84,7 @@ struct Instantiator<'a> {
 pub fn instantiate(
     program: &Program,
     database: &Database,
+    matching: Matching,
     join: Join<'_>,
     limits: &Limits,
     warnings: &mut Vec<Diagnostic>,
@@ -86,6 +95,7 @@ pub fn instantiate(
         families: Vec::new(),
         declarations: vec![None],
         undeclared: None,
+        matching,
         join,
         limits,
     };
@@ -100,8 +110,11 @@ pub fn instantiate(
             run.ground.qbf.clauses.truncate(first_clause);
             outcome = run.statement(statement, database, Arithmetic::Delayed);
         }
-        outcome.map_err(|fault| fault.or_at(statement.span))?;
+        let matches = outcome.map_err(|fault| fault.or_at(statement.span))?;
         if let Body::Clauses(_) = statement.body {
+            if matching == Matching::Kept {
+                run.ground.matches.push(matches);
+            }
             run.ground.records.push(Record {
                 span: statement.span,
                 clauses: first_clause..run.ground.qbf.clauses.len(),
@@ -122,9 +135,10 @@ impl Instantiator<'_> {
         })
     }
 
-    fn statement(&mut self, statement: &Statement, database: &Database, arithmetic: Arithmetic) -> Fallible<()> {
+    fn statement(&mut self, statement: &Statement, database: &Database, arithmetic: Arithmetic) -> Fallible<Matches> {
         let (join, mut lits) = (self.join, Vec::new());
         let template = compile(statement, database, arithmetic, join)?;
+        let mut matches = Matches::new(template.variables.clone());
         let families: Vec<Vec<usize>> =
             template.outputs.iter().map(|output| output.iter().map(|pattern| self.family(pattern)).collect()).collect();
         join.each(&template.plan, &mut vec![Value::default(); template.plan.frame_size()], |frame| {
@@ -156,11 +170,17 @@ impl Instantiator<'_> {
                             self.ground.visibility[lit.code()] = Some(visibility);
                         }
                     }
-                    _ => self.ground.qbf.clauses.push(&lits),
+                    _ => {
+                        self.ground.qbf.clauses.push(&lits);
+                        if self.matching == Matching::Kept {
+                            matches.add_clause(frame);
+                        }
+                    }
                 }
             }
             self.check_size(statement.span).map(|()| true)
-        })
+        })?;
+        Ok(matches)
     }
 
     /// Variables and literals so far. Empty clauses take room too.
@@ -210,7 +230,7 @@ impl Instantiator<'_> {
         self.ground.visibility.extend([None; 2]);
         self.declarations.push(None);
         if matches!(statement.body, Body::Clauses(_)) {
-            self.undeclared.get_or_insert((var, pattern.atom.span));
+            self.undeclared.get_or_insert(Occurrence { var, span: pattern.atom.span });
         }
         self.check_size(statement.span)?;
         Ok(Some(Lit::positive(var).under(pattern.sign)))
@@ -232,7 +252,7 @@ impl Instantiator<'_> {
         for (var, declared) in (1..).zip(&self.declarations[1..]) {
             blocks.entry(declared.map(|declared| declared.position)).or_default().push(var);
         }
-        if let Some((var, span)) = self.undeclared {
+        if let Some(Occurrence { var, span }) = self.undeclared {
             let others = match blocks[&None].len() - 1 {
                 0 => String::new(),
                 more => format!(", like {more} more"),

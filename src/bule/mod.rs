@@ -1,8 +1,10 @@
 //! Bule programs, ground on the same joins and into the same circuit as specifications.
 
 mod ast;
+mod candidate;
 mod guards;
 mod instances;
+mod matches;
 mod parser;
 mod plain_facts;
 mod program;
@@ -10,7 +12,9 @@ mod strata;
 mod templates;
 
 pub use ast::{Program, Visibility};
+pub use candidate::read_candidate;
 pub use instances::instantiate;
+pub use matches::Matching;
 pub use parser::parse;
 pub use program::{DefaultShow, GroundProgram};
 pub use strata::{Database, evaluate};

@@ -1,6 +1,7 @@
 //! A ground Bule program.
 
 use super::ast::Visibility;
+use super::matches::Matches;
 use crate::circuit::{Lit, Prefix, Qbf};
 use crate::data::{Universe, Value};
 use crate::record::Record;
@@ -30,6 +31,8 @@ pub struct GroundProgram {
     pub visibility: Vec<Option<Visibility>>,
     /// One for each clause template.
     pub records: Vec<Record>,
+    /// One for each record, if they were kept.
+    pub matches: Vec<Matches>,
 }
 
 impl GroundProgram {

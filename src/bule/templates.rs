@@ -2,6 +2,7 @@
 
 use super::ast::{Atom, Body, Condition, Literal, Program, Statement, Term};
 use super::guards::{Bindings, Wildcards};
+use super::matches::NamedSlot;
 use super::strata::Database;
 use crate::connectives::Sign;
 use crate::data::{Arithmetic, Expr, Join, Plan};
@@ -18,6 +19,8 @@ pub struct Pattern<'a> {
 /// A join, and what each of its solutions yields: one list of literals for each clause or atom.
 pub struct Template<'a> {
     pub plan: Plan,
+    /// The variables that the plan binds.
+    pub variables: Vec<NamedSlot>,
     pub level: Option<Expr>,
     pub outputs: Vec<Vec<Pattern<'a>>>,
 }
@@ -65,7 +68,8 @@ pub fn compile<'a>(
         return Err(Diagnostic::at(span, "a literal of a clause cannot have a range")
             .help("bind a variable in a guard, as in `X := 1..3 : p(X)`"));
     }
-    let mut template = Template { plan: guard.plan(arithmetic, join)?, level, outputs: Vec::new() };
+    let mut template =
+        Template { plan: guard.plan(arithmetic, join)?, variables: guard.named(), level, outputs: Vec::new() };
     // The plan's scratch slots are live while a literal's own join runs.
     let frame_size = template.plan.frame_size();
     for output in outputs {

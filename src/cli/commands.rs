@@ -173,6 +173,9 @@ fn list_culprits(heading: &str, culprits: &[Culprit]) -> Result<(), Error> {
             if !instance.elements.is_empty() {
                 remarks.push(format!("for {}", instance.elements));
             }
+            if !instance.bindings.is_empty() {
+                remarks.push(format!("where {}", instance.bindings));
+            }
             if !instance.facts.is_empty() {
                 let more = if instance.facts.len() > MOST_FACTS { ", …" } else { "" };
                 remarks

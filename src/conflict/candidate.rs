@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use crate::budget::Budget;
+use crate::bule::{self, GroundProgram};
+use crate::circuit::Lit;
 use crate::load::{Loaded, read_file};
 use crate::logic::{Theory, read_candidate};
 use crate::report::{Error, Rendered, Report};
@@ -19,6 +21,11 @@ fn with_first_model(path: &Path, loaded: &Loaded, budget: &Budget) -> Result<(So
         return Err(source.error(verdict, "this answer has no model to check")).rendered(&sources);
     }
     Ok((sources, file))
+}
+
+pub fn literals_of(program: &GroundProgram, path: &Path, loaded: &Loaded, budget: &Budget) -> Result<Vec<Lit>, Error> {
+    let (sources, file) = with_first_model(path, loaded, budget)?;
+    bule::read_candidate(sources.text(file), program).rendered(&sources)
 }
 
 /// The theory in which the symbols that the candidate has values for are known.

@@ -20,6 +20,8 @@ pub struct Culprit {
 pub struct Instance {
     /// Such as `x = a, y = b`, or a ground clause of a Bule program. Empty if there is only the one.
     pub elements: String,
+    /// For a ground clause of a Bule program, the values of its template's variables, such as `X = 2`.
+    pub bindings: String,
     /// The known atoms that it rests on.
     pub facts: Vec<String>,
     /// If it is a `forall` over relations or functions that is false by itself: values that make it so.

@@ -2,6 +2,7 @@
 
 mod candidate;
 mod claims;
+mod clauses;
 mod culprit;
 mod switched;
 
@@ -10,16 +11,19 @@ use std::path::Path;
 pub use culprit::{Culprit, Instance};
 
 use crate::budget::Budget;
-use crate::circuit::Qbf;
+use crate::bule::{GroundProgram, Matching};
+use crate::circuit::Lit;
+use crate::formats::FormulaFile;
 use crate::ground::{GroundOptions, Itemised};
-use crate::load::{Content, Loaded};
+use crate::load::{BuleProgram, Content, Loaded};
 use crate::logic::Theory;
 use crate::record::Record;
 use crate::report::{Error, Rendered};
 use crate::solve::SolveOptions;
 use crate::source::{Fallible, with_stack_for};
 use claims::Claims;
-use switched::{Switched, with_switches};
+use clauses::{Origin, SwitchedClauses};
+use switched::{Sought, Switched};
 
 /// Questions about one input.
 pub struct Inquiry<'i> {
@@ -33,67 +37,73 @@ pub type Blame = Option<Vec<Culprit>>;
 
 impl Inquiry<'_> {
     pub fn explain(&self, ground: GroundOptions) -> Result<Blame, Error> {
-        let Inquiry { loaded, budget, .. } = *self;
+        let loaded = self.loaded;
         let explain = || match &loaded.content {
-            Content::Specification(theory) => self.explain_theory(theory, ground),
-            Content::Bule(bule) => {
-                let program = loaded.ground_bule(bule, budget, &mut Vec::new())?;
-                self.explain_clauses(&program.qbf, program.records, |clause| {
-                    let lits = program.qbf.clauses.get(clause).iter().map(|lit| lit.spelt(&program.names));
-                    lits.collect::<Vec<String>>().join(" | ")
-                })
-            }
-            Content::File(file, _) => {
-                let record = |(at, &span)| Record { span, clauses: at..at + 1, ..Record::default() };
-                self.explain_clauses(&file.qbf, file.places.iter().enumerate().map(record).collect(), |_| String::new())
-            }
+            Content::Specification(theory) => self.blame_sentences(theory, ground, Sought::Conflict),
+            Content::Bule(bule) => self.blame_templates(&self.ground_bule(bule)?, &[], Sought::Conflict),
+            Content::File(file, _) => self.blame_clauses(file),
         };
         with_stack_for(loaded.limits.nesting, explain).rendered(&loaded.sources)
-    }
-
-    fn explain_theory(&self, theory: &Theory, ground: GroundOptions) -> Fallible<Blame> {
-        let setting = self.loaded.setting(theory, ground, self.budget);
-        let (mut itemised, grounding) = Itemised::ground(&setting)?;
-        let mut switched = Switched::new(&grounding.qbf, &grounding.records, self.options, self.budget)?;
-        let Some(conflict) = switched.conflict()? else { return Ok(None) };
-        let claims = Claims::of(&grounding);
-        let instance = |item: usize| {
-            let counterexample = claims.counterexample(item, self.options, self.budget)?;
-            Ok(Instance { elements: itemised.elements(item), facts: itemised.facts(item)?, counterexample })
-        };
-        switched.culprits(&conflict, &self.loaded.sources, instance).map(Some)
-    }
-
-    /// Each clause is an item, which `spell` describes.
-    fn explain_clauses(&self, qbf: &Qbf, mut records: Vec<Record>, spell: impl Fn(usize) -> String) -> Fallible<Blame> {
-        let qbf = with_switches(qbf, &mut records);
-        let mut switched = Switched::new(&qbf, &records, self.options, self.budget)?;
-        let Some(conflict) = switched.conflict()? else { return Ok(None) };
-        let instance = |item: usize| Ok(Instance { elements: spell(item), ..Instance::default() });
-        switched.culprits(&conflict, &self.loaded.sources, instance).map(Some)
     }
 
     /// What the first model in the file at `path` breaks.
     pub fn check_model(&self, path: &Path) -> Result<Blame, Error> {
         let Inquiry { loaded, budget, .. } = *self;
-        let Content::Specification(theory) = &loaded.content else {
-            return Err(Error::message("only the models of specifications can be checked"));
-        };
-        with_stack_for(loaded.limits.nesting, || {
-            self.check_theory(&candidate::theory_with(theory, path, loaded, budget)?).rendered(&loaded.sources)
+        with_stack_for(loaded.limits.nesting, || match &loaded.content {
+            Content::Specification(theory) => {
+                let candidate = candidate::theory_with(theory, path, loaded, budget)?;
+                self.blame_sentences(&candidate, GroundOptions::default(), Sought::Broken).rendered(&loaded.sources)
+            }
+            Content::Bule(bule) => {
+                let program = self.ground_bule(bule).rendered(&loaded.sources)?;
+                let given = candidate::literals_of(&program, path, loaded, budget)?;
+                self.blame_templates(&program, &given, Sought::Broken).rendered(&loaded.sources)
+            }
+            Content::File(..) => {
+                Err(Error::message("only the models of specifications and Bule programs can be checked"))
+            }
         })
     }
 
-    fn check_theory(&self, candidate: &Theory) -> Fallible<Blame> {
-        let setting = self.loaded.setting(candidate, GroundOptions::default(), self.budget);
-        let (itemised, grounding) = Itemised::ground(&setting)?;
-        let mut switched = Switched::new(&grounding.qbf, &grounding.records, self.options, self.budget)?;
-        let Some(broken) = switched.broken()? else { return Ok(None) };
+    fn ground_bule(&self, bule: &BuleProgram) -> Fallible<GroundProgram> {
+        self.loaded.ground_bule(bule, Matching::Kept, self.budget, &mut Vec::new())
+    }
+
+    fn blame_sentences(&self, theory: &Theory, ground: GroundOptions, sought: Sought) -> Fallible<Blame> {
+        let Inquiry { loaded, options, budget } = *self;
+        let setting = loaded.setting(theory, ground, budget);
+        let (mut itemised, grounding) = Itemised::ground(&setting)?;
         let claims = Claims::of(&grounding);
-        let instance = |item: usize| {
-            let counterexample = claims.counterexample(item, self.options, self.budget)?;
-            Ok(Instance { elements: itemised.elements(item), facts: Vec::new(), counterexample })
+        let describe = |item: usize| {
+            Ok(Instance {
+                elements: itemised.elements(item),
+                // Under a candidate, nearly everything is a fact.
+                facts: if sought == Sought::Conflict { itemised.facts(item)? } else { Vec::new() },
+                counterexample: claims.counterexample(item, options, budget)?,
+                bindings: String::new(),
+            })
         };
-        switched.culprits(&broken, &self.loaded.sources, instance).map(Some)
+        Switched::new(&grounding.qbf, &grounding.records, options, budget)?.blame(sought, &loaded.sources, describe)
+    }
+
+    fn blame_templates(&self, program: &GroundProgram, given: &[Lit], sought: Sought) -> Fallible<Blame> {
+        let Inquiry { loaded, options, budget } = *self;
+        let SwitchedClauses { qbf, records, origins } =
+            SwitchedClauses::new(&program.qbf, program.records.clone(), given);
+        let describe = |item: usize| {
+            let Origin { record, clause } = origins[item];
+            let lits: Vec<String> =
+                program.qbf.clauses.get(clause).iter().map(|lit| lit.spelt(&program.names)).collect();
+            let bindings = program.matches[record].spell(clause - records[record].clauses.start, &loaded.universe);
+            Ok(Instance { elements: lits.join(" | "), bindings, ..Instance::default() })
+        };
+        Switched::new(&qbf, &records, options, budget)?.blame(sought, &loaded.sources, describe)
+    }
+
+    fn blame_clauses(&self, file: &FormulaFile) -> Fallible<Blame> {
+        let record = |(at, &span)| Record { span, clauses: at..at + 1, ..Record::default() };
+        let switched = SwitchedClauses::new(&file.qbf, file.places.iter().enumerate().map(record).collect(), &[]);
+        let search = Switched::new(&switched.qbf, &switched.records, self.options, self.budget)?;
+        search.blame(Sought::Conflict, &self.loaded.sources, |_| Ok(Instance::default()))
     }
 }

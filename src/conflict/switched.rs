@@ -2,28 +2,19 @@
 
 use std::ops::Range;
 
-use super::{Culprit, Instance};
+use super::{Blame, Culprit, Instance};
 use crate::budget::Budget;
-use crate::circuit::{Clauses, Lit, Prefix, Qbf, Quantifier};
+use crate::circuit::{Lit, Qbf};
 use crate::record::{Item, Record};
 use crate::solve::{Session, SolveOptions, Use, minimal_conflict};
 use crate::source::{Fallible, Locator, Sources};
 
-/// Gives each clause a switch, and makes it an item of its record.
-pub fn with_switches(qbf: &Qbf, records: &mut [Record]) -> Qbf {
-    let mut switched = Qbf { circuit: qbf.circuit.clone(), clauses: Clauses::default(), prefix: Prefix::default() };
-    for record in records {
-        for clause in record.clauses.clone() {
-            let (switch, lits) = (switched.circuit.variable(0), qbf.clauses.get(clause));
-            switched.prefix.push(Quantifier::Exists, [switch.var()]);
-            record.items.push(Item { clause: switched.clauses.len(), is_false: lits.is_empty() });
-            switched.clauses.push(&[&[!switch], lits].concat());
-        }
-    }
-    for block in qbf.prefix.iter() {
-        switched.prefix.push(block.quantifier, block.vars.iter().copied());
-    }
-    switched
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sought {
+    /// Items that cannot hold together.
+    Conflict,
+    /// The items of each sentence that cannot hold even alone.
+    Broken,
 }
 
 pub struct Switched<'s> {
@@ -46,6 +37,20 @@ impl<'s> Switched<'s> {
         Ok(Switched { qbf, records, session, items, ranges })
     }
 
+    /// `describe` is given the number of each item that is at fault.
+    pub fn blame(
+        mut self,
+        sought: Sought,
+        sources: &Sources,
+        describe: impl FnMut(usize) -> Fallible<Instance>,
+    ) -> Fallible<Blame> {
+        let items = match sought {
+            Sought::Conflict => self.conflict()?,
+            Sought::Broken => self.broken()?,
+        };
+        items.map(|items| self.culprits(&items, sources, describe)).transpose()
+    }
+
     fn switches(&self, items: impl IntoIterator<Item = usize>) -> Vec<Lit> {
         items.into_iter().map(|item| !self.qbf.clauses.get(self.items[item].clause)[0]).collect()
     }
@@ -65,7 +70,7 @@ impl<'s> Switched<'s> {
     }
 
     /// A minimal set of items out of a minimal set of sentences, or nothing if there is a model.
-    pub fn conflict(&mut self) -> Fallible<Option<Vec<usize>>> {
+    fn conflict(&mut self) -> Fallible<Option<Vec<usize>>> {
         if self.holds(0..self.items.len())? {
             return Ok(None);
         }
@@ -76,7 +81,7 @@ impl<'s> Switched<'s> {
     }
 
     /// The items of each sentence that cannot hold even alone, or failing that a conflict among them.
-    pub fn broken(&mut self) -> Fallible<Option<Vec<usize>>> {
+    fn broken(&mut self) -> Fallible<Option<Vec<usize>>> {
         if self.items.iter().all(|item| !item.is_false) && self.holds(0..self.items.len())? {
             return Ok(None);
         }
@@ -92,7 +97,7 @@ impl<'s> Switched<'s> {
     }
 
     /// Groups the `chosen` items, which are in order, by their sentences.
-    pub fn culprits(
+    fn culprits(
         &self,
         chosen: &[usize],
         sources: &Sources,

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 pub use loader::{load, read_file};
 
 use crate::budget::{Budget, Limits};
-use crate::bule::{self, Database, GroundProgram, Program};
+use crate::bule::{self, Database, GroundProgram, Matching, Program};
 use crate::data::{Join, Universe};
 use crate::formats::{FormulaFile, Syntax};
 use crate::ground::{GroundOptions, Setting};
@@ -88,6 +88,7 @@ impl Loaded {
     pub fn ground_bule(
         &self,
         bule: &BuleProgram,
+        matching: Matching,
         budget: &Budget,
         warnings: &mut Vec<Diagnostic>,
     ) -> Fallible<GroundProgram> {
@@ -97,6 +98,6 @@ impl Loaded {
             let evaluated = bule::evaluate(&bule.program, &bule.given, join, &self.limits)?;
             bule.evaluated.get_or_init(|| evaluated);
         }
-        bule::instantiate(&bule.program, bule.database(), join, &self.limits, warnings)
+        bule::instantiate(&bule.program, bule.database(), matching, join, &self.limits, warnings)
     }
 }

@@ -13,6 +13,7 @@ pub use counterexamples::Refuter;
 pub use exported::{CompleteMove, Exported};
 
 use crate::budget::{Budget, Limits};
+use crate::bule::Matching;
 use crate::circuit::{Qbf, QuantifierTree};
 use crate::formats::{Counts, FormulaFile, Syntax};
 use crate::ground::{GroundOptions, Grounding, Score, ground};
@@ -54,7 +55,7 @@ impl Translation {
                     Ok(Translation { tree: Some(tree), scores, records, bounds_time, ..plain })
                 }
                 Content::Bule(bule) => {
-                    let mut program = loaded.ground_bule(bule, budget, &mut warnings)?;
+                    let mut program = loaded.ground_bule(bule, Matching::Forgotten, budget, &mut warnings)?;
                     let (qbf, records) = (std::mem::take(&mut program.qbf), std::mem::take(&mut program.records));
                     let atoms = Atoms::of_bule(program, &qbf);
                     Ok(Translation { records, ..Translation::plain(qbf, Naming::Atoms(atoms), loaded) })
