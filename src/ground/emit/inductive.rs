@@ -193,7 +193,7 @@ impl Emitter<'_> {
         }
         let row = rows.row(atom.number, instance.signature.sort.len());
         let mut frame = GroundCall::new(application.definition, row, &application.symbols, theory).frame(theory);
-        let body = self.formula(&definition.body, &mut frame)?;
+        let body = self.below_inductive_atom(|emitter| emitter.formula(&definition.body, &mut frame))?;
         self.matrix.check_size()?;
         Ok(body)
     }

@@ -40,6 +40,8 @@ impl GroundCall {
 pub struct Calls {
     /// The outermost first.
     chain: Vec<GroundCall>,
+    /// Where the calls begin that the innermost inductive atom has made.
+    start: usize,
     /// Those whose value is among the clauses already.
     asserted: HashSet<(GroundCall, Sign)>,
 }
@@ -55,11 +57,21 @@ impl Calls {
 
     /// A cycle of calls comes back to the call at the last power of two, as in Brent's cycle detection.
     fn is_repeated_by(&self, call: &GroundCall) -> bool {
-        self.chain.len().checked_ilog2().is_some_and(|power| self.chain[(1 << power) - 1] == *call)
+        let chain = &self.chain[self.start..];
+        chain.len().checked_ilog2().is_some_and(|power| chain[(1 << power) - 1] == *call)
     }
 }
 
 impl Emitter<'_> {
+    /// Runs `work` on the body of an inductive atom. A call in it may repeat one that led to the atom: when it comes
+    /// to the atom again it finds a placeholder, and ends.
+    pub(super) fn below_inductive_atom<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+        let outer = std::mem::replace(&mut self.calls.start, self.calls.chain.len());
+        let result = work(self);
+        self.calls.start = outer;
+        result
+    }
+
     /// Runs `work` on a new frame for the call, unless the unfolding shows no sign of ending.
     pub(super) fn unfold<T>(
         &mut self,
