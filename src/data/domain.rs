@@ -47,9 +47,15 @@ impl Domain {
         Domain { name: name.to_owned(), len: list.len() as u64, integers: bounds, listed: Some((list, positions)) }
     }
 
+    /// One too few for the range of all 64-bit integers, so it is for sizes and never for positions.
     #[inline]
     pub fn len(&self) -> u64 {
         self.len
+    }
+
+    /// The exact number of its elements.
+    pub fn count(&self) -> u128 {
+        self.as_range().map_or(self.len.into(), |(low, high)| u128::from(high.abs_diff(low)) + 1)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -87,7 +93,8 @@ impl Domain {
     pub fn value(&self, position: u64, universe: &Universe) -> Value {
         match &self.listed {
             Some((list, _)) => list[position as usize],
-            None => universe.integer(self.integers.map_or(0, |(low, _)| low).wrapping_add(position as i64)),
+            None => universe
+                .integer(self.integers.expect("a type that is not listed is a range").0.wrapping_add(position as i64)),
         }
     }
 

@@ -13,13 +13,13 @@ use crate::data::{Tuple, Value, each_tuple};
 pub struct Choice {
     entry: usize,
     args: Tuple,
-    values: u64,
+    last: u64,
     chosen: u64,
 }
 
 impl Choice {
     pub fn is_last(&self) -> bool {
-        self.chosen + 1 == self.values
+        self.chosen == self.last
     }
 
     /// Goes on to the next value. False if that has brought it back to the first.
@@ -74,7 +74,7 @@ impl Legend {
             graph.cells.extend_from_slice(args);
             graph.cells.push(match numbers.find(args).map(|row| &cells[row]) {
                 Some(cell) if cell.count(result) > 0 => {
-                    cell.candidate(position(cell).min(cell.count(result) - 1), result, &self.universe)
+                    cell.candidate(position(cell).min((cell.count(result) - 1) as u64), result, &self.universe)
                 }
                 _ => {
                     let choice = turned.iter().find(|choice| choice.args.as_slice() == args);
@@ -92,12 +92,17 @@ impl Legend {
         const ENOUGH: usize = 64;
         let mut choices = Vec::new();
         for (number, entry) in self.entries.iter().enumerate().filter(|(_, entry)| entry.role == Role::Shown) {
-            let values = entry.signature.result.as_ref().map_or(2, |result| result.len());
+            let values = entry.signature.result.as_ref().map_or(2, |result| result.count());
             if values > 1 && !matches!(entry.contents, Contents::Atoms { is_open: false, .. }) {
                 let mentioned = entry.numbered_rows();
                 each_tuple(&entry.signature.sort, &self.universe, |args| {
                     if mentioned.find(args).is_none() {
-                        choices.push(Choice { entry: number, args: Tuple::from_slice(args), values, chosen: 0 });
+                        choices.push(Choice {
+                            entry: number,
+                            args: Tuple::from_slice(args),
+                            last: (values - 1) as u64,
+                            chosen: 0,
+                        });
                     }
                     if choices.len() < ENOUGH { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
                 });

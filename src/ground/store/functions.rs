@@ -22,8 +22,8 @@ pub struct Cell {
 }
 
 impl Cell {
-    pub fn count(&self, result: &Domain) -> u64 {
-        self.candidates.as_ref().map_or(result.len(), |candidates| candidates.len() as u64)
+    pub fn count(&self, result: &Domain) -> u128 {
+        self.candidates.as_ref().map_or(result.count(), |candidates| candidates.len() as u128)
     }
 
     pub fn candidate(&self, position: u64, result: &Domain, universe: &Universe) -> Value {
@@ -138,12 +138,13 @@ impl Store<'_> {
         let is_number = cells.is_binary
             && cell.candidates.is_none()
             && result.as_range().is_some()
-            && count > setting.tuning.largest_listed_range;
-        matrix.expect_size(if is_number { 0 } else { count })?;
+            && count > setting.tuning.largest_listed_range.into();
+        let listed = if is_number { 0 } else { u64::try_from(count).unwrap_or(u64::MAX) };
+        matrix.expect_size(listed)?;
         let width = match count {
             0 | 1 => 0,
             _ if cells.is_binary => u64::from((count - 1).ilog2()) + 1,
-            _ => count,
+            _ => listed,
         };
         let Matrix { circuit, clauses, .. } = matrix;
         cell.lits = (0..width).map(|_| circuit.variable(group)).collect();
@@ -162,7 +163,7 @@ impl Store<'_> {
                     let is_spare = if is_top_level { Lit::FALSE } else { code.is_spare(circuit) };
                     code.as_number(is_spare, setting.integer(candidate(0)), circuit)
                 } else {
-                    total_cases((0..count).map(|at| Case { value: candidate(at), when: code.means(at, circuit) }))
+                    total_cases((0..listed).map(|at| Case { value: candidate(at), when: code.means(at, circuit) }))
                 }
             }
             _ => {
@@ -200,8 +201,8 @@ struct Code {
 }
 
 impl Code {
-    fn new(lits: &[Lit], count: u64) -> Code {
-        Code { bits: Bits::unsigned(lits, (1 << lits.len()) - 1), last: Bits::constant(i128::from(count) - 1) }
+    fn new(lits: &[Lit], count: u128) -> Code {
+        Code { bits: Bits::unsigned(lits, (1 << lits.len()) - 1), last: Bits::constant(count as i128 - 1) }
     }
 
     fn is_spare(&self, circuit: &mut Circuit) -> Lit {
