@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::operand::fits_64_bits;
+use super::operand::Interval;
 use super::{Case, Encoder, Operand, WeightedSum};
 use crate::circuit::{Bits, Lit};
 use crate::data::{Miss, Operator};
@@ -68,7 +68,9 @@ impl Encoder<'_> {
         let mut result = WeightedSum::default();
         match (operator, left, right) {
             (Operator::Multiply, Operand::Sum { sum, .. }, Operand::Known(factor))
-            | (Operator::Multiply, Operand::Known(factor), Operand::Sum { sum, .. }) => {
+            | (Operator::Multiply, Operand::Known(factor), Operand::Sum { sum, .. })
+// Larger weights could leave 128 bits.
+if sum.loose_range().fits_64_bits() => {
                 result.add_scaled(sum, self.integer(*factor));
             }
             (Operator::Add | Operator::Subtract, ..) if is_linear(left) && is_linear(right) => {
@@ -103,7 +105,7 @@ impl Encoder<'_> {
 fn number(bits: Bits, defined: Lit, span: Span) -> Operand {
     if defined == Lit::FALSE {
         Operand::Undefined
-    } else if fits_64_bits(bits.low, bits.high) {
+    } else if Interval::of(&bits).fits_64_bits() {
         Operand::Bits { bits: Rc::new(bits), defined }
     } else {
         Operand::Overflow(span)

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::operand::fits_64_bits;
+use super::operand::Interval;
 use super::{Case, Cases, Encoder, Operand, WeightedSum};
 use crate::circuit::{Bits, Lit};
 use crate::data::{Domain, Value};
@@ -33,8 +33,8 @@ impl Encoder<'_> {
     }
 
     pub fn sum(&self, sum: WeightedSum, defined: Lit, span: Span) -> Operand {
-        let (low, high) = (sum.low(), sum.high());
-        if !fits_64_bits(low, high) {
+        let Interval { low, high } = sum.range;
+        if !sum.range.fits_64_bits() {
             Operand::Overflow(span)
         } else if low == high && defined == Lit::TRUE {
             Operand::Known(self.setting.universe.integer(low as i64))
@@ -48,7 +48,10 @@ impl Encoder<'_> {
         Rc::new(match operand {
             Operand::Bits { bits, .. } => return bits.clone(),
             Operand::Known(value) => Bits::constant(self.integer(*value)),
-            Operand::Sum { sum, .. } => Bits::weighted_sum(self.circuit, &sum.terms, sum.constant),
+            Operand::Sum { sum, .. } => {
+                let bits = Bits::weighted_sum(self.circuit, &sum.terms, sum.constant);
+                bits.narrowed(sum.range.low, sum.range.high)
+            }
             Operand::Cases(cases) => {
                 let options: Vec<(Lit, Bits)> =
                     cases.options.iter().map(|case| (case.when, Bits::constant(self.integer(case.value)))).collect();
@@ -68,6 +71,9 @@ impl Encoder<'_> {
                 for case in &cases.options {
                     sum.add(case.when, self.integer(case.value));
                 }
+                let values = || cases.options.iter().map(|case| self.integer(case.value));
+                sum.range =
+                    Interval { low: values().fold(i128::MAX, i128::min), high: values().fold(i128::MIN, i128::max) };
             }
             _ => {
                 let bits = self.bits_of(operand);
@@ -76,6 +82,7 @@ impl Encoder<'_> {
                     sum.add(bits.bit(at), 1 << at);
                 }
                 sum.add(bits.bit(sign), -(1 << sign));
+                sum.range = Interval::of(&bits);
             }
         }
         Rc::new(sum)
@@ -87,10 +94,12 @@ impl Encoder<'_> {
             return sum.add(counts, self.integer(*value));
         }
         let (counts, weight) = (self.circuit.and(counts, weight.defined()), self.sum_of(weight));
+        let range = sum.range.plus(weight.range.only_if(counts));
         sum.add(counts, weight.constant);
         for &(lit, share) in &weight.terms {
             sum.add(self.circuit.and(counts, lit), share);
         }
+        sum.range = range;
     }
 
     pub fn options_within(&mut self, operand: &Operand, domain: &Domain) -> Fallible<Within> {

@@ -77,7 +77,7 @@ impl Encoder<'_> {
                 for (lit, (_, weight)) in sorted.into_iter().rev().zip(&sum.terms) {
                     penalties.push(Penalty { lit, weight: weight.abs() });
                 }
-                sum.low()
+                sum.loose_range().low
             }
             _ => {
                 let bits = self.bits_of(operand);

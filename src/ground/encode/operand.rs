@@ -42,10 +42,53 @@ pub struct WeightedSum {
     pub constant: i128,
     /// Literals with their weights.
     pub terms: Vec<(Lit, i128)>,
+    /// Its values wherever it is defined. That is narrower than the weights alone suggest where the literals depend on
+    /// each other, as the bits of a number and the cases of a term do.
+    pub range: Interval,
+}
+
+/// The integers from `low` to `high`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Interval {
+    pub low: i128,
+    pub high: i128,
+}
+
+impl Interval {
+    pub fn of(bits: &Bits) -> Interval {
+        Interval { low: bits.low, high: bits.high }
+    }
+
+    fn point(value: i128) -> Interval {
+        Interval { low: value, high: value }
+    }
+
+    pub fn fits_64_bits(self) -> bool {
+        i64::try_from(self.low).is_ok() && i64::try_from(self.high).is_ok()
+    }
+
+    /// Of a value in it that counts only where `lit` holds.
+    pub fn only_if(self, lit: Lit) -> Interval {
+        match lit {
+            Lit::TRUE => self,
+            Lit::FALSE => Interval::point(0),
+            _ => Interval { low: self.low.min(0), high: self.high.max(0) },
+        }
+    }
+
+    pub fn plus(self, other: Interval) -> Interval {
+        Interval { low: self.low + other.low, high: self.high + other.high }
+    }
+
+    fn times(self, factor: i128) -> Interval {
+        let (one, other) = (self.low * factor, self.high * factor);
+        Interval { low: one.min(other), high: one.max(other) }
+    }
 }
 
 impl WeightedSum {
     pub fn add(&mut self, lit: Lit, weight: i128) {
+        self.range = self.range.plus(Interval::point(weight).only_if(lit));
         if lit == Lit::TRUE {
             self.constant += weight;
         } else if lit != Lit::FALSE && weight != 0 {
@@ -54,18 +97,18 @@ impl WeightedSum {
     }
 
     pub fn add_scaled(&mut self, other: &WeightedSum, factor: i128) {
+        let range = self.range.plus(other.range.times(factor));
         self.constant += other.constant * factor;
         for &(lit, weight) in &other.terms {
             self.add(lit, weight * factor);
         }
+        self.range = range;
     }
 
-    pub fn low(&self) -> i128 {
-        self.constant + self.terms.iter().map(|&(_, weight)| weight.min(0)).sum::<i128>()
-    }
-
-    pub fn high(&self) -> i128 {
-        self.constant + self.terms.iter().map(|&(_, weight)| weight.max(0)).sum::<i128>()
+    /// Its values if its literals were independent.
+    pub fn loose_range(&self) -> Interval {
+        let widen = |range: Interval, &(lit, weight): &(Lit, i128)| range.plus(Interval::point(weight).only_if(lit));
+        self.terms.iter().fold(Interval::point(self.constant), widen)
     }
 }
 
@@ -93,8 +136,4 @@ impl Operand {
         let overflow = operands.clone().into_iter().find(|operand| matches!(operand, Operand::Overflow(_)));
         overflow.or_else(|| operands.into_iter().find(|operand| matches!(operand, Operand::Undefined))).cloned()
     }
-}
-
-pub fn fits_64_bits(low: i128, high: i128) -> bool {
-    i64::try_from(low).is_ok() && i64::try_from(high).is_ok()
 }
