@@ -8,6 +8,7 @@ mod formula;
 mod formulas;
 mod known;
 mod miniscope;
+mod order;
 mod prepare;
 mod recursion;
 mod relations;

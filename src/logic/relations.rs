@@ -7,7 +7,7 @@ use super::scope::{Checker, Meaning, Wanted};
 use super::vocabulary::counted;
 use super::{Argument, Formula, Known, Scope, Signature, Symbol, SymbolRef, Term, TypedVariable};
 use crate::connectives::Quantifier;
-use crate::data::{Comparison, Domain, LARGEST_ARITY, Relation, Sort, Table};
+use crate::data::{Comparison, Domain, LARGEST_ARITY, Relation, Sort, Table, Universe, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Item, Kind, Name};
 
@@ -49,6 +49,13 @@ impl TypedRelation {
 pub enum Expected<'s> {
     Sort(&'s Sort),
     Arity(usize),
+}
+
+/// What messages call the type of a column of a literal set.
+fn set_name(values: &[Value], universe: &Universe) -> String {
+    const MOST_NAMED: usize = 4;
+    let named: Vec<String> = values.iter().take(MOST_NAMED).map(|&value| universe.literal(value)).collect();
+    format!("{{{}{}}}", named.join("; "), if values.len() > MOST_NAMED { "; …" } else { "" })
 }
 
 impl Checker<'_, '_> {
@@ -123,8 +130,7 @@ impl Checker<'_, '_> {
         let facts = self.vocabulary.expand("", &rows, arity)?;
         let own_type = |column: usize| {
             let values: Vec<_> = (0..facts.len()).map(|row| facts.row(row)[column]).collect();
-            let declared = self.vocabulary.type_with(&values).filter(|domain| domain.integers().is_none());
-            declared.unwrap_or_else(|| Arc::new(Domain::list("set", values, universe)))
+            Arc::new(Domain::list(&set_name(&values, universe), values, universe))
         };
         let sort = match expected {
             Expected::Arity(_) => (0..arity).map(own_type).collect(),
@@ -198,6 +204,13 @@ impl Checker<'_, '_> {
             && inner.iter().zip(outer).all(|(inner, outer)| inner.is_subset(outer, self.vocabulary.universe))
     }
 
+    fn surroundings(&self, sort: &Sort) -> Sort {
+        let widen = |domain: &Arc<Domain>| {
+            if domain.integers().is_some() { domain.clone() } else { self.vocabulary.surroundings(domain) }
+        };
+        sort.iter().map(widen).collect()
+    }
+
     fn sort_fits(&self, found: &Sort, wanted: &Sort) -> bool {
         found.len() == wanted.len() && found.iter().zip(wanted).all(|(found, wanted)| self.fits(found, wanted))
     }
@@ -257,15 +270,16 @@ impl Checker<'_, '_> {
             ),
             (Some(_), None) => {
                 let right = self.relation(&sides[1], Expected::Arity(1))?;
-                (self.relation(&sides[0], Expected::Sort(&right.sort))?, right)
+                (self.relation(&sides[0], Expected::Sort(&self.surroundings(&right.sort)))?, right)
             }
             _ => {
                 let left = self.relation(&sides[0], Expected::Arity(1))?;
-                let right = self.relation(&sides[1], Expected::Sort(&left.sort))?;
+                let right = self.relation(&sides[1], Expected::Sort(&self.surroundings(&left.sort)))?;
                 (left, right)
             }
         };
-        if !self.sort_fits(&left.sort, &right.sort) && !self.sort_fits(&right.sort, &left.sort) {
+        let fits_beside = |inner: &Sort, outer: &Sort| self.sort_fits(inner, &self.surroundings(outer));
+        if !fits_beside(&left.sort, &right.sort) && !fits_beside(&right.sort, &left.sort) {
             return self.error(
                 span,
                 format!(

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::binders::Collected;
+use super::order::Order;
 use super::scope::{Checker, Meaning, Wanted};
 use super::vocabulary::counted;
 use super::{Formula, Term};
 use crate::data::{Comparison, Domain, Sort, Value};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Expr, Kind, Name};
 
 #[derive(Clone)]
@@ -151,32 +152,63 @@ impl Checker<'_, '_> {
         if self.is_integer(&left_type) && self.is_integer(&right_type) {
             return Some(Formula::compare(comparison, left, right));
         }
-        let universe = self.vocabulary.universe;
-        let is_order = matches!(comparison, Comparison::Less | Comparison::AtMost);
-        let common = match (&left_type, &right_type) {
-            (Type::Of(a), Type::Of(b)) if b.is_subset(a, universe) => Some(a.clone()),
-            (Type::Of(a), Type::Of(b)) if a.is_subset(b, universe) || (!is_order && a.meets(b, universe)) => {
-                Some(b.clone())
+        for (literal, other, side) in [(&left_type, &right_type, &sides[0]), (&right_type, &left_type, &sides[1])] {
+            if let (Type::Literal(value), Type::Of(domain)) = (literal, other) {
+                self.expect_beside(*value, domain, side.span)?;
             }
-            (Type::Of(_), Type::Of(_)) => None,
-            (Type::Of(domain), Type::Const(_)) | (Type::Const(_), Type::Of(domain)) => Some(domain.clone()),
-            (Type::Of(domain), Type::Literal(value)) | (Type::Literal(value), Type::Of(domain)) => {
-                if !domain.contains(*value, universe) && !Arc::ptr_eq(domain, &self.vocabulary.integers) {
-                    let side = usize::from(matches!(right_type, Type::Literal(_)));
-                    return self.vocabulary.fail(self.vocabulary.not_in_type(*value, domain, sides[side].span));
+        }
+        let refusal = |why: &str| {
+            let (left, right) = (self.describe(&left_type), self.describe(&right_type));
+            Diagnostic::at(span, format!("cannot compare {left} with {right}: {why}"))
+        };
+        let error = match comparison {
+            Comparison::Equal | Comparison::Unequal if self.can_be_equal(&left_type, &right_type) => {
+                return Some(Formula::compare(comparison, left, right));
+            }
+            Comparison::Equal | Comparison::Unequal => refusal("their types have no element in common"),
+            Comparison::Less | Comparison::AtMost => match self.vocabulary.order_between(&left_type, &right_type) {
+                Order::Of(domain) => {
+                    let rank = |term: Term| Term::Rank(domain.clone(), Box::new(term));
+                    return Some(Formula::compare(comparison, rank(left), rank(right)));
                 }
-                Some(domain.clone()).filter(|domain| domain.contains(*value, universe))
+                Order::Ambiguous([one, other]) => {
+                    refusal(&format!("`{}` and `{}` order their elements differently", one.name, other.name))
+                        .help("list the elements that they share in one order, or compare within one type")
+                }
+                Order::None => refusal("no one type orders both"),
+            },
+        };
+        self.vocabulary.fail(error)
+    }
+
+    /// An element that is written beside a term must be of its type.
+    fn expect_beside(&mut self, value: Value, domain: &Arc<Domain>, span: Span) -> Option<()> {
+        let vocabulary = &mut *self.vocabulary;
+        if Arc::ptr_eq(domain, &vocabulary.integers)
+            || domain.contains(value, vocabulary.universe)
+            || vocabulary.surroundings(domain).contains(value, vocabulary.universe)
+        {
+            return Some(());
+        }
+        vocabulary.fail(vocabulary.not_in_type(value, &vocabulary.surroundings(domain), span))
+    }
+
+    fn can_be_equal(&self, left: &Type, right: &Type) -> bool {
+        let (vocabulary, universe) = (&*self.vocabulary, self.vocabulary.universe);
+        match (left, right) {
+            (Type::Of(a), Type::Of(b)) => {
+                a.is_empty()
+                    || b.is_empty()
+                    || a.meets(b, universe)
+                    || vocabulary.surroundings(a).meets(&vocabulary.surroundings(b), universe)
+            }
+            (Type::Of(_), Type::Const(_)) | (Type::Const(_), Type::Of(_)) => true,
+            (Type::Of(domain), Type::Literal(_)) | (Type::Literal(_), Type::Of(domain)) => {
+                !Arc::ptr_eq(domain, &vocabulary.integers)
             }
             (Type::Literal(a) | Type::Const(a), Type::Literal(b) | Type::Const(b)) => {
-                self.vocabulary.type_with(&[*a, *b])
+                vocabulary.type_with(&[*a, *b]).is_some()
             }
-        };
-        let Some(domain) = common else {
-            let (left, right) = (self.describe(&left_type), self.describe(&right_type));
-            let why = if is_order { "no one type orders both" } else { "their types have no element in common" };
-            return self.error(span, format!("cannot compare {left} with {right}: {why}"));
-        };
-        let rank = |term: Term| if is_order { Term::Rank(domain.clone(), Box::new(term)) } else { term };
-        Some(Formula::compare(comparison, rank(left), rank(right)))
+        }
     }
 }
