@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Problem;
+use super::{Certificate, Problem};
 use crate::budget::{Budget, Limits};
 use crate::load::{Origin, Request, load};
 use crate::model::Element;
@@ -61,6 +61,13 @@ impl Input {
     /// Overrides a `const` by an integer or an element.
     pub fn constant(mut self, name: impl Into<String>, value: impl Into<String>) -> Input {
         self.0.constants.push((name.into(), value.into()));
+        self
+    }
+
+    /// Overrides the `const`s that were overridden when a certificate was made, unless [`constant`](Input::constant)
+    /// does. This has no effect on an input that is no specification.
+    pub fn constants_of(mut self, certificate: &Certificate) -> Input {
+        self.0.stored_constants = certificate.constants();
         self
     }
 

@@ -40,6 +40,11 @@ impl Problem {
         &self.loaded.warnings
     }
 
+    /// The `const`s that are overridden, each with its value.
+    pub fn constants(&self) -> &[(String, String)] {
+        &self.loaded.constants
+    }
+
     /// Whether it is a QDIMACS, DIMACS or QCIR file.
     pub fn is_formula_file(&self) -> bool {
         matches!(self.loaded.content, Content::File(..))

@@ -244,14 +244,9 @@ pub fn verify(Verify { files, certificate: path, dimacs, resources }: &Verify) -
     set_last_word(Some(LastWord::SILENT));
     let budget = resources.start();
     let certificate = Certificate::read(path, &resources.limits(), &budget)?;
-    // The stored constants are those of a specification, and mean nothing for its exported formula.
-    let is_specification =
-        |file: &std::path::PathBuf| file.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".soq");
-    let stored = certificate.constants().into_iter().filter(|_| files.files.iter().any(is_specification));
-    let problem = load(
-        &files.input(stored.fold(Input::new(), |input, (name, value)| input.constant(name, value)), resources),
-        &budget,
-    )?;
+    let problem = load(&files.input(Input::new().constants_of(&certificate), resources), &budget)?;
+    let constants: Vec<String> = problem.constants().iter().map(|(name, value)| format!("{name} = {value}")).collect();
+    let setting = if constants.is_empty() { String::new() } else { format!("This is for {}.\n", constants.join(", ")) };
     let formula = ground_and_warn(&problem, certificate.ground_options())?;
     if let Some(output) = dimacs {
         refuse_input(&problem, output)?;
@@ -264,10 +259,10 @@ pub fn verify(Verify { files, certificate: path, dimacs, resources }: &Verify) -
     }
     match formula.verify(&certificate)? {
         Verification::Proves(truth) => {
-            print(&format!("VERIFIED\nThe strategy wins, so the formula is {truth}.\n")).map(|()| 0)
+            print(&format!("VERIFIED\nThe strategy wins, so the formula is {truth}.\n{setting}")).map(|()| 0)
         }
         Verification::Beaten(play) => {
-            print(&format!("REFUTED\nThe strategy loses this play:\n{}\n", play.join("\n"))).map(|()| FAILURE)
+            print(&format!("REFUTED\nThe strategy loses this play:\n{}\n{setting}", play.join("\n"))).map(|()| FAILURE)
         }
         _ => Ok(FAILURE),
     }

@@ -43,9 +43,9 @@ pub fn load(request: &Request, budget: &Budget) -> Result<Loaded, Error> {
     let report = Report::new(&diagnostics, &sources);
     match content {
         Some(content) if diagnostics.iter().all(|diagnostic| diagnostic.is_warning) => Ok(Loaded {
+            constants: if let Content::Specification(_) = content { request.overrides() } else { Vec::new() },
             content,
             warnings: report,
-            constants: request.constants.clone(),
             sources,
             universe: universe.into(),
             paths,
@@ -241,7 +241,7 @@ impl<'a> Loader<'a> {
     }
 
     fn specification(&mut self, files: &[FileId], facts: Vec<Facts>, input: &Request) -> Fallible<Content> {
-        let mut inputs = Inputs { facts, overrides: input.constants.clone(), ..Inputs::default() };
+        let mut inputs = Inputs { facts, overrides: input.overrides(), ..Inputs::default() };
         for (name, path) in &input.tables {
             self.paths.push(std::fs::canonicalize(path).unwrap_or_else(|_| path.clone()));
             inputs.tables.push(TableFile { name: name.clone(), file: self.read(path)?, header: input.header });

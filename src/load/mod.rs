@@ -35,10 +35,24 @@ pub struct Request {
     pub facts: Vec<(String, Vec<Vec<Element>>)>,
     /// Names of `const`s, each with its value.
     pub constants: Vec<(String, String)>,
+    /// The same, as a certificate has them. They yield to `constants`, and only a specification takes them.
+    pub stored_constants: Vec<(String, String)>,
     pub header: Option<bool>,
     pub limits: Limits,
     pub tuning: Tuning,
     pub assumes_bule: bool,
+}
+
+impl Request {
+    /// The value that each overridden `const` of a specification ends up with.
+    fn overrides(&self) -> Vec<(String, String)> {
+        let mut overrides: Vec<(String, String)> = Vec::new();
+        for (name, value) in self.stored_constants.iter().chain(&self.constants) {
+            overrides.retain(|(earlier, _)| earlier != name);
+            overrides.push((name.clone(), value.clone()));
+        }
+        overrides
+    }
 }
 
 pub enum Content {
