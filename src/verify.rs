@@ -14,12 +14,17 @@ pub struct Challenge {
     pub images: Vec<Lit>,
 }
 
+/// The truth value that a strategy says its formula has.
+pub fn claim(aiger: &Aiger) -> Result<bool, String> {
+    match aiger.outputs.last() {
+        Some((name, code @ (0 | 1))) if name == "result" => Ok(*code == 1),
+        _ => Err("its last output must be `result`, and constant".to_owned()),
+    }
+}
+
 /// `names` has the name of each variable of `qbf`, by node. An error says why `aiger` is no strategy for it.
 pub fn challenge(qbf: &Qbf, names: &[String], aiger: &Aiger) -> Result<Challenge, String> {
-    let (claim, functions) = match aiger.outputs.split_last() {
-        Some(((name, code @ (0 | 1)), functions)) if name == "result" => (*code == 1, functions),
-        _ => return Err("its last output must be `result`, and constant".to_owned()),
-    };
+    let (claim, functions) = (claim(aiger)?, &aiger.outputs[..aiger.outputs.len() - 1]);
     let (winner, levels) = (Quantifier::winner(claim), qbf.prefix.levels(qbf.circuit.len()));
     let by_name: HashMap<&str, Var> = qbf.prefix.vars().map(|var| (names[var as usize].as_str(), var)).collect();
     let variable = |name: &str, owner: Quantifier| match by_name.get(name) {

@@ -36,6 +36,11 @@ impl Certificate {
         Ok(self.0.write(out)?)
     }
 
+    /// The truth value that it says its formula has. Only [`Formula::verify`] shows that it is right.
+    pub fn claim(&self) -> Option<bool> {
+        crate::verify::claim(&self.0).ok()
+    }
+
     /// The options under which its formula was ground.
     pub fn ground_options(&self) -> GroundOptions {
         Notes(&self.0.comments).ground_options()
@@ -57,6 +62,12 @@ impl Formula {
         let (aiger, answer) = self.reference()?.certify(options)?;
         let verdict = self.translation.verdict(&answer, options, &self.budget);
         Ok((Certificate(aiger), Decoded::new(&self.translation, verdict)))
+    }
+
+    /// Solves afresh, for a certificate that was made when the input was ground differently. The new one has been
+    /// verified. It is an error if the verdict is not the one that `old` claims.
+    pub fn renew(&self, old: &Certificate, options: &SolveOptions) -> Result<Certificate, Error> {
+        self.reference()?.renew(&old.0, options).map(Certificate)
     }
 
     /// Writes the DIMACS formula that is unsatisfiable exactly if the strategy wins.

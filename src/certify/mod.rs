@@ -11,10 +11,11 @@ use crate::budget::Budget;
 use crate::circuit::{Lit, Qbf, Quantifier, Var, to_cnf};
 use crate::formats::{Aiger, Fingerprint, Layout, Renumbered, Syntax, Unlabelled, fingerprint, write_dimacs};
 use crate::naming::{Naming, WithoutTable};
-use crate::report::{Error, Rendered};
+use crate::report::{Error, Rendered, Report};
 use crate::solve::{Answer, SolveOptions, satisfy};
+use crate::source::Diagnostic;
 use crate::translation::Translation;
-use crate::verify::{Challenge, challenge};
+use crate::verify::{Challenge, challenge, claim};
 
 /// What checking a certificate has shown.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +36,10 @@ pub struct Reference<'a> {
     fingerprint: String,
     /// For each of its variables, the one of the translation that it stands for.
     originals: Vec<Option<Var>>,
+}
+
+fn no_strategy(why: String) -> Error {
+    Error::message(format!("the certificate is no strategy: {why}"))
 }
 
 impl<'a> Reference<'a> {
@@ -81,10 +86,34 @@ impl<'a> Reference<'a> {
         let notes = Notes(&aiger.comments);
         notes.check_version()?;
         if notes.fingerprint().is_some_and(|stored| stored != self.fingerprint) {
-            return Err(Error::message("this certificate is for another formula"));
+            return Err(self.mismatch());
         }
-        challenge(&self.qbf, &self.names, aiger)
-            .map_err(|why| Error::message(format!("the certificate is no strategy: {why}")))
+        challenge(&self.qbf, &self.names, aiger).map_err(no_strategy)
+    }
+
+    fn mismatch(&self) -> Error {
+        let mut error = Diagnostic::new("this certificate is for another formula");
+        if self.translation.own_file.is_none() {
+            error = error
+                .help("if the input has not changed, this may be because another version of soq grounds it differently")
+                .help("`--renew FILE` solves it afresh, insists on the same verdict, and writes a new certificate");
+        }
+        Error::Invalid(Report::new([&error], &self.translation.sources))
+    }
+
+    /// A new strategy, which has been checked, for the verdict that `old` claims.
+    pub fn renew(&self, old: &Aiger, options: &SolveOptions) -> Result<Aiger, Error> {
+        Notes(&old.comments).check_version()?;
+        let claim = claim(old).map_err(no_strategy)?;
+        let (new, Answer { truth, .. }) = self.certify(options)?;
+        if truth != claim {
+            let why = format!("the certificate says that its formula is {claim}, but this one is {truth}");
+            return Err(Error::message(why));
+        }
+        match self.verify(&new)? {
+            Verification::Proves(_) => Ok(new),
+            Verification::Beaten(_) => Err(Error::message("the new strategy loses a play, which is a fault in soq")),
+        }
     }
 
     pub fn write_check(&self, aiger: &Aiger, out: &mut dyn Write) -> Result<(), Error> {

@@ -349,6 +349,9 @@ pub struct Verify {
     /// Also write the check as a DIMACS formula that is unsatisfiable exactly if the strategy wins
     #[arg(long, value_name = "FILE")]
     pub dimacs: Option<PathBuf>,
+    /// Solve afresh with the stored options, insist on the same verdict, and write a new certificate
+    #[arg(long, value_name = "FILE", conflicts_with = "dimacs")]
+    pub renew: Option<PathBuf>,
     #[command(flatten)]
     pub resources: Resources,
 }

@@ -5,14 +5,10 @@ use std::path::Path;
 use std::time::Instant;
 
 use clap::CommandFactory;
-use soq::{
-    Budget, Certificate, Culprit, Error, Format, Formula, GroundOptions, Input, Problem, Verification, write_whole,
-};
+use soq::{Budget, Culprit, Error, Format, Formula, GroundOptions, Input, Problem, write_whole};
 
 use super::answers::{Ending, OutputFormat, Printer, spell_objective};
-use super::arguments::{
-    Check, Cli, Decode, FORMATS, Files, Ground, Join, Question, Resources, Solve, Split, Trace, Verify,
-};
+use super::arguments::{Check, Cli, Decode, FORMATS, Files, Ground, Join, Question, Resources, Solve, Split, Trace};
 use super::supervision::{LastWord, hide_progress, set_last_word};
 use super::{FAILURE, Outcome, note, show};
 
@@ -34,16 +30,16 @@ pub fn ground_and_warn(problem: &Problem, options: GroundOptions) -> Result<Form
     Ok(formula)
 }
 
-fn refuse_input(problem: &Problem, output: &Path) -> Result<(), Error> {
-    if problem.reads(output) {
-        Err(Error::message(format!("{} is an input, and will not be written over", output.display())))
-    } else {
-        Ok(())
-    }
+pub fn refuse_input(problem: &Problem, output: &Path) -> Result<(), Error> {
+    if problem.reads(output) { Err(overwriting(output)) } else { Ok(()) }
+}
+
+pub fn overwriting(input: &Path) -> Error {
+    Error::message(format!("{} is an input, and will not be written over", input.display()))
 }
 
 /// Writes to standard output for `-` or no path.
-fn write_to(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Result<(), Error> {
+pub fn write_to(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Result<(), Error> {
     set_last_word(None);
     if let Some(path) = path.filter(|path| *path != Path::new("-")) {
         return write_whole(path, fill);
@@ -54,7 +50,7 @@ fn write_to(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> Result<(),
     Ok(out.flush()?)
 }
 
-fn print(text: &str) -> Result<(), Error> {
+pub fn print(text: &str) -> Result<(), Error> {
     write_to(None, |out| Ok(out.write_all(text.as_bytes())?))
 }
 
@@ -238,34 +234,6 @@ pub fn join(Join { folder, reading }: &Join) -> Outcome {
     let decoded = soq::join(folder, reading.trust, &reading.resources.limits(), &reading.resources.start())?;
     Printer::new(reading.output_format.unwrap_or(OutputFormat::default_for(decoded.is_of_formula_file)))
         .decoded(decoded)
-}
-
-pub fn verify(Verify { files, certificate: path, dimacs, resources }: &Verify) -> Outcome {
-    set_last_word(Some(LastWord::SILENT));
-    let budget = resources.start();
-    let certificate = Certificate::read(path, &resources.limits(), &budget)?;
-    let problem = load(&files.input(Input::new().constants_of(&certificate), resources), &budget)?;
-    let constants: Vec<String> = problem.constants().iter().map(|(name, value)| format!("{name} = {value}")).collect();
-    let setting = if constants.is_empty() { String::new() } else { format!("This is for {}.\n", constants.join(", ")) };
-    let formula = ground_and_warn(&problem, certificate.ground_options())?;
-    if let Some(output) = dimacs {
-        refuse_input(&problem, output)?;
-        if std::fs::canonicalize(output)
-            .is_ok_and(|output| std::fs::canonicalize(path).is_ok_and(|path| path == output))
-        {
-            return Err(Error::message(format!("{} is an input, and will not be written over", output.display())));
-        }
-        write_to(Some(output), |out| formula.write_check(&certificate, out))?;
-    }
-    match formula.verify(&certificate)? {
-        Verification::Proves(truth) => {
-            print(&format!("VERIFIED\nThe strategy wins, so the formula is {truth}.\n{setting}")).map(|()| 0)
-        }
-        Verification::Beaten(play) => {
-            print(&format!("REFUTED\nThe strategy loses this play:\n{}\n{setting}", play.join("\n"))).map(|()| FAILURE)
-        }
-        _ => Ok(FAILURE),
-    }
 }
 
 pub fn trace(arguments: &Trace) -> Outcome {

@@ -6,6 +6,7 @@ mod bule;
 mod commands;
 mod play;
 mod supervision;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -33,7 +34,7 @@ pub fn main() -> ExitCode {
         Command::Ground(arguments) => commands::ground(&arguments),
         Command::Check(arguments) => commands::check(&arguments),
         Command::Decode(arguments) => commands::decode(&arguments),
-        Command::Verify(arguments) => commands::verify(&arguments),
+        Command::Verify(arguments) => verify::verify(&arguments),
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Play(arguments) => play::play(&arguments),
         Command::Trace(arguments) => commands::trace(&arguments),
