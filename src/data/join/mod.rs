@@ -3,6 +3,7 @@
 mod linear;
 mod planner;
 mod run;
+mod sample;
 
 use std::sync::Arc;
 
@@ -27,11 +28,6 @@ pub struct Plan {
 impl Plan {
     pub fn frame_size(&self) -> usize {
         self.frame_size
-    }
-
-    /// Whether it is the plain product of some types, so that `rows` is exact.
-    pub fn is_product(&self) -> bool {
-        self.steps.iter().all(|step| matches!(step, Step::Each(..)))
     }
 }
 

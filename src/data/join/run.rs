@@ -1,6 +1,6 @@
 //! Runs a plan as nested loops over one frame of values.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use smallvec::SmallVec;
 
@@ -25,7 +25,7 @@ pub struct Join<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Halt {
+pub(super) enum Halt {
     Enough,
     Missed(Miss),
     TooWide,
@@ -34,7 +34,7 @@ enum Halt {
 }
 
 type Flow = Result<(), Halt>;
-type Frame = Vec<Value>;
+pub(super) type Frame = Vec<Value>;
 type Next<'a> = &'a mut dyn FnMut(&mut Frame) -> Flow;
 
 impl From<Stop> for Halt {
@@ -78,24 +78,22 @@ impl<'a> Join<'a> {
             }
         });
         frame.truncate(length);
-        match flow {
-            Ok(()) | Err(Halt::Enough | Halt::Spent) => fault.map_or(Ok(()), Err),
-            Err(Halt::Missed(miss)) => Err(miss.into()),
-            Err(Halt::TooWide) => {
-                Err(Diagnostic::limit("this range has too many elements", self.widest_span, "--max-domain").into())
-            }
-            Err(Halt::Stopped(stop)) => Err(stop.into()),
+        if let Err(halt) = flow {
+            fault = fault.or(self.fault_of(halt));
         }
+        fault.map_or(Ok(()), Err)
     }
 
-    /// The number of solutions, counted no further than `most`.
-    pub fn count(&self, plan: &Plan, frame: &mut Frame, most: u64) -> Fallible<u64> {
-        let mut count = 0;
-        self.each(plan, frame, |_| {
-            count += 1;
-            Ok(count < most)
-        })?;
-        Ok(count)
+    /// Nothing if the join has just ended early.
+    pub(super) fn fault_of(&self, halt: Halt) -> Option<Fault> {
+        match halt {
+            Halt::Enough | Halt::Spent => None,
+            Halt::Missed(miss) => Some(miss.into()),
+            Halt::TooWide => {
+                Some(Diagnostic::limit("this range has too many elements", self.widest_span, "--max-domain").into())
+            }
+            Halt::Stopped(stop) => Some(stop.into()),
+        }
     }
 
     #[inline]
@@ -109,7 +107,7 @@ impl<'a> Join<'a> {
 
     /// Puts the values of `exprs` in `row`, and says whether they all have one.
     #[inline]
-    fn fill(&self, row: &mut Tuple, exprs: &[Expr], frame: &[Value]) -> Result<bool, Halt> {
+    pub(super) fn fill(&self, row: &mut Tuple, exprs: &[Expr], frame: &[Value]) -> Result<bool, Halt> {
         Ok(self.defined(Expr::extend(row, exprs, frame, self.universe))?.is_some())
     }
 
@@ -122,7 +120,7 @@ impl<'a> Join<'a> {
         if rest.is_empty() { next(frame) } else { self.run(rest, frame, next) }
     }
 
-    fn run(&self, mut steps: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
+    pub(super) fn run(&self, mut steps: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
         while let [Step::Test(test), rest @ ..] = steps {
             if !self.passes(test, frame)? {
                 return Ok(());
@@ -241,6 +239,26 @@ impl<'a> Join<'a> {
         Ok(())
     }
 
+    /// The integers between `ends` that satisfy `bounds`, unless there are none.
+    pub(super) fn narrowed(
+        &self,
+        ends: Option<(i64, i64)>,
+        bounds: &[Bound],
+        frame: &[Value],
+    ) -> Result<Option<RangeInclusive<i64>>, Halt> {
+        let (low, high) = ends.unwrap_or((i64::MIN, i64::MAX));
+        let mut range = (i128::from(low), i128::from(high));
+        for bound in bounds {
+            match bound.narrow(&mut range, frame, self.universe) {
+                // A name is simply not equal to a sum.
+                Err(Miss::NotInteger) => return Ok(None),
+                outcome if self.defined(outcome)?.is_none() => return Ok(None),
+                _ => {}
+            }
+        }
+        Ok((range.0 <= range.1).then_some(range.0 as i64..=range.1 as i64))
+    }
+
     fn range(
         &self,
         slot: Slot,
@@ -250,27 +268,14 @@ impl<'a> Join<'a> {
         frame: &mut Frame,
         next: Next<'_>,
     ) -> Flow {
-        let (low, high) = domain.and_then(Domain::integers).unwrap_or((i64::MIN, i64::MAX));
-        let mut range = (i128::from(low), i128::from(high));
-        for bound in bounds {
-            match bound.narrow(&mut range, frame, self.universe) {
-                // A name is simply not equal to a sum.
-                Err(Miss::NotInteger) => return Ok(()),
-                outcome if self.defined(outcome)?.is_none() => return Ok(()),
-                _ => {}
-            }
-        }
-        if range.0 > range.1 {
-            return Ok(());
-        }
-        let integers = range.0 as i64..=range.1 as i64;
+        let Some(integers) = self.narrowed(domain.and_then(Domain::integers), bounds, frame)? else { return Ok(()) };
         let mut visit = |value: Value| {
             frame[slot] = value;
             self.then(rest, frame, next)
         };
         match domain.filter(|domain| domain.as_range().is_none()) {
             None => integers.map(|integer| self.universe.integer(integer)).try_for_each(visit),
-            Some(listed) if range.1 - range.0 < i128::from(listed.len()) => integers
+            Some(listed) if integers.end().abs_diff(*integers.start()) < listed.len() => integers
                 .map(|integer| self.universe.integer(integer))
                 .filter(|&value| listed.contains(value, self.universe))
                 .try_for_each(&mut visit),
@@ -335,7 +340,7 @@ impl<'a> Join<'a> {
 }
 
 #[inline]
-fn bind(frame: &mut [Value], slots: &[Slot], values: &[Value]) {
+pub(super) fn bind(frame: &mut [Value], slots: &[Slot], values: &[Value]) {
     slots.iter().zip(values).for_each(|(&slot, &value)| frame[slot] = value);
 }
 

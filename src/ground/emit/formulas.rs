@@ -53,11 +53,15 @@ impl<'a> Emitter<'a> {
     #[inline]
     fn gate(&mut self, connective: Connective, gather: impl FnOnce(&mut Self) -> Fallible<Progress>) -> Fallible<Lit> {
         let base = self.stack.len();
-        let lit = match (gather(self)?, connective) {
+        let progress = gather(self)?;
+        let (circuit, inputs) = (&mut self.matrix.circuit, &mut self.stack[base..]);
+        let size = circuit.size();
+        let lit = match (progress, connective) {
             (Progress::Decided, _) => Lit::constant(!connective.neutral()),
-            (Progress::Open, Connective::And) => self.matrix.circuit.and_of(&mut self.stack[base..]),
-            (Progress::Open, Connective::Or) => self.matrix.circuit.or_of(&mut self.stack[base..]),
+            (Progress::Open, Connective::And) => circuit.and_of(inputs),
+            (Progress::Open, Connective::Or) => circuit.or_of(inputs),
         };
+        self.unshared_size += (circuit.size() - size) as u64;
         self.stack.truncate(base);
         Ok(lit)
     }

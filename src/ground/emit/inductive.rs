@@ -153,7 +153,8 @@ impl Emitter<'_> {
         } else if atom.place.is_new {
             self.exploration.searches_begun += 1;
             let (epoch, symbols) = (Epoch(self.exploration.searches_begun), application.symbols.clone());
-            return self.explore(Search { epoch, component, symbols, atoms: vec![placeholder], placeholders_read: 0 });
+            let search = Search { epoch, component, symbols, atoms: vec![placeholder], placeholders_read: 0 };
+            return self.shared(|emitter| emitter.explore(search));
         }
         Ok(atom.lit)
     }

@@ -46,11 +46,12 @@ impl<'a> Emitter<'a> {
         let parts = all_parts.as_deref().unwrap_or(&guarded.residual);
         // A comparison of comprehensions can nest a quantifier inside a copy of itself.
         let saved = scope.row(frame);
-        let (mut forecast, mut progress) = (Forecast::new(self.matrix.size()), Progress::Open);
+        let mut forecast = Forecast::new(quantifier, &guarded.plan, parts, self.matrix.size());
+        let mut progress = Progress::Open;
         self.setting.join().each(&guarded.plan, frame, |frame| {
             progress = visit(self, parts, frame)?;
-            if forecast.count_instance() {
-                self.check_forecast(&mut forecast, &guarded.plan, frame)?;
+            if progress == Progress::Open && forecast.count_instance() {
+                self.check_forecast(&mut forecast, frame)?;
             }
             Ok(progress == Progress::Open)
         })?;

@@ -84,7 +84,7 @@ impl Emitter<'_> {
             return Ok(result.clone());
         }
         let mark = self.exploration.mark();
-        let result = compute(self)?;
+        let result = self.shared(compute)?;
         let remembered = Remembered { result: result.clone(), epoch: self.exploration.epoch_read_since(mark) };
         T::memos(&mut self.memos).entry(subject).or_default().results[number] = Some(remembered);
         Ok(result)

@@ -57,6 +57,8 @@ struct Emitter<'a> {
     store: Store<'a>,
     /// The inputs of the gates and clauses under construction.
     stack: Vec<Lit>,
+    /// The size of the junctions so far, without those that are remembered for other instances.
+    unshared_size: u64,
     plans: instances::Plans<'a>,
     memos: memo::Memos,
     quantifiers: quantifiers::Quantifiers,
@@ -127,6 +129,7 @@ impl<'a> Emitter<'a> {
             matrix: Matrix::new(setting),
             store: Store::new(setting)?,
             stack: Vec::new(),
+            unshared_size: 0,
             plans: instances::Plans::new(setting.theory),
             memos: memo::Memos::default(),
             quantifiers: quantifiers::Quantifiers::default(),
