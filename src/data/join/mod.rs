@@ -1,9 +1,12 @@
 //! Joins: plans that list the solutions of a condition, each once, through indexes.
 
 mod linear;
+mod nested;
+mod partial;
 mod planner;
 mod run;
 mod sample;
+mod scans;
 
 use std::sync::Arc;
 
