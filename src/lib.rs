@@ -47,6 +47,7 @@ mod solve;
 mod source;
 mod split;
 mod syntax;
+mod technique;
 mod trace;
 mod translation;
 mod tuning;
@@ -66,6 +67,8 @@ pub use play::Question;
 pub use report::{Error, Message, Report, Severity};
 pub use solve::{Engine, ExternalFormat, SolveOptions};
 pub use source::Place;
+#[doc(hidden)]
+pub use technique::Technique;
 pub use trace::System;
 #[doc(hidden)]
 pub use tuning::Tuning;

@@ -40,6 +40,12 @@ thresholds! {
     most_join_starts: usize = 8, least 1;
     /// How many nested conditions may be tried as the source of a join. That search is exponential in their depth.
     nested_join_fuel: usize = 400, least 0;
+    /// The same for comparisons that are restated as cases.
+    most_restatements: usize = 200, least 0;
+    /// Types with at most this many tuples are walked and tested. Solving a comparison for them would not pay.
+    largest_walked_product: u64 = 64, least 0;
+    /// A term over one variable is tabulated, so that it can be inverted, only if its type has at most this many elements.
+    largest_inverted_type: u64 = 1 << 26, least 0;
     /// A table is swept this often before it gets an index, since a few sweeps cost less than building one.
     most_sweeps: u32 = 32, least 0;
     /// A fixpoint marks its tuples in a bit set if its sort has at most this many, and else hashes them.

@@ -1,6 +1,7 @@
 //! Counting circuits. They are functions of their inputs, with no variables, so they are right under any quantifier.
 
 use super::{Bits, Circuit, Lit};
+use crate::technique::Technique;
 use crate::tuning::Tuning;
 
 impl Circuit {
@@ -27,6 +28,7 @@ impl Circuit {
                 return reached;
             }
         }
+        Technique::Adder.note();
         let sum = Bits::weighted_sum(self, &positive, 0);
         !sum.less(self, &Bits::constant(bound))
     }
@@ -61,6 +63,7 @@ impl Circuit {
         let mut merged = if left.len() * right.len() <= tuning.totalizer_advantage * network_gates {
             self.totalize(&left, &right, cap)
         } else {
+            Technique::SortingNetwork.note();
             let pad =
                 |side: &[Lit]| (0..width).map(|at| side.get(at).copied().unwrap_or(Lit::FALSE)).collect::<Vec<Lit>>();
             self.merge_odd_even(&pad(&left), &pad(&right))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Comparison, Domain, Expr, Relation, Slot};
+use super::{Comparison, Domain, Expr, Relation, Slot, Universe};
 use crate::connectives::{Connective, Quantifier, Sign};
 
 #[derive(Clone, Debug)]
@@ -91,6 +91,18 @@ impl Cond {
 
     pub fn compare(comparison: Comparison, left: Expr, right: Expr) -> Cond {
         Cond::Compare(Sign::Positive, comparison, left, right)
+    }
+
+    /// A comparison of constants as its truth value, and any other condition as it is.
+    pub fn folded(self, universe: &Universe) -> Cond {
+        if let Cond::Compare(sign, comparison, left, right) = &self
+            && left.is_constant()
+            && right.is_constant()
+            && let (Ok(left), Ok(right)) = (left.value(&[], universe), right.value(&[], universe))
+        {
+            return Cond::constant(comparison.holds(left, right, universe)).under(*sign);
+        }
+        self
     }
 
     /// Its connective and parts, if it is a junction.

@@ -107,6 +107,22 @@ pub enum Expr {
     Compound(Value, Vec<Expr>),
 }
 
+/// Functions and types are equal only if they are the same one.
+impl PartialEq for Expr {
+    fn eq(&self, other: &Expr) -> bool {
+        let same_head = match (self, other) {
+            (Expr::Slot(a), Expr::Slot(b)) => a == b,
+            (Expr::Const(a), Expr::Const(b)) | (Expr::Compound(a, _), Expr::Compound(b, _)) => a == b,
+            (Expr::Binary(a, _), Expr::Binary(b, _)) => a == b,
+            (Expr::Abs(_), Expr::Abs(_)) => true,
+            (Expr::Apply(a, _), Expr::Apply(b, _)) => Arc::ptr_eq(a, b),
+            (Expr::Rank(a, _), Expr::Rank(b, _)) => Arc::ptr_eq(a, b),
+            _ => false,
+        };
+        same_head && self.children() == other.children()
+    }
+}
+
 impl Expr {
     pub fn binary(operator: Operator, left: Expr, right: Expr) -> Expr {
         Expr::Binary(operator, Box::new([left, right]))
@@ -172,6 +188,29 @@ impl Expr {
     /// Whether it or any part of it passes `test`.
     pub fn any(&self, test: &impl Fn(&Expr) -> bool) -> bool {
         test(self) || self.children().iter().any(|child| child.any(test))
+    }
+
+    /// A part that passes `test` and has no other within it that does.
+    pub fn innermost(&self, test: &impl Fn(&Expr) -> bool) -> Option<&Expr> {
+        self.children().iter().find_map(|child| child.innermost(test)).or_else(|| test(self).then_some(self))
+    }
+
+    /// A copy that has `new` wherever it has `old`.
+    pub fn replacing(&self, old: &Expr, new: &Expr) -> Expr {
+        let within = |part: &Expr| part.replacing(old, new);
+        match self {
+            _ if self == old => new.clone(),
+            Expr::Slot(_) | Expr::Const(_) => self.clone(),
+            Expr::Binary(operator, sides) => Expr::binary(*operator, within(&sides[0]), within(&sides[1])),
+            Expr::Abs(inner) => Expr::Abs(Box::new(within(inner))),
+            Expr::Apply(function, args) => Expr::Apply(function.clone(), args.iter().map(within).collect()),
+            Expr::Rank(domain, inner) => Expr::Rank(domain.clone(), Box::new(within(inner))),
+            Expr::Compound(name, args) => Expr::Compound(*name, args.iter().map(within).collect()),
+        }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        !self.any(&|part| matches!(part, Expr::Slot(_)))
     }
 
     pub fn collect_slots(&self, slots: &mut Vec<Slot>) {

@@ -45,6 +45,10 @@ impl Bound {
         Some(())
     }
 
+    pub fn has_unit_factor(&self) -> bool {
+        self.factor.abs() == 1
+    }
+
     pub fn is_upper(&self) -> bool {
         self.factor > 0
     }

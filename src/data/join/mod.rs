@@ -1,9 +1,12 @@
 //! Joins: plans that list the solutions of a condition, each once, through indexes.
 
+mod congruence;
+mod inverse;
 mod linear;
 mod nested;
 mod partial;
 mod planner;
+mod restating;
 mod run;
 mod sample;
 mod scans;
@@ -15,6 +18,8 @@ pub use run::Join;
 
 use super::{Cond, Domain, Expr, Relation, Slot, Value};
 use crate::connectives::{Connective, Sign};
+use congruence::Congruence;
+use inverse::Inverse;
 use linear::Bound;
 
 #[derive(Debug)]
@@ -53,11 +58,15 @@ enum Step {
     /// The integers that linear constraints leave, within a type if there is one.
     Range(Slot, Option<Arc<Domain>>, Vec<Bound>),
     Span(Slot, Expr, Expr),
+    Inverse(Arc<Inverse>),
+    Congruence(Congruence),
     Assign(Slot, Expr),
     /// Binds the arguments of a compound term that has this name.
     Unpack(Expr, Value, Vec<Slot>),
     /// Branches that bind the same variables and have no solution in common.
     Union(Vec<Vec<Step>>),
+    /// The same, for the cases of one comparison.
+    Cases(Vec<Vec<Step>>),
     /// The different values that the steps give to the slots.
     Distinct(Vec<Step>, Vec<Slot>),
 }

@@ -73,17 +73,17 @@ impl Planner<'_> {
             let earlier_fail = branches[..at].iter().map(|earlier| !earlier.clone());
             Case::from(Cond::all([branches[at].clone()].into_iter().chain(earlier_fail)))
         };
-        self.union(subquery, (0..branches.len()).map(first_to_hold).collect())
+        self.union(subquery, (0..branches.len()).map(first_to_hold).collect(), Step::Union)
     }
 
-    pub fn union(&mut self, subquery: Subquery, cases: Vec<Case>) -> Option<Move> {
+    pub fn union(&mut self, subquery: Subquery, cases: Vec<Case>, step: fn(Vec<Vec<Step>>) -> Step) -> Option<Move> {
         let (mut branches, mut rows, mut cost) = (Vec::new(), 0.0, 0.0);
         for Case { auxiliary, cond } in cases {
             let plan = self.plan_within(&subquery, &auxiliary, cond)?;
             (rows, cost) = (rows + plan.rows, cost + plan.cost);
             branches.push(plan.steps);
         }
-        Some(subquery.into_move(Step::Union(branches), rows, cost))
+        Some(subquery.into_move(step(branches), rows, cost))
     }
 
     fn plan_within(&mut self, subquery: &Subquery, more: &[Variable], cond: Cond) -> Option<Partial> {

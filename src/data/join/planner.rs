@@ -3,11 +3,15 @@
 //! Tests and equations are taken as soon as their variables are bound. Otherwise the step with the least
 //! expected fan-out comes next. Each possible first step is tried, so the order of the text hardly matters.
 
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
 use super::linear::Bound;
 use super::partial::{Move, Partial, Pending, selectivity};
 use super::{Join, Plan, Step, Test};
 use crate::connectives::{Connective, Sign};
-use crate::data::{Comparison, Cond, Expr, Slot, Variable};
+use crate::data::{Comparison, Cond, Domain, Expr, Slot, Variable};
 
 /// The values of `vars` that satisfy `cond`. Its other free slots have values when the plan runs.
 #[derive(Clone, Debug)]
@@ -36,8 +40,14 @@ impl Query {
 
     /// Fails, with the slot, if nothing supplies the values of an untyped variable.
     pub fn plan(&self, join: Join<'_>) -> Result<Plan, Slot> {
-        let fuel = join.tuning.nested_join_fuel;
-        let mut planner = Planner { join, next_slot: self.frame_size, fuel, arithmetic: self.arithmetic };
+        let mut planner = Planner {
+            join,
+            next_slot: self.frame_size,
+            fuel: join.tuning.nested_join_fuel,
+            restatements: join.tuning.most_restatements,
+            types: HashMap::new(),
+            arithmetic: self.arithmetic,
+        };
         let mut start = planner.start(self.vars.clone(), self.cond.clone().into_conjuncts());
         if self.leads {
             start.apply(start.scan(0));
@@ -64,18 +74,28 @@ pub(super) struct Planner<'j> {
     pub next_slot: Slot,
     /// How many more nested conditions may be tried as generators. That search is exponential in their depth.
     pub fuel: usize,
+    /// The same for restated comparisons.
+    pub restatements: usize,
+    /// Of the variables that it has met. Those that have values before the join runs are not among them.
+    pub types: HashMap<Slot, Arc<Domain>>,
     arithmetic: Arithmetic,
 }
 
 impl Planner<'_> {
-    fn fresh(&mut self, unbound: &mut Vec<Variable>) -> Slot {
-        unbound.push(Variable { slot: self.next_slot, domain: None });
+    pub fn scratch_slot(&mut self) -> Slot {
         self.next_slot += 1;
         self.next_slot - 1
     }
 
+    fn fresh(&mut self, unbound: &mut Vec<Variable>) -> Slot {
+        let slot = self.scratch_slot();
+        unbound.push(Variable { slot, domain: None });
+        slot
+    }
+
     /// Gives each computed or repeated argument of an atom its own variable, so that any atom can be scanned.
     pub fn start(&mut self, unbound: Vec<Variable>, conjuncts: Vec<Cond>) -> Partial {
+        self.types.extend(unbound.iter().filter_map(|var| Some((var.slot, var.domain.clone()?))));
         let mut partial = Partial { unbound, pending: Vec::new(), steps: Vec::new(), rows: 1.0, cost: 0.0 };
         for mut conjunct in conjuncts {
             let mut equations = Vec::new();
@@ -220,11 +240,23 @@ impl Planner<'_> {
                     ));
                 }
                 Cond::Or(_) | Cond::Exists(Sign::Positive, ..) => moves.extend(self.nested(partial, at)),
+                Cond::Compare(..) => moves.extend(self.restated(partial, at)),
                 _ => {}
             }
         }
         let loops: Vec<Move> = partial.unbound.iter().filter_map(|var| partial.walk_type(var, &moves)).collect();
         moves.extend(loops);
+        let tuning = self.join.tuning;
+        for var in &partial.unbound {
+            if let Some(domain) = &var.domain
+                && domain.len() > tuning.largest_walked_product
+            {
+                moves.extend(partial.congruence(var));
+                if domain.len() <= tuning.largest_inverted_type {
+                    moves.extend(partial.inversions(var, domain));
+                }
+            }
+        }
         moves
     }
 }

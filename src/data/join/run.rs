@@ -8,6 +8,7 @@ use super::{Bound, Lookup, Plan, Step, Test};
 use crate::budget::{Budget, Limits, Stop};
 use crate::data::{Cond, Domain, Expr, Miss, Slot, Table, Tuple, Universe, Value};
 use crate::source::{Diagnostic, Fallible, Fault};
+use crate::technique::Technique;
 use crate::tuning::Tuning;
 
 /// What a join needs besides its plan.
@@ -97,7 +98,7 @@ impl<'a> Join<'a> {
     }
 
     #[inline]
-    fn defined<T>(&self, result: Result<T, Miss>) -> Result<Option<T>, Halt> {
+    pub(super) fn defined<T>(&self, result: Result<T, Miss>) -> Result<Option<T>, Halt> {
         match result {
             Ok(value) => Ok(Some(value)),
             Err(miss) if self.is_strict || miss == Miss::Overflow => Err(Halt::Missed(miss)),
@@ -161,9 +162,19 @@ impl<'a> Join<'a> {
                 bind(frame, slots, &parts[1..]);
                 self.then(rest, frame, next)
             }
-            Step::Union(branches) => branches
-                .iter()
-                .try_for_each(|branch| self.run(branch, frame, &mut |frame| self.then(rest, frame, next))),
+            Step::Inverse(inverse) => self.preimage(inverse, frame)?.iter().try_for_each(|entry| {
+                frame[inverse.slot] = entry.value;
+                self.then(rest, frame, next)
+            }),
+            Step::Congruence(congruence) => self.congruent(congruence, frame)?.try_for_each(|integer| {
+                frame[congruence.slot] = self.universe.integer(integer);
+                self.then(rest, frame, next)
+            }),
+            Step::Union(branches) => self.each_branch(branches, rest, frame, next),
+            Step::Cases(branches) => {
+                Technique::RestatedComparison.note();
+                self.each_branch(branches, rest, frame, next)
+            }
             Step::Distinct(inner, slots) => {
                 let mut found = crate::data::TupleSet::default();
                 self.run(inner, frame, &mut |frame| {
@@ -176,6 +187,13 @@ impl<'a> Join<'a> {
                 })
             }
         }
+    }
+
+    fn each_branch(&self, branches: &[Vec<Step>], rest: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
+        for branch in branches {
+            self.run(branch, frame, &mut |frame| self.then(rest, frame, next))?;
+        }
+        Ok(())
     }
 
     fn ends(&self, low: &Expr, high: &Expr, frame: &[Value]) -> Result<Option<(i64, i64)>, Halt> {

@@ -51,7 +51,7 @@ impl Join<'_> {
                 }
                 Ok(rows.len() as f64)
             }
-            Step::Union(branches) if !branches.is_empty() => {
+            Step::Union(branches) | Step::Cases(branches) if !branches.is_empty() => {
                 let branch = &branches[rng.usize(..branches.len())];
                 Ok(branches.len() as f64 * self.walk(branch, frame, rng)?)
             }

@@ -13,6 +13,7 @@ use crate::data::{Join, Plan};
 use crate::ground::setting::Frame;
 use crate::logic::Formula;
 use crate::source::{Diagnostic, Fallible};
+use crate::technique::Technique;
 
 /// The least of this many estimates counts, so that a few large instances which are drawn by chance refuse nothing.
 const ESTIMATES: usize = 4;
@@ -85,6 +86,7 @@ impl<'a> Emitter<'a> {
 
     /// A low estimate of what all the instances take. The gates that it makes are in no clause.
     fn sampled_size(&mut self, forecast: &Forecast<'_, 'a>, frame: &Frame) -> Fallible<f64> {
+        Technique::SampledForecast.note();
         let steps = std::cell::Cell::new(MOST_STEPS);
         let join = Join { allowance: Some(&steps), ..self.setting.join() };
         let (quantifier, mut rng, mut least) = (forecast.quantifier, Rng::with_seed(0), f64::INFINITY);

@@ -11,6 +11,7 @@ use crate::ground::FunctionEncoding;
 use crate::ground::encode::{Case, Cases, Operand};
 use crate::ground::matrix::Matrix;
 use crate::source::Fallible;
+use crate::technique::Technique;
 
 /// The variables that spell one result of a function.
 #[derive(Clone, Debug, Default)]
@@ -219,6 +220,7 @@ impl Code {
 
     /// The element of a range that begins at `first`.
     fn as_number(&self, is_spare: Lit, first: i64, circuit: &mut Circuit) -> Operand {
+        Technique::BinaryNumber.note();
         let position = Bits::choose(circuit, is_spare, &self.last, &self.bits).narrowed(0, self.last.high);
         Operand::Bits { bits: Rc::new(position.add(circuit, &Bits::constant(first.into()))), defined: Lit::TRUE }
     }

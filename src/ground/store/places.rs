@@ -1,6 +1,7 @@
 //! Numbers the tuples of a sort in the order in which they are first used.
 
 use crate::data::{Numbered, Sort, TupleSet, Universe, Value, product};
+use crate::technique::Technique;
 
 #[derive(Clone)]
 pub enum Places {
@@ -21,7 +22,10 @@ impl Places {
             tuples if tuples <= most_dense => {
                 Places::Dense { numbers: vec![0; tuples as usize], rows: Vec::new(), count: 0 }
             }
-            _ => Places::Sparse(TupleSet::default()),
+            _ => {
+                Technique::HashedAtoms.note();
+                Places::Sparse(TupleSet::default())
+            }
         }
     }
 

@@ -1,0 +1,209 @@
+//! Restates a comparison as cases that a join can solve for their variables.
+//!
+//! Each rule gives cases that exclude each other and together hold exactly where the comparison does. A positive
+//! comparison is false where a term in it is undefined, and so is each of its cases.
+
+use std::sync::Arc;
+
+use super::Step;
+use super::linear::Bound;
+use super::nested::{Case, Subquery};
+use super::partial::{Move, Partial};
+use super::planner::Planner;
+use crate::connectives::Sign;
+use crate::data::{Comparison, Cond, Domain, Expr, KnownFunction, Operator, Value, Variable};
+
+const ZERO: Expr = Expr::Const(Value::ZERO);
+
+/// A positive comparison.
+#[derive(Clone, Copy)]
+struct Claim<'c> {
+    comparison: Comparison,
+    sides: [&'c Expr; 2],
+}
+
+impl<'c> Claim<'c> {
+    /// The innermost term that passes `test`.
+    fn find(self, test: impl Fn(&Expr) -> bool) -> Option<&'c Expr> {
+        self.sides.into_iter().find_map(|side| side.innermost(&test))
+    }
+}
+
+impl Planner<'_> {
+    pub fn restated(&mut self, partial: &Partial, at: usize) -> Option<Move> {
+        let Cond::Compare(sign, comparison, left, right) = &partial.pending[at].cond else { return None };
+        let claim = Claim { comparison: *comparison, sides: [left, right] };
+        let has_case = |side: &&Expr| side.any(&|part| matches!(part, Expr::Apply(..) | Expr::Abs(_)));
+        let is_plain = sign.is_positive() && !claim.sides.iter().any(has_case) && claim.find(is_remainder).is_none();
+        if is_plain || self.join.is_strict || self.restatements == 0 {
+            return None;
+        }
+        let subquery = Subquery::of(partial, at);
+        if subquery.product() <= self.join.tuning.largest_walked_product as f64 {
+            return None;
+        }
+        let cases = match sign {
+            Sign::Negative => self.by_definedness(claim, partial)?,
+            Sign::Positive => self
+                .by_table(claim, partial)
+                .or_else(|| self.by_sign(claim, partial))
+                .or_else(|| self.by_remainder(claim, partial))?,
+        };
+        self.restatements -= 1;
+
+        self.union(subquery, cases, Step::Cases)
+    }
+
+    /// The comparison, with `new` wherever it has `old`.
+    fn replaced(&self, claim: Claim<'_>, old: &Expr, new: &Expr) -> Cond {
+        let [left, right] = claim.sides.map(|side| side.replacing(old, new));
+        Cond::compare(claim.comparison, left, right).folded(self.join.universe)
+    }
+
+    /// A negated comparison holds where a side is undefined, and where the opposite comparison does.
+    fn by_definedness(&self, claim: Claim<'_>, partial: &Partial) -> Option<Vec<Case>> {
+        let is_sparse = |part: &Expr| matches!(part, Expr::Apply(function, _) if function.otherwise.is_some());
+        if claim.comparison == Comparison::Equal && claim.find(|part| is_sparse(part) && !partial.knows(part)).is_none()
+        {
+            // Nearly all tuples differ.
+            return None;
+        }
+        let [left, right] = claim.sides;
+        let opposite = Cond::compare(claim.comparison.opposite(), right.clone(), left.clone());
+        let undefined = Cond::any([self.undefined(left), self.undefined(right)]);
+        Some(
+            [undefined, opposite]
+                .into_iter()
+                .filter(|cond| cond.as_constant() != Some(false))
+                .map(Case::from)
+                .collect(),
+        )
+    }
+
+    fn undefined(&self, expr: &Expr) -> Cond {
+        match expr {
+            Expr::Apply(function, args) => self.outside(args, &function.graph.sort),
+            Expr::Rank(domain, inner) => self.outside(std::slice::from_ref(inner), std::slice::from_ref(domain)),
+            Expr::Binary(Operator::Divide | Operator::Modulo, sides) => {
+                let by_zero = Cond::equal(sides[1].clone(), ZERO).folded(self.join.universe);
+                Cond::any([self.undefined(&sides[0]), self.undefined(&sides[1]), by_zero])
+            }
+            _ => Cond::any(expr.children().iter().map(|child| self.undefined(child))),
+        }
+    }
+
+    /// That some argument is undefined or outside its type.
+    fn outside(&self, args: &[Expr], sort: &[Arc<Domain>]) -> Cond {
+        let outside = |(arg, domain): (&Expr, &Arc<Domain>)| {
+            let own = match arg {
+                Expr::Slot(slot) => self.types.get(slot),
+                Expr::Apply(function, _) => function.graph.sort.last(),
+                _ => None,
+            };
+            match own {
+                Some(own) if own.is_subset(domain, self.join.universe) => self.undefined(arg),
+                _ => Cond::Within(Sign::Negative, domain.clone(), arg.clone()),
+            }
+        };
+        Cond::any(args.iter().zip(sort).map(outside))
+    }
+
+    /// A function has its value from a row of its table, or else from its `else`. Where the comparison fails for
+    /// that, the rows are all that has to be walked.
+    fn by_table(&mut self, claim: Claim<'_>, partial: &Partial) -> Option<Vec<Case>> {
+        // A full table of one argument is better inverted.
+        let is_promising = |function: &KnownFunction, args: &[Expr]| {
+            function.otherwise.is_some() || (claim.comparison == Comparison::Equal && args.len() > 1)
+        };
+        let is_open = |part: &Expr| {
+            matches!(part, Expr::Apply(function, args) if is_promising(function, args)) && !partial.knows(part)
+        };
+        let application = claim.find(is_open)?;
+        let Expr::Apply(function, args) = application else { unreachable!("an application was sought") };
+        let result = Variable { slot: self.scratch_slot(), domain: function.graph.sort.last().cloned() };
+        let row = Cond::holds(&function.graph, args.iter().cloned().chain([Expr::Slot(result.slot)]).collect());
+        let listed = Cond::all([row.clone(), self.replaced(claim, application, &Expr::Slot(result.slot))]);
+        let mut cases = vec![Case { auxiliary: vec![result.clone()], cond: listed }];
+        if let Some(otherwise) = function.otherwise {
+            let by_default = self.replaced(claim, application, &Expr::Const(otherwise));
+            let unlisted = Cond::all([by_default, !self.undefined(application), !Cond::exists(vec![result], row)]);
+            if unlisted.as_constant() != Some(false) {
+                cases.push(unlisted.into());
+            }
+        }
+        Some(cases)
+    }
+
+    /// An absolute value is its term, or that negated.
+    fn by_sign(&self, claim: Claim<'_>, partial: &Partial) -> Option<Vec<Case>> {
+        let [left, right] = claim.sides;
+        let is_open = |part: &Expr| matches!(part, Expr::Abs(_)) && !partial.knows(part);
+        let is_lower_bound = claim.comparison != Comparison::Equal && is_open(right) && !left.any(&is_open);
+        if claim.comparison == Comparison::Unequal || is_lower_bound {
+            return None;
+        }
+        let absolute = claim.find(is_open)?;
+        let inner = &absolute.children()[0];
+        // No part of a distance such as `abs(x - u) + abs(y - v)` exceeds what the whole may be.
+        let limit = match claim.comparison {
+            _ if is_distance_with(left, absolute) => Some(right),
+            Comparison::Equal if is_distance_with(right, absolute) => Some(left),
+            _ => None,
+        };
+        let case = |has_sign: Cond, value: Expr| {
+            let mut parts = vec![has_sign, self.replaced(claim, absolute, &value)];
+            if let Some(limit) = limit {
+                parts.push(Cond::compare(Comparison::AtMost, value, limit.clone()));
+            }
+            Case::from(Cond::all(parts))
+        };
+        let negated = Expr::binary(Operator::Subtract, ZERO, inner.clone());
+        Some(vec![
+            case(Cond::compare(Comparison::Less, inner.clone(), ZERO), negated),
+            case(Cond::compare(Comparison::AtMost, ZERO, inner.clone()), inner.clone()),
+        ])
+    }
+
+    /// A remainder is one of few values, for each of which a congruence can be solved.
+    fn by_remainder(&mut self, claim: Claim<'_>, partial: &Partial) -> Option<Vec<Case>> {
+        let is_solvable = |part: &Expr| {
+            let isolates =
+                |var: &Variable| Bound::isolate(var.slot, Comparison::Equal, &part.children()[0], &ZERO).is_some();
+            is_remainder(part) && partial.unbound.iter().any(isolates)
+        };
+        let remainder = claim.find(is_solvable)?;
+        let is_congruence = claim.comparison == Comparison::Equal && claim.sides.contains(&remainder);
+        if is_congruence || claim.comparison == Comparison::Unequal {
+            return None;
+        }
+        let values = Arc::new(Domain::range("", 0, modulus_of(remainder)? - 1));
+        let value = Variable { slot: self.scratch_slot(), domain: Some(values) };
+        let name = Expr::Slot(value.slot);
+        let cond = Cond::all([self.replaced(claim, remainder, &name), Cond::equal(remainder.clone(), name)]);
+        Some(vec![Case { auxiliary: vec![value], cond }])
+    }
+}
+
+/// The divisor of `a mod m`, if that is a positive constant.
+pub fn modulus_of(expr: &Expr) -> Option<i64> {
+    let Expr::Binary(Operator::Modulo, sides) = expr else { return None };
+    let Expr::Const(modulus) = sides[1] else { return None };
+    modulus.as_small().filter(|&modulus| modulus > 0)
+}
+
+fn is_remainder(expr: &Expr) -> bool {
+    modulus_of(expr).is_some()
+}
+
+/// Whether `expr` is a sum of several absolute values, of which `part` is one.
+fn is_distance_with(expr: &Expr, part: &Expr) -> bool {
+    let (mut pending, mut summands) = (vec![expr], Vec::new());
+    while let Some(next) = pending.pop() {
+        match next {
+            Expr::Binary(Operator::Add, sides) => pending.extend(sides.iter()),
+            Expr::Abs(_) => summands.push(next),
+            _ => return false,
+        }
+    }
+    summands.len() > 1 && summands.contains(&part)
+}

@@ -1,0 +1,68 @@
+//! Counts how often grounding has used each of its special methods, so that tests can tell that they reach them.
+
+use std::cell::Cell;
+
+macro_rules! techniques {
+    ($($(#[doc = $doc:literal])+ $name:ident,)+) => {
+        /// A method that only some inputs need. It is public for the crate's own tests, and no part of its stable
+        /// interface.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Technique {
+            $($(#[doc = $doc])+ $name,)+
+        }
+
+        impl Technique {
+            /// Every one of them.
+            pub const ALL: &[Technique] = &[$(Technique::$name,)+];
+        }
+    };
+}
+
+techniques! {
+    /// A comparison was split into cases for a join.
+    RestatedComparison,
+    /// A join found a variable's values from those of a term over it.
+    InvertedTerm,
+    /// A join solved for a variable under `mod`.
+    SolvedCongruence,
+    /// A join found rows by the parts of their compound terms.
+    SubtermIndex,
+    /// A guard followed a comprehension that was passed to a definition.
+    InlinedComprehension,
+    /// A count or a sum has narrowed a join.
+    SumAsGuard,
+    /// An inductive definition was evaluated at a few values of one parameter.
+    SlicedInduction,
+    /// That took rules of its own, since the parameter changes in the recursion.
+    FactoredInduction,
+    /// A definition was unfolded on unknown arguments.
+    SymbolicCall,
+    /// An atom with unknown arguments was ground from the rows that agree with its known ones.
+    IndexedAtom,
+    /// The size of a quantifier was forecast from a sample.
+    SampledForecast,
+    /// A number was held as bits.
+    BinaryNumber,
+    /// A sum was added up in binary.
+    Adder,
+    /// Two counts were merged by a sorting network.
+    SortingNetwork,
+    /// The atoms of a symbol were numbered by hashing.
+    HashedAtoms,
+}
+
+thread_local! {
+    static USES: [Cell<u64>; Technique::ALL.len()] = const { [const { Cell::new(0) }; Technique::ALL.len()] };
+}
+
+impl Technique {
+    pub(crate) fn note(self) {
+        USES.with(|uses| uses[self as usize].update(|count| count + 1));
+    }
+
+    /// How often this thread has used it.
+    pub fn uses(self) -> u64 {
+        USES.with(|uses| uses[self as usize].get())
+    }
+}
