@@ -308,7 +308,9 @@ impl Vocabulary<'_> {
             .reduce(|all, more| [all, more].concat())
             .unwrap_or_default();
         let graph = Relation::new(&sort, Table::new(sort.len(), cells, rows));
-        let otherwise = symbol.otherwise.map(|(value, _)| value);
+        // A join can do more with a table that has no `else`.
+        let is_full = graph.len() as u64 == product(&signature.sort);
+        let otherwise = if is_full { None } else { symbol.otherwise.map(|(value, _)| value) };
         Some(if symbol.is_function {
             Known::Function(Arc::new(KnownFunction { graph, otherwise }))
         } else {

@@ -12,8 +12,16 @@ const SMALLEST_BULK: usize = 1024;
 /// So do longer integers, which might overflow.
 const LONGEST_INTEGER: usize = 18;
 
-/// `name = {…}` or `type Name = {…}` at the start of `text`, and the text after it.
-pub fn scan_statement<'a>(source: Text<'a>, text: &'a str, universe: &'a Universe) -> Option<(Statement, &'a str)> {
+pub struct Scanned<'a> {
+    pub statement: Statement,
+    /// The text after it.
+    pub rest: &'a str,
+    /// Whether that begins with an `else`, which belongs to the statement and is still to be read.
+    pub awaits_else: bool,
+}
+
+/// `name = {…}` or `type Name = {…}` at the start of `text`.
+pub fn scan_statement<'a>(source: Text<'a>, text: &'a str, universe: &'a Universe) -> Option<Scanned<'a>> {
     let is_type = text.starts_with("type ");
     let mut scanner = Scanner { source, rest: if is_type { skip_blank(&text[4..]) } else { text }, universe };
     let word = scanner.name()?;
@@ -25,16 +33,23 @@ pub fn scan_statement<'a>(source: Text<'a>, text: &'a str, universe: &'a Univers
     let set = &set[..set.len() - scanner.rest.len()];
     let after = skip_blank(scanner.rest);
     let ends_line = after.is_empty() || scanner.rest[..scanner.rest.len() - after.len()].contains('\n');
-    let rest = after.strip_prefix('.').or((ends_line && !continues_statement(after)).then_some(after))?;
+    let awaits_else = !is_type && first_word(after) == "else" && (!ends_line || continues_statement(after));
+    let rest = match after.strip_prefix('.') {
+        Some(rest) => rest,
+        None if awaits_else || (ends_line && !continues_statement(after)) => after,
+        None => return None,
+    };
     if set.len() < SMALLEST_BULK {
         return None;
     }
     let (span, whole) = (source.span(set), name.span.to(source.span(set)));
     let literal = Literal::Scanned { rows, has_arrows, span };
-    if is_type {
-        return Some((Statement::Type { name, elements: Some(literal), as_int: false }, rest));
-    }
-    Some((Statement::Value { name, value: literal, otherwise: None, span: whole }, rest))
+    let statement = if is_type {
+        Statement::Type { name, elements: Some(literal), as_int: false }
+    } else {
+        Statement::Value { name, value: literal, otherwise: None, span: whole }
+    };
+    Some(Scanned { statement, rest, awaits_else })
 }
 
 struct Rows {

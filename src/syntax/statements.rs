@@ -4,6 +4,7 @@ use pest::Parser;
 use pest::error::InputLocation;
 
 use super::ast::{Expr, Kind, Literal, Statement};
+use super::bulk::Scanned;
 use super::expressions::Builder;
 use super::extent::{Extent, skip_blank};
 use super::{Grammar, Pair, Rule, bulk, errors};
@@ -36,12 +37,14 @@ pub fn parse(
     let mut text = skip_blank(&source.text[verdict.len()..]);
     while !text.is_empty() && parsed.errors.len() < MOST_ERRORS {
         budget.check()?;
-        if let Some((statement, rest)) = bulk::scan_statement(source, text, universe) {
+        let builder = Builder::new(source, limits.nesting);
+        if let Some(scanned) = bulk::scan_statement(source, text, universe)
+            && let Some(Scanned { statement, rest, .. }) = with_else(scanned, &builder)
+        {
             parsed.statements.push(statement);
             text = skip_blank(rest);
             continue;
         }
-        let builder = Builder::new(source, limits.nesting);
         let (outcome, end) = next_statement(sources, &builder, text);
         match outcome {
             Ok(statement) => parsed.statements.push(statement),
@@ -53,6 +56,23 @@ pub fn parse(
         text = skip_blank(&text[end..]);
     }
     Ok(parsed)
+}
+
+/// Reads the `else` that a table awaits. Nothing if it is in error, which is left to the grammar of whole statements.
+fn with_else<'a>(mut scanned: Scanned<'a>, builder: &Builder<'_>) -> Option<Scanned<'a>> {
+    if let Statement::Value { otherwise, .. } = &mut scanned.statement
+        && scanned.awaits_else
+    {
+        let mut extent = Extent::new(scanned.rest);
+        let (text, rest) = scanned.rest.split_at(extent.next_end().offset);
+        if extent.deepest > builder.nesting {
+            return None;
+        }
+        let value = Grammar::parse(Rule::after_table, text).ok()?.find(|pair| pair.as_rule() == Rule::arithmetic)?;
+        *otherwise = Some(builder.expression(value).ok()?);
+        scanned.rest = rest;
+    }
+    Some(scanned)
 }
 
 /// Parses a set that the scanner has read before, when its rows need a closer look.
