@@ -8,6 +8,7 @@ mod function;
 mod join;
 pub mod readers;
 mod relation;
+mod subterms;
 mod table;
 mod tuple_set;
 mod value;

@@ -132,11 +132,8 @@ impl Relation {
 
     /// The expected number of rows that agree with given values in the columns of `mask`.
     pub fn fan_out(&self, mask: u64) -> f64 {
-        let (len, runs) = (self.len().max(1) as f64, self.runs());
-        let columns = (0..self.arity).filter(|column| mask >> column & 1 == 1);
-        let keys: f64 = columns.map(|column| runs[0].distinct(column).max(1) as f64).product();
-        // Columns are seldom independent, so a lookup is not expected to fail outright.
-        (len / keys).max(0.1)
+        let (rows, columns) = (self.len() as f64, (0..self.arity).filter(|column| mask >> column & 1 == 1));
+        self.runs()[0].fan_out(rows, columns)
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::Value;
+use super::subterms::SubtermIndex;
 
 #[derive(Debug, Default)]
 pub struct Table {
@@ -15,6 +16,7 @@ pub struct Table {
     directory: Vec<u32>,
     distinct: OnceLock<Vec<usize>>,
     indexes: OnceLock<Box<Index>>,
+    pub(super) subterm_indexes: OnceLock<Box<SubtermIndex>>,
     /// How often a lookup has done without an index.
     sweeps: AtomicU32,
 }
@@ -174,6 +176,13 @@ impl Table {
     fn span(&self, column: usize) -> (usize, usize) {
         let ids = || self.rows().map(|row| row[column].0 as usize);
         (ids().min().unwrap_or(0), ids().max().unwrap_or(0))
+    }
+
+    /// The expected number of rows that agree with given values in `columns`, among `rows` rows that are like its own.
+    pub fn fan_out(&self, rows: f64, columns: impl Iterator<Item = usize>) -> f64 {
+        let keys: f64 = columns.map(|column| self.distinct(column).max(1) as f64).product();
+        // Columns are seldom independent, so a lookup is not expected to fail outright.
+        (rows.max(1.0) / keys).max(0.1)
     }
 
     /// How many different values `column` has.

@@ -5,6 +5,7 @@ mod inverse;
 mod linear;
 mod nested;
 mod partial;
+mod patterns;
 mod planner;
 mod restating;
 mod run;
@@ -21,6 +22,7 @@ use crate::connectives::{Connective, Sign};
 use congruence::Congruence;
 use inverse::Inverse;
 use linear::Bound;
+use patterns::PatternLookup;
 
 #[derive(Debug)]
 pub struct Plan {
@@ -52,6 +54,7 @@ enum Step {
     Test(Test),
     /// Binds the other columns of each matching row.
     Scan(Lookup, Vec<Slot>),
+    Match(PatternLookup),
     /// Binds the values that several lookups, each with one other column, have in common.
     Intersect(Slot, Vec<Lookup>),
     Each(Slot, Arc<Domain>),

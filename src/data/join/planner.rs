@@ -78,7 +78,7 @@ pub(super) struct Planner<'j> {
     pub restatements: usize,
     /// Of the variables that it has met. Those that have values before the join runs are not among them.
     pub types: HashMap<Slot, Arc<Domain>>,
-    arithmetic: Arithmetic,
+    pub arithmetic: Arithmetic,
 }
 
 impl Planner<'_> {
@@ -220,7 +220,9 @@ impl Planner<'_> {
         for (at, Pending { cond, slots }) in partial.pending.iter().enumerate() {
             match cond {
                 _ if partial.open(slots).next().is_none() => {}
-                Cond::Atom(Sign::Positive, ..) => moves.push(partial.scan(at)),
+                Cond::Atom(Sign::Positive, ..) => {
+                    moves.push(self.pattern_scan(partial, at).unwrap_or_else(|| partial.scan(at)))
+                }
                 _ if self.must_wait(partial, cond) => {}
                 Cond::Between(Sign::Positive, [low, Expr::Slot(slot), high])
                     if partial.knows(low) && partial.knows(high) =>

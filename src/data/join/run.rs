@@ -34,9 +34,9 @@ pub(super) enum Halt {
     Stopped(Stop),
 }
 
-type Flow = Result<(), Halt>;
+pub(super) type Flow = Result<(), Halt>;
 pub(super) type Frame = Vec<Value>;
-type Next<'a> = &'a mut dyn FnMut(&mut Frame) -> Flow;
+pub(super) type Next<'a> = &'a mut dyn FnMut(&mut Frame) -> Flow;
 
 impl From<Stop> for Halt {
     fn from(stop: Stop) -> Self {
@@ -113,7 +113,7 @@ impl<'a> Join<'a> {
     }
 
     #[inline]
-    fn then(&self, rest: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
+    pub(super) fn then(&self, rest: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
         self.budget.check()?;
         if let Some(left) = self.allowance {
             left.set(left.get().checked_sub(1).ok_or(Halt::Spent)?);
@@ -132,6 +132,7 @@ impl<'a> Join<'a> {
         match step {
             Step::Test(_) => unreachable!("tests were taken above"),
             Step::Scan(lookup, slots) => self.scan(lookup, slots, rest, frame, next),
+            Step::Match(lookup) => self.scan_pattern(lookup, rest, frame, next),
             Step::Intersect(slot, lookups) => self.intersect(*slot, lookups, rest, frame, next),
             Step::Each(slot, domain) => domain.values(self.universe).try_for_each(|value| {
                 frame[*slot] = value;
