@@ -51,6 +51,9 @@ thresholds! {
     /// A fixpoint marks its tuples in a bit set if its sort has at most this many, and else hashes them.
     most_marked_tuples: u64 = 1 << 26, least 0;
 
+    /// How many plans are kept for one quantifier. Each is tried before a new one is made.
+    most_kept_plans: usize = 32, least 0;
+
     /// How many subformulas the guard of one quantifier may look at. Nesting would make planning quadratic or worse.
     guard_fuel: usize = 200, least 0;
     /// The same for the rules of an inductive definition, where an exact guard saves a circuit.

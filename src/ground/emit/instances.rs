@@ -20,12 +20,13 @@ struct GuardedPlan<'a> {
     frame_size: usize,
 }
 
-/// By site, the plan that was last made for it.
-pub struct Plans<'a>(Vec<Option<Rc<GuardedPlan<'a>>>>);
+/// By site, the plans that were last made for it, the latest first. A definition has one for each relation that it
+/// is called with.
+pub struct Plans<'a>(Vec<Vec<Rc<GuardedPlan<'a>>>>);
 
 impl Plans<'_> {
     pub fn new(theory: &Theory) -> Self {
-        Plans(vec![None; theory.sites])
+        Plans(vec![Vec::new(); theory.sites])
     }
 }
 
@@ -62,17 +63,19 @@ impl<'a> Emitter<'a> {
     }
 
     fn plan_for(&mut self, quantifier: Quantifier, scope: &'a Scope, frame: &Frame) -> Fallible<Rc<GuardedPlan<'a>>> {
-        if let Some(known) = &self.plans.0[scope.site.id]
-            && known.frame_size >= frame.len()
-            && known.assumptions.hold(&self.store, frame)
-        {
+        let fits = |known: &&Rc<GuardedPlan<'a>>| {
+            known.frame_size >= frame.len() && known.assumptions.hold(&self.store, frame)
+        };
+        if let Some(known) = self.plans.0[scope.site.id].iter().find(fits) {
             return Ok(known.clone());
         }
         let Instances { query, residual, assumptions } =
             self.analysed(|store| Instances::of(quantifier, scope, store, frame))?;
         let plan = query.plan(self.setting.join()).expect("every variable has a type to walk");
         let guarded = Rc::new(GuardedPlan { plan, residual, assumptions, frame_size: frame.len() });
-        self.plans.0[scope.site.id] = Some(guarded.clone());
+        let kept = &mut self.plans.0[scope.site.id];
+        kept.insert(0, guarded.clone());
+        kept.truncate(self.setting.tuning.most_kept_plans);
         Ok(guarded)
     }
 }
