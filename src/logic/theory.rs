@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Formula, Term};
+use super::{Argument, Formula, SymbolRef, Term};
 use crate::data::{Domain, KnownFunction, Relation, Sort};
 use crate::source::Span;
 
@@ -139,6 +139,32 @@ impl Theory {
             formula.walk(&mut note, &mut |_| {});
         }
         seen.into_iter().all(|number| test(&self.definitions[number]))
+    }
+
+    /// Whether it reads only symbols that have values, also through its calls, and is sure to be ground in finite time.
+    /// Its free slots must not stand for symbols.
+    pub fn is_decided_by_data(&self, formula: &Formula) -> bool {
+        let is_unknown =
+            |symbol: &SymbolRef| matches!(symbol, SymbolRef::Global(number) if self.symbols[*number].value.is_none());
+        let reads_only_data = |formula: &Formula| {
+            let (mut in_formulas, mut in_terms) = (false, false);
+            formula.walk(
+                &mut |part| match part {
+                    Formula::Atom { symbol, .. } => in_formulas |= is_unknown(symbol),
+                    Formula::Call(_, call) => {
+                        in_formulas |=
+                            call.args.iter().any(|arg| matches!(arg, Argument::Symbol(symbol) if is_unknown(symbol)))
+                    }
+                    Formula::SecondOrder(..) => in_formulas = true,
+                    _ => {}
+                },
+                &mut |term| in_terms |= matches!(term, Term::Apply(symbol, _) if is_unknown(symbol)),
+            );
+            !in_formulas && !in_terms
+        };
+        reads_only_data(formula)
+            && self.calls_only(formula, |definition| reads_only_data(&definition.body))
+            && !self.may_unfold_endlessly(formula)
     }
 
     /// Whether only known conditions keep the calls in the formula from going on for ever.

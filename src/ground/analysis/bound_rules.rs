@@ -71,7 +71,7 @@ struct RuleFinder<'s, 'a> {
 
 impl<'a> RuleFinder<'_, 'a> {
     /// Collects the rules that follow from `formula` having `value` wherever the conditions so far hold.
-    fn require(&mut self, value: Sign, formula: &'a Formula, context: &Context) {
+    fn require(&mut self, value: Sign, formula: &'a Formula, context: &Context<'a>) {
         let tuning = self.analysis.setting.tuning;
         let is_too_deep = self.conds.len() + self.vars.len() > tuning.deepest_bound_rule
             || context.names() > 2 * tuning.deepest_bound_rule;
@@ -81,6 +81,9 @@ impl<'a> RuleFinder<'_, 'a> {
         self.visits -= 1;
         match formula {
             Formula::Atom { sign, symbol, args } => {
+                if let Some(inlined) = self.analysis.inline_membership(*symbol, args, context) {
+                    return self.require_inlined(sign.under(value), inlined);
+                }
                 if let Some(id) = self.analysis.symbol(*symbol, context)
                     && self.targets.contains(&id)
                     && let Some(args) = self.analysis.plain_terms(args, context)
@@ -129,21 +132,26 @@ impl<'a> RuleFinder<'_, 'a> {
         }
     }
 
-    fn require_call(&mut self, value: Sign, call: &'a Call, context: &Context) {
+    fn require_call(&mut self, value: Sign, call: &'a Call, context: &Context<'a>) {
         let setting = self.analysis.setting;
         let definition = &setting.theory.definitions[call.definition];
         if definition.is_inductive || definition.is_recursive || context.depth() >= setting.tuning.deepest_inlining {
             return;
         }
-        let Inlined { context: inner, in_types, is_complete } = self.analysis.inline(call, context);
+        let inlined = self.analysis.inline(call, context);
+        self.require_inlined(value, inlined);
+    }
+
+    fn require_inlined(&mut self, value: Sign, inlined: Inlined<'a>) {
+        let Inlined { body, context, in_types, is_complete } = inlined;
         // A false call says nothing about its body where an argument may be outside its type.
         if is_complete || value.is_positive() {
-            self.assuming(Vec::new(), in_types, |finder| finder.require(value, &definition.body, &inner));
+            self.assuming(Vec::new(), in_types, |finder| finder.require(value, body, &context));
         }
     }
 
     /// A condition under which the formula cannot but have `value`.
-    fn surely(&mut self, value: Sign, formula: &'a Formula, context: &Context) -> Cond {
+    fn surely(&mut self, value: Sign, formula: &'a Formula, context: &Context<'a>) -> Cond {
         self.analysis.fuel = self.analysis.setting.tuning.bound_fuel;
         !self.analysis.may_be(!value, formula, context).cond
     }
@@ -165,7 +173,7 @@ impl<'a> RuleFinder<'_, 'a> {
     /// Some tuple must give it that value. The guard holds of every tuple that does, so where it holds of no tuple
     /// but `vars`, that is the one. That it holds of `vars` is not needed for this, and only lets a table drive the
     /// join. As bounds grow the guard holds of fewer tuples, so a conclusion that was once drawn stays true.
-    fn only_witness(&mut self, value: Sign, scope: &'a Scope, vars: &[Variable], context: &Context) -> Cond {
+    fn only_witness(&mut self, value: Sign, scope: &'a Scope, vars: &[Variable], context: &Context<'a>) -> Cond {
         let this = !self.surely(!value, &scope.body, context);
         let has_table = this.contains(&|part| matches!(part, Cond::Atom(Sign::Positive, ..)));
         if !has_table && product(&scope.sort()) > self.analysis.setting.tuning.most_searched_witnesses {
@@ -181,7 +189,7 @@ impl<'a> RuleFinder<'_, 'a> {
     }
 
     /// The one application of an unknown function in a literal, if it has just one.
-    fn only_application(&mut self, literal: &'a Formula, context: &Context) -> Option<&'a Term> {
+    fn only_application(&mut self, literal: &'a Formula, context: &Context<'a>) -> Option<&'a Term> {
         let (mut applications, mut pending) = (Vec::new(), literal.operands().terms);
         while let Some(term) = pending.pop() {
             pending.extend(term.children());
@@ -195,7 +203,7 @@ impl<'a> RuleFinder<'_, 'a> {
     }
 
     /// A literal with one application of an unknown function excludes the results that would break it.
-    fn restrict_function(&mut self, value: Sign, literal: &'a Formula, context: &Context) {
+    fn restrict_function(&mut self, value: Sign, literal: &'a Formula, context: &Context<'a>) {
         let Some(application @ Term::Apply(symbol, args)) = self.only_application(literal, context) else { return };
         let Some(id) = self.analysis.symbol(*symbol, context).filter(|id| self.targets.contains(id)) else { return };
         let result = self.analysis.store[id].signature.result.as_ref().expect("only functions are applied");

@@ -1,50 +1,100 @@
 //! Guards of calls: a `define` is followed into its body, and an `inductive` is read as a relation.
 
+use std::rc::Rc;
+use std::sync::Arc;
+
 use super::context::{Binding, Context};
 use super::guards::Guard;
 use super::terms::exprs;
 use super::{Analysis, Need, Purpose};
 use crate::connectives::{Connective, Sign};
-use crate::data::{Cond, Expr, Tuple};
+use crate::data::{Cond, Domain, Expr, Tuple};
 use crate::ground::store::{Application, InstanceId};
-use crate::logic::{Argument, Call, Parameter, Scope};
+use crate::logic::{Argument, Call, Formula, Parameter, Scope, SymbolRef, Term};
+use crate::technique::Technique;
 
-/// A call, seen from within the body of its definition.
-pub struct Inlined {
-    pub context: Context,
+/// A call or a membership, seen from within the body of its definition or comprehension.
+pub struct Inlined<'a> {
+    pub body: &'a Formula,
+    pub context: Context<'a>,
     /// That the arguments which could be followed are in their types.
     pub in_types: Cond,
     /// Whether all element arguments could be followed.
     pub is_complete: bool,
 }
 
+impl<'a> Inlined<'a> {
+    fn new(body: &'a Formula, context: Context<'a>) -> Self {
+        Inlined { body, context, in_types: Cond::TRUE, is_complete: true }
+    }
+}
+
 impl<'a> Analysis<'_, 'a> {
-    pub(super) fn inline(&mut self, call: &'a Call, context: &Context) -> Inlined {
-        let (mut inner, mut in_types, mut is_complete) = (context.called(), Vec::new(), true);
-        let parameters = &self.setting.theory.definitions[call.definition].parameters;
-        for (slot, (arg, parameter)) in call.args.iter().zip(parameters).enumerate() {
+    pub(super) fn inline(&mut self, call: &'a Call, context: &Context<'a>) -> Inlined<'a> {
+        let definition = &self.setting.theory.definitions[call.definition];
+        let mut inlined = Inlined::new(&definition.body, context.called());
+        for (slot, (arg, parameter)) in call.args.iter().zip(&definition.parameters).enumerate() {
             let binding = match (arg, parameter) {
-                (Argument::Element(term), Parameter::Element(domain)) => {
-                    match self.plain_terms([term], context).and_then(|mut known| known.pop()) {
-                        Some(known) => {
-                            in_types.push(self.within(&known, domain));
-                            Binding::Term(known)
-                        }
-                        None => {
-                            is_complete = false;
-                            Binding::Opaque
-                        }
-                    }
-                }
-                (Argument::Symbol(symbol), _) => self.symbol(*symbol, context).map_or(Binding::Opaque, Binding::Symbol),
-                _ => Binding::Opaque,
+                (Argument::Element(term), Parameter::Element(domain)) => self.pass(term, domain, context, &mut inlined),
+                (Argument::Element(_), Parameter::Symbol(_)) => unreachable!("an element is passed for an element"),
+                (Argument::Symbol(symbol), _) => match context.members_of(*symbol) {
+                    Some(members) => members.clone(),
+                    None => self.symbol(*symbol, context).map_or(Binding::Opaque, Binding::Symbol),
+                },
+                (Argument::Comprehension(scope), _) => Binding::Members(scope, Rc::new(context.clone())),
             };
-            inner.bind(slot, binding);
+            inlined.context.bind(slot, binding);
         }
-        Inlined { context: inner, in_types: Cond::all(in_types), is_complete }
+        inlined
     }
 
-    pub(super) fn call_may_be(&mut self, value: Sign, call: &'a Call, context: &Context) -> Guard {
+    /// An atom whose symbol stands for a comprehension holds where the comprehension's body does of its arguments.
+    pub(super) fn inline_membership(
+        &mut self,
+        symbol: SymbolRef,
+        args: &'a [Term],
+        context: &Context<'a>,
+    ) -> Option<Inlined<'a>> {
+        let Binding::Members(scope, written) = context.members_of(symbol)? else { return None };
+        Technique::InlinedComprehension.note();
+        let mut inlined = Inlined::new(&scope.body, (**written).clone());
+        for (var, term) in scope.vars.iter().zip(args) {
+            let binding = self.pass(term, &var.domain, context, &mut inlined);
+            inlined.context.bind(var.slot, binding);
+        }
+        Some(inlined)
+    }
+
+    fn pass(
+        &mut self,
+        term: &'a Term,
+        domain: &Arc<Domain>,
+        context: &Context<'a>,
+        inlined: &mut Inlined<'a>,
+    ) -> Binding<'a> {
+        let Some(known) = self.plain_terms([term], context).and_then(|mut known| known.pop()) else {
+            inlined.is_complete = false;
+            return Binding::Opaque;
+        };
+        inlined.in_types =
+            Cond::all([std::mem::replace(&mut inlined.in_types, Cond::TRUE), self.within(&known, domain)]);
+        Binding::Term(known)
+    }
+
+    pub(super) fn inlined_may_be(&mut self, value: Sign, inlined: Inlined<'a>) -> Guard {
+        let Inlined { body, context, in_types, is_complete } = inlined;
+        // An argument that could not be followed may be outside its type, which makes the call false anywhere.
+        if !is_complete && value == Sign::Negative {
+            return Guard::ANYWHERE;
+        }
+        let body = self.may_be(value, body, &context);
+        Guard {
+            cond: Cond::junction(Connective::And.under(value), [in_types.under(value), body.cond]),
+            is_exact: body.is_exact && is_complete,
+        }
+    }
+
+    pub(super) fn call_may_be(&mut self, value: Sign, call: &'a Call, context: &Context<'a>) -> Guard {
         let definitions = &self.setting.theory.definitions;
         let definition = &definitions[call.definition];
         if definition.is_inductive {
@@ -56,19 +106,11 @@ impl<'a> Analysis<'_, 'a> {
         if context.depth() >= self.setting.tuning.deepest_inlining || (definition.is_recursive && !is_in_fixpoint) {
             return Guard::ANYWHERE;
         }
-        let Inlined { context: inner, in_types, is_complete } = self.inline(call, context);
-        // An argument that could not be followed may be outside its type, which makes the call false anywhere.
-        if !is_complete && value == Sign::Negative {
-            return Guard::ANYWHERE;
-        }
-        let body = self.may_be(value, &definition.body, &inner);
-        Guard {
-            cond: Cond::junction(Connective::And.under(value), [in_types.under(value), body.cond]),
-            is_exact: body.is_exact && is_complete,
-        }
+        let inlined = self.inline(call, context);
+        self.inlined_may_be(value, inlined)
     }
 
-    fn inductive_may_be(&mut self, value: Sign, call: &'a Call, context: &Context) -> Option<Guard> {
+    fn inductive_may_be(&mut self, value: Sign, call: &'a Call, context: &Context<'a>) -> Option<Guard> {
         let elements = self.plain_terms(call.elements(), context)?;
         if let Purpose::Program(members) = &self.purpose
             && let Some((_, relation)) = members.iter().find(|(member, _)| *member == call.definition)
@@ -89,12 +131,15 @@ impl<'a> Analysis<'_, 'a> {
         Some(self.instance_may_be(value, id, &elements))
     }
 
-    fn application(&mut self, call: &'a Call, context: &Context) -> Option<Application> {
+    fn application(&mut self, call: &'a Call, context: &Context<'a>) -> Option<Application> {
         let mut symbols = Tuple::new();
         for arg in &call.args {
             match arg {
                 Argument::Element(_) => {}
-                Argument::Symbol(symbol) => symbols.push(self.symbol(*symbol, context)?.for_slot()),
+                Argument::Symbol(symbol) => symbols.push(match context.members_of(*symbol) {
+                    Some(Binding::Members(scope, _)) => self.closed_relation(scope)?.for_slot(),
+                    _ => self.symbol(*symbol, context)?.for_slot(),
+                }),
                 Argument::Comprehension(scope) => symbols.push(self.closed_relation(scope)?.for_slot()),
             }
         }
@@ -104,7 +149,7 @@ impl<'a> Analysis<'_, 'a> {
     /// The relation of a comprehension that the data decides and that has no free slots.
     fn closed_relation(&mut self, scope: &'a Scope) -> Option<InstanceId> {
         let id = self.store.closed_relation(scope);
-        if id.is_none() && scope.site.free.is_empty() && scope.body.is_known(&self.setting.theory.symbols) {
+        if id.is_none() && scope.site.free.is_empty() && self.setting.theory.is_decided_by_data(&scope.body) {
             self.needs.push(Need::ClosedRelation(scope));
         }
         id

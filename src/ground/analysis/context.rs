@@ -1,5 +1,6 @@
 //! What the slots of a formula stand for, in terms of the frame that the join runs on.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -8,26 +9,28 @@ use super::Analysis;
 use super::terms::KnownTerm;
 use crate::data::{Domain, Slot, Value, Variable};
 use crate::ground::store::{InstanceId, Store};
-use crate::logic::{SymbolRef, TypedVariable};
+use crate::logic::{Scope, SymbolRef, TypedVariable};
 
 #[derive(Clone)]
-pub enum Binding {
+pub enum Binding<'a> {
     Term(KnownTerm),
     Symbol(InstanceId),
+    /// A comprehension that was passed for a relation, with the context in which it is written.
+    Members(&'a Scope, Rc<Context<'a>>),
     /// Something of which the join can know nothing.
     Opaque,
 }
 
 #[derive(Clone, Default)]
-pub struct Context {
-    bindings: HashMap<Slot, Binding>,
+pub struct Context<'a> {
+    bindings: HashMap<Slot, Binding<'a>>,
     /// How many definitions have been inlined. At depth 0, the slots that have no binding are the frame's own.
     depth: usize,
 }
 
-impl Context {
+impl<'a> Context<'a> {
     /// An empty context for the body of a definition that is called in this one.
-    pub fn called(&self) -> Context {
+    pub fn called(&self) -> Self {
         Context { bindings: HashMap::new(), depth: self.depth + 1 }
     }
 
@@ -40,21 +43,27 @@ impl Context {
         self.bindings.len()
     }
 
-    pub fn bind(&mut self, slot: Slot, binding: Binding) {
+    pub fn bind(&mut self, slot: Slot, binding: Binding<'a>) {
         self.bindings.insert(slot, binding);
     }
 
-    pub fn hiding(&self, slot: Slot) -> Context {
+    pub fn hiding(&self, slot: Slot) -> Self {
         let mut inner = self.clone();
         inner.bind(slot, Binding::Opaque);
         inner
     }
 
     /// Nothing if the slot is the frame's own.
-    pub fn get(&self, slot: Slot) -> Option<&Binding> {
+    pub fn get(&self, slot: Slot) -> Option<&Binding<'a>> {
         let binding = self.bindings.get(&slot);
         assert!(binding.is_some() || self.depth == 0, "an inlined body has all its slots bound");
         binding
+    }
+
+    /// The comprehension that a symbol stands for, as its binding.
+    pub fn members_of(&self, symbol: SymbolRef) -> Option<&Binding<'a>> {
+        let SymbolRef::Local(slot) = symbol else { return None };
+        self.get(slot).filter(|binding| matches!(binding, Binding::Members(..)))
     }
 }
 
@@ -82,7 +91,7 @@ impl Assumptions {
     }
 }
 
-impl Analysis<'_, '_> {
+impl<'a> Analysis<'_, 'a> {
     /// A variable of the join, in a scratch slot.
     pub(super) fn variable(&mut self, domain: &Arc<Domain>) -> (Variable, KnownTerm) {
         let slot = self.next_slot;
@@ -92,7 +101,7 @@ impl Analysis<'_, '_> {
     }
 
     /// Gives `vars` scratch slots, in a copy of `context`.
-    pub(super) fn rename(&mut self, vars: &[TypedVariable], context: &Context) -> (Vec<Variable>, Context) {
+    pub(super) fn rename(&mut self, vars: &[TypedVariable], context: &Context<'a>) -> (Vec<Variable>, Context<'a>) {
         let (mut renamed, mut inner) = (Vec::new(), context.clone());
         for var in vars {
             let (variable, term) = self.variable(&var.domain);
@@ -102,7 +111,7 @@ impl Analysis<'_, '_> {
         (renamed, inner)
     }
 
-    pub(super) fn symbol(&mut self, symbol: SymbolRef, context: &Context) -> Option<InstanceId> {
+    pub(super) fn symbol(&mut self, symbol: SymbolRef, context: &Context<'a>) -> Option<InstanceId> {
         if let SymbolRef::Local(slot) = symbol {
             match context.get(slot) {
                 Some(Binding::Symbol(id)) => return Some(*id),

@@ -33,11 +33,15 @@ impl Guard {
 }
 
 impl<'a> Analysis<'_, 'a> {
-    pub(super) fn may_be(&mut self, value: Sign, formula: &'a Formula, context: &Context) -> Guard {
+    pub(super) fn may_be(&mut self, value: Sign, formula: &'a Formula, context: &Context<'a>) -> Guard {
         let Some(fuel) = self.fuel.checked_sub(1) else { return Guard::ANYWHERE };
         self.fuel = fuel;
         match formula {
-            Formula::Atom { .. } | Formula::Compare { .. } => self.literal_may_be(value, formula, context, None),
+            Formula::Atom { sign, symbol, args } => match self.inline_membership(*symbol, args, context) {
+                Some(inlined) => self.inlined_may_be(sign.under(value), inlined),
+                None => self.literal_may_be(value, formula, context, None),
+            },
+            Formula::Compare { .. } => self.literal_may_be(value, formula, context, None),
             Formula::Call(sign, call) => self.call_may_be(sign.under(value), call, context),
             Formula::Junction(connective, parts) => {
                 let guards = parts.iter().map(|part| self.may_be(value, part, context)).collect();
@@ -68,7 +72,7 @@ impl<'a> Analysis<'_, 'a> {
         &mut self,
         value: Sign,
         literal: &'a Formula,
-        context: &Context,
+        context: &Context<'a>,
         stand_in: Option<&StandIn<'a>>,
     ) -> Guard {
         let mut reader = TermReader::new(self, context, stand_in);
@@ -112,7 +116,7 @@ fn read_literal<'a>(
     reader: &mut TermReader<'_, '_, 'a>,
     value: Sign,
     literal: &'a Formula,
-    context: &Context,
+    context: &Context<'a>,
 ) -> Option<Guard> {
     match literal {
         Formula::Atom { sign, symbol, args } => {

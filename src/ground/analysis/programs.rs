@@ -42,9 +42,9 @@ impl Program {
     }
 }
 
-impl Analysis<'_, '_> {
+impl<'a> Analysis<'_, 'a> {
     /// A context for the body of a definition, with new variables for its elements.
-    fn parameters(&mut self, definition: &Definition, symbols: &[Value]) -> (Vec<Variable>, Context) {
+    fn parameters(&mut self, definition: &Definition, symbols: &[Value]) -> (Vec<Variable>, Context<'a>) {
         let (mut vars, mut context, mut symbols) = (Vec::new(), Context::default().called(), symbols.iter());
         for (slot, parameter) in definition.parameters.iter().enumerate() {
             match parameter {

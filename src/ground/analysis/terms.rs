@@ -50,7 +50,7 @@ pub struct StandIn<'a> {
 /// Reads the terms of one literal.
 pub struct TermReader<'r, 's, 'a> {
     pub analysis: &'r mut Analysis<'s, 'a>,
-    context: &'r Context,
+    context: &'r Context<'a>,
     stand_in: Option<&'r StandIn<'a>>,
     /// A variable for each application of a bounded function so far, and the conditions on where those can be.
     pub unnested: Vec<Variable>,
@@ -58,7 +58,11 @@ pub struct TermReader<'r, 's, 'a> {
 }
 
 impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
-    pub fn new(analysis: &'r mut Analysis<'s, 'a>, context: &'r Context, stand_in: Option<&'r StandIn<'a>>) -> Self {
+    pub fn new(
+        analysis: &'r mut Analysis<'s, 'a>,
+        context: &'r Context<'a>,
+        stand_in: Option<&'r StandIn<'a>>,
+    ) -> Self {
         TermReader { analysis, context, stand_in, unnested: Vec::new(), possible: Vec::new() }
     }
 
@@ -145,7 +149,7 @@ impl<'a> Analysis<'_, 'a> {
     pub(super) fn plain_terms(
         &mut self,
         terms: impl IntoIterator<Item = &'a Term>,
-        context: &Context,
+        context: &Context<'a>,
     ) -> Option<Vec<KnownTerm>> {
         let mut reader = TermReader::new(self, context, None);
         let known = reader.terms(terms)?;
