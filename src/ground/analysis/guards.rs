@@ -10,9 +10,10 @@ use super::context::Context;
 use super::terms::{KnownTerm, StandIn, TermReader, exprs};
 use super::{Analysis, Purpose};
 use crate::connectives::{Connective, Sign};
-use crate::data::{Cond, Relation};
+use crate::data::{Comparison, Cond, Expr, Operator, Relation, Value};
 use crate::ground::store::{Contents, InstanceId};
-use crate::logic::Formula;
+use crate::logic::{Formula, Scope, Term};
+use crate::technique::Technique;
 
 pub struct Guard {
     pub cond: Cond,
@@ -77,13 +78,43 @@ impl<'a> Analysis<'_, 'a> {
     ) -> Guard {
         let mut reader = TermReader::new(self, context, stand_in);
         let Some(guard) = read_literal(&mut reader, value, literal, context) else { return Guard::ANYWHERE };
-        if reader.unnested.is_empty() {
-            guard
-        } else if guard.cond.as_constant() == Some(true) {
-            Guard::ANYWHERE
-        } else {
-            let body = Cond::all(reader.possible.into_iter().chain([guard.cond]));
-            Guard { cond: Cond::exists(reader.unnested, body), is_exact: false }
+        let TermReader { unnested, possible, sums, .. } = reader;
+        if unnested.is_empty() && sums.is_empty() {
+            return guard;
+        }
+        if guard.cond.as_constant() == Some(true) {
+            return Guard::ANYWHERE;
+        }
+        // The literal was read with every sum as 0, which is right wherever none of them has a term.
+        let mut ways = vec![Cond::exists(unnested, Cond::all(possible.into_iter().chain([guard.cond])))];
+        for scope in sums {
+            let has_term = self.may_have_term(scope, context);
+            if has_term.as_constant() != Some(true) {
+                Technique::SumAsGuard.note();
+            }
+            ways.push(has_term);
+        }
+        Guard { cond: Cond::any(ways), is_exact: false }
+    }
+
+    fn may_have_term(&mut self, sum: &'a Scope, context: &Context<'a>) -> Cond {
+        let (vars, inner) = self.rename(&sum.vars, context);
+        let counts = self.may_be(Sign::Positive, &sum.body, &inner).cond;
+        Cond::exists(vars, Cond::all([counts, self.may_weigh(sum.weight.as_ref(), &inner)]))
+    }
+
+    /// Where a weight may be other than 0, as far as the tables with an `else` among its factors tell.
+    pub(super) fn may_weigh(&mut self, weight: Option<&'a Term>, context: &Context<'a>) -> Cond {
+        let Some(weight) = weight else { return Cond::TRUE };
+        if let Term::Binary(Operator::Multiply, factors, _) = weight {
+            return Cond::all(factors.each_ref().map(|factor| self.may_weigh(Some(factor), context)));
+        }
+        let is_sparse = |part: &Expr| matches!(part, Expr::Apply(function, _) if function.otherwise.is_some());
+        match self.plain_terms([weight], context).and_then(|mut known| known.pop()) {
+            Some(known) if known.expr.any(&is_sparse) => {
+                Cond::compare(Comparison::Unequal, known.expr, Expr::Const(Value::ZERO))
+            }
+            _ => Cond::TRUE,
         }
     }
 
@@ -127,7 +158,8 @@ fn read_literal<'a>(
         }
         Formula::Compare { sign, comparison, sides } => {
             let (left, right) = (reader.term(&sides[0])?, reader.term(&sides[1])?);
-            Some(Guard::exact(comparison_cond(*comparison, left.expr, right.expr).under(sign.under(value))))
+            let cond = comparison_cond(*comparison, left.expr, right.expr).folded(reader.analysis.setting.universe);
+            Some(Guard::exact(cond.under(sign.under(value))))
         }
         _ => unreachable!("a literal is an atom or a comparison"),
     }

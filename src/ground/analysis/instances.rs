@@ -31,6 +31,7 @@ impl<'a> Instances<'a> {
                 residual.push(part);
             }
         }
+        conds.push(analysis.may_weigh(scope.weight.as_ref(), &context));
         let vars = scope.vars.iter().map(TypedVariable::for_join).collect();
         let query = Query::new(vars, Cond::all(conds), analysis.next_slot);
         Analysed { result: Instances { query, residual, assumptions: analysis.assumptions }, needs: analysis.needs }

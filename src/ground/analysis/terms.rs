@@ -7,7 +7,7 @@ use super::context::{Binding, Context};
 use crate::connectives::Sign;
 use crate::data::{Cond, Domain, Expr, Operator, Slot, Value, Variable};
 use crate::ground::store::Contents;
-use crate::logic::{SymbolRef, Term};
+use crate::logic::{Scope, SymbolRef, Term};
 
 /// Terms of a smaller magnitude cannot overflow, even once they are negated.
 const SAFE: i128 = 1 << 62;
@@ -55,6 +55,8 @@ pub struct TermReader<'r, 's, 'a> {
     /// A variable for each application of a bounded function so far, and the conditions on where those can be.
     pub unnested: Vec<Variable>,
     pub possible: Vec<Cond>,
+    /// The counts and sums so far, each of which has been read as 0.
+    pub sums: Vec<&'a Scope>,
 }
 
 impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
@@ -63,7 +65,7 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
         context: &'r Context<'a>,
         stand_in: Option<&'r StandIn<'a>>,
     ) -> Self {
-        TermReader { analysis, context, stand_in, unnested: Vec::new(), possible: Vec::new() }
+        TermReader { analysis, context, stand_in, unnested: Vec::new(), possible: Vec::new(), sums: Vec::new() }
     }
 
     pub fn terms(&mut self, terms: impl IntoIterator<Item = &'a Term>) -> Option<Vec<KnownTerm>> {
@@ -103,7 +105,10 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
             Term::Rank(domain, inner) => {
                 KnownTerm::computed(Expr::Rank(domain.clone(), Box::new(self.term(inner)?.expr)), domain.len().into())
             }
-            Term::Sum(_) => None,
+            Term::Sum(scope) => {
+                self.sums.push(scope);
+                Some(self.analysis.constant(Value::ZERO))
+            }
         }
     }
 
@@ -145,7 +150,7 @@ impl<'a> Analysis<'_, 'a> {
         known
     }
 
-    /// The terms, if each is known without any function being unnested.
+    /// The terms, if each is known, with no function unnested and no sum in it.
     pub(super) fn plain_terms(
         &mut self,
         terms: impl IntoIterator<Item = &'a Term>,
@@ -153,7 +158,7 @@ impl<'a> Analysis<'_, 'a> {
     ) -> Option<Vec<KnownTerm>> {
         let mut reader = TermReader::new(self, context, None);
         let known = reader.terms(terms)?;
-        reader.unnested.is_empty().then_some(known)
+        (reader.unnested.is_empty() && reader.sums.is_empty()).then_some(known)
     }
 
     pub(super) fn within(&self, term: &KnownTerm, domain: &Arc<Domain>) -> Cond {
