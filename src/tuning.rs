@@ -63,6 +63,13 @@ thresholds! {
     /// How many calls deep a guard follows definitions.
     deepest_inlining: usize = 12, least 0;
 
+    /// An inductive definition that is asked at a few values gets this many steps to be evaluated as a whole.
+    eager_work: u64 = 200_000, least 0;
+    /// And these for each row of the data.
+    eager_work_per_row: u64 = 4, least 0;
+    /// It is evaluated as a whole after all once it has been asked at one element in this many.
+    elements_per_seed: u64 = 16, least 1;
+
     /// Bounds are optional, so a formula that is mostly ground facts is left to the solver.
     most_bound_rules: usize = 1000, least 0;
     /// How many subformulas are searched for such rules. Inlined definitions could make that exponential.

@@ -165,6 +165,18 @@ impl Cond {
         self.contains(&|part| matches!(part, Cond::Atom(_, relation, _) if Arc::ptr_eq(relation, wanted)))
     }
 
+    /// A copy in which each atom reads the relation that `choose` gives for its own.
+    pub fn reading(&self, choose: &impl Fn(&Arc<Relation>) -> Arc<Relation>) -> Cond {
+        let each = |parts: &[Cond]| parts.iter().map(|part| part.reading(choose)).collect();
+        match self {
+            Cond::Atom(sign, relation, args) => Cond::Atom(*sign, choose(relation), args.clone()),
+            Cond::And(parts) => Cond::And(each(parts)),
+            Cond::Or(parts) => Cond::Or(each(parts)),
+            Cond::Exists(sign, vars, body) => Cond::Exists(*sign, vars.clone(), Box::new(body.reading(choose))),
+            Cond::Compare(..) | Cond::Within(..) | Cond::Between(..) => self.clone(),
+        }
+    }
+
     pub fn has_arithmetic(&self) -> bool {
         self.contains(&|part| part.exprs().iter().any(|expr| expr.has_arithmetic()))
     }

@@ -12,7 +12,7 @@ use super::store::{Bounds, Feasibility, InstanceId, Store};
 use crate::budget::Limits;
 use crate::connectives::Sign;
 use crate::data::{Cond, Expr, Join, Plan, Query, Relation, Rule, Slot, Sort, Table, Value, Variable, saturate};
-use crate::logic::Known;
+
 use crate::source::{Fallible, Span};
 
 /// A table may cost this many times what the cheapest does, plus [`CHEAP_TABLE`], and be listed in the same round.
@@ -73,9 +73,7 @@ impl<'d> Derivation<'d> {
     /// The work that one rule may take.
     fn work_cap(&self) -> f64 {
         let Setting { theory, tuning, .. } = self.setting;
-        let rows = |known: &Known| if let Known::Relation(relation) = known { relation.len() as u64 } else { 0 };
-        let data: u64 = theory.symbols.iter().filter_map(|symbol| symbol.value.as_ref()).map(rows).sum();
-        (tuning.bound_work + tuning.bound_work_per_row * data) as f64
+        (tuning.bound_work + tuning.bound_work_per_row * theory.data_rows()) as f64
     }
 
     /// Gives a table of possible tuples to the symbols for which that is cheapest.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::GroundOptions;
 use crate::budget::{Budget, Limits};
-use crate::data::{Join, Universe, Value};
-use crate::logic::Theory;
+use crate::data::{Domain, Join, Universe, Value, product};
+use crate::logic::{Definition, Theory};
 use crate::source::{Diagnostic, Fallible, Fault};
 use crate::tuning::Tuning;
 
@@ -24,6 +24,22 @@ pub struct Setting<'a> {
 impl<'a> Setting<'a> {
     pub fn join(&self) -> Join<'a> {
         Join::new(self.universe, self.limits, self.tuning, self.budget)
+    }
+
+    /// The steps in which a join or a fixpoint costs little beside reading the data.
+    pub fn eager_work(&self) -> u64 {
+        self.tuning.eager_work + self.tuning.eager_work_per_row * self.theory.data_rows()
+    }
+
+    /// Whether an inductive definition can be large enough for evaluating only a part of it to pay.
+    pub fn may_slice(&self, definition: &Definition) -> bool {
+        let sort = definition.sort();
+        sort.len() > 1 && product(&sort) > self.tuning.eager_work && !definition.is_over_all_integers()
+    }
+
+    /// At how many values of this type such a definition is evaluated, before it is evaluated as a whole.
+    pub fn most_seeds(&self, domain: &Domain) -> usize {
+        (domain.len() / self.tuning.elements_per_seed) as usize
     }
 
     /// The integer that type checking has made sure `value` is.

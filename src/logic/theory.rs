@@ -125,6 +125,12 @@ pub struct Theory {
 }
 
 impl Theory {
+    /// The tuples of all known predicates.
+    pub fn data_rows(&self) -> u64 {
+        let rows = |known: &Known| if let Known::Relation(relation) = known { relation.len() as u64 } else { 0 };
+        self.symbols.iter().filter_map(|symbol| symbol.value.as_ref()).map(rows).sum()
+    }
+
     /// Whether `test` passes for every definition that the formula calls, directly or through others.
     pub fn calls_only(&self, formula: &Formula, test: impl Fn(&Definition) -> bool) -> bool {
         let (mut seen, mut pending) = (hashbrown::HashSet::new(), vec![formula]);

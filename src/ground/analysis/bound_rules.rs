@@ -43,7 +43,7 @@ impl BoundRules {
             targets: targets.iter().copied().collect(),
             rules: Vec::new(),
             vars: Vec::new(),
-            conds: Vec::new(),
+
             visits: store.setting().tuning.most_bound_visits,
         };
         // Quantified sentences come first: they are the ones whose bounds save much.
@@ -62,9 +62,8 @@ struct RuleFinder<'s, 'a> {
     analysis: Analysis<'s, 'a>,
     targets: HashSet<InstanceId>,
     rules: Vec<BoundRule>,
-    /// The formula in hand must have its value for all `vars` that satisfy `conds`.
+    /// The formula in hand must have its value for all `vars` that satisfy the conditions beside it.
     vars: Vec<Variable>,
-    conds: Vec<Cond>,
     /// Subformulas left to visit.
     visits: usize,
 }
@@ -73,7 +72,7 @@ impl<'a> RuleFinder<'_, 'a> {
     /// Collects the rules that follow from `formula` having `value` wherever the conditions so far hold.
     fn require(&mut self, value: Sign, formula: &'a Formula, context: &Context<'a>) {
         let tuning = self.analysis.setting.tuning;
-        let is_too_deep = self.conds.len() + self.vars.len() > tuning.deepest_bound_rule
+        let is_too_deep = self.analysis.beside.len() + self.vars.len() > tuning.deepest_bound_rule
             || context.names() > 2 * tuning.deepest_bound_rule;
         if self.rules.len() >= tuning.most_bound_rules || self.visits == 0 || is_too_deep {
             return;
@@ -100,7 +99,12 @@ impl<'a> RuleFinder<'_, 'a> {
             }
             Formula::Junction(_, parts) if parts.len() > tuning.widest_bound_disjunction => {}
             Formula::Junction(_, parts) => {
-                let failing: Vec<Cond> = parts.iter().map(|part| self.surely(!value, part, context)).collect();
+                let outer = self.analysis.beside.len();
+                for part in parts {
+                    let fails = self.surely(!value, part, context);
+                    self.analysis.beside.push(fails);
+                }
+                let failing = self.analysis.beside.split_off(outer);
                 for (at, part) in parts.iter().enumerate() {
                     let others = Cond::all(failing[..at].iter().chain(&failing[at + 1..]).cloned());
                     self.assuming(Vec::new(), others, |finder| finder.require(value, part, context));
@@ -162,9 +166,9 @@ impl<'a> RuleFinder<'_, 'a> {
         }
         let known = self.vars.len();
         self.vars.extend(vars);
-        self.conds.push(cond);
+        self.analysis.beside.push(cond);
         work(self);
-        self.conds.pop();
+        self.analysis.beside.pop();
         self.vars.truncate(known);
     }
 
@@ -224,7 +228,7 @@ impl<'a> RuleFinder<'_, 'a> {
         if self.vars.iter().any(|var| var.domain.as_ref().is_some_and(|domain| domain.is_empty())) {
             return;
         }
-        let (cond, args) = (Cond::all(self.conds.iter().cloned()), exprs(args));
+        let (cond, args) = (Cond::all(self.analysis.beside.iter().cloned()), exprs(args));
         let mut used = cond.free_slots();
         for arg in &args {
             arg.collect_slots(&mut used);

@@ -118,12 +118,12 @@ impl<'a> Analysis<'_, 'a> {
             return Some(Guard::exact(Cond::holds(relation, exprs(&elements)).under(value)));
         }
         let application = self.application(call, context)?;
-        let Some(id) = self.store.induction(&application) else {
-            self.needs.push(Need::Induction(application));
-            return None;
+        let id = match self.store.induction(&application) {
+            Some(id) if !self.store[id].is_sliced() => id,
+            _ => return self.slice_may_be(value, application, &elements),
         };
         // An upper bound takes the whole fixpoint, which only pays where the whole product would be walked.
-        let is_open = |expr: &Expr| matches!(expr, Expr::Slot(slot) if self.open_slots.contains(slot));
+        let is_open = |expr: &Expr| matches!(expr, Expr::Slot(slot) if self.open_variable(*slot).is_some());
         let walks_product = elements.len() > 1 && elements.iter().all(|element| is_open(&element.expr));
         if value.is_positive() && walks_product && !self.store[id].is_informative() {
             self.needs.push(Need::UpperBound(application));

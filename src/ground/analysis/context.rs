@@ -70,9 +70,15 @@ impl<'a> Context<'a> {
 /// What a guard took from the frame in which it was made. It is right for any frame of which these hold.
 #[derive(Default)]
 pub struct Assumptions {
-    /// Slots, each with its instance, or nothing where that told a join nothing.
-    symbols: Vec<(Slot, Option<InstanceId>)>,
+    symbols: Vec<SlotHolds<Option<InstanceId>>>,
+    elements: Vec<SlotHolds<Value>>,
     small_integers: Vec<Slot>,
+}
+
+/// For a symbol, the value is nothing where its instance told a join nothing.
+struct SlotHolds<T> {
+    slot: Slot,
+    value: T,
 }
 
 fn informative(value: Value, store: &Store<'_>) -> Option<InstanceId> {
@@ -82,8 +88,13 @@ fn informative(value: Value, store: &Store<'_>) -> Option<InstanceId> {
 impl Assumptions {
     #[inline]
     pub fn hold(&self, store: &Store<'_>, frame: &[Value]) -> bool {
-        self.symbols.iter().all(|&(slot, id)| informative(frame[slot], store) == id)
+        self.symbols.iter().all(|symbol| informative(frame[symbol.slot], store) == symbol.value)
+            && self.elements.iter().all(|element| frame[element.slot] == element.value)
             && self.small_integers.iter().all(|&slot| frame[slot].as_small().is_some())
+    }
+
+    pub(super) fn assume_value(&mut self, slot: Slot, value: Value) {
+        self.elements.push(SlotHolds { slot, value });
     }
 
     pub(super) fn assume_small(&mut self, slot: Slot) {
@@ -96,8 +107,9 @@ impl<'a> Analysis<'_, 'a> {
     pub(super) fn variable(&mut self, domain: &Arc<Domain>) -> (Variable, KnownTerm) {
         let slot = self.next_slot;
         self.next_slot += 1;
-        self.open_slots.push(slot);
-        (Variable { slot, domain: Some(domain.clone()) }, KnownTerm::slot(slot, domain))
+        let variable = Variable { slot, domain: Some(domain.clone()) };
+        self.open.push(variable.clone());
+        (variable, KnownTerm::slot(slot, domain))
     }
 
     /// Gives `vars` scratch slots, in a copy of `context`.
@@ -116,7 +128,9 @@ impl<'a> Analysis<'_, 'a> {
             match context.get(slot) {
                 Some(Binding::Symbol(id)) => return Some(*id),
                 Some(_) => return None,
-                None => self.assumptions.symbols.push((slot, informative(self.frame[slot], self.store))),
+                None => {
+                    self.assumptions.symbols.push(SlotHolds { slot, value: informative(self.frame[slot], self.store) })
+                }
             }
         }
         Some(self.store.resolve(symbol, self.frame))

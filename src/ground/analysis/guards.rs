@@ -44,9 +44,11 @@ impl<'a> Analysis<'_, 'a> {
             },
             Formula::Compare { .. } => self.literal_may_be(value, formula, context, None),
             Formula::Call(sign, call) => self.call_may_be(sign.under(value), call, context),
-            Formula::Junction(connective, parts) => {
-                let guards = parts.iter().map(|part| self.may_be(value, part, context)).collect();
-                Guard::junction(connective.under(value), guards)
+            Formula::Junction(connective, parts) if connective.under(value) == Connective::And => {
+                Guard::junction(Connective::And, self.all_may_be(value, parts, context))
+            }
+            Formula::Junction(_, parts) => {
+                Guard::junction(Connective::Or, parts.iter().map(|part| self.may_be(value, part, context)).collect())
             }
             Formula::Iff(sides) => {
                 let way = |left: Sign| {
@@ -66,6 +68,17 @@ impl<'a> Analysis<'_, 'a> {
                 Guard { is_exact: false, ..self.may_be(value, &binder.body, &context.hiding(binder.slot)) }
             }
         }
+    }
+
+    /// The guard of each of `parts`, which matter only where all of them can have `value`.
+    pub(super) fn all_may_be(&mut self, value: Sign, parts: &'a [Formula], context: &Context<'a>) -> Vec<Guard> {
+        let (outer, mut exactness) = (self.beside.len(), Vec::new());
+        for part in parts {
+            let Guard { cond, is_exact } = self.may_be(value, part, context);
+            self.beside.push(cond);
+            exactness.push(is_exact);
+        }
+        self.beside.drain(outer..).zip(exactness).map(|(cond, is_exact)| Guard { cond, is_exact }).collect()
     }
 
     /// The guard of an atom or a comparison, over the possible values of any bounded functions in it.

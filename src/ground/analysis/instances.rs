@@ -20,12 +20,12 @@ impl<'a> Instances<'a> {
     pub fn of(quantifier: Quantifier, scope: &'a Scope, store: &Store<'a>, frame: &[Value]) -> Analysed<'a, Self> {
         let (mut analysis, mut context) = (Analysis::new(store, frame, Purpose::Instances), Context::default());
         for var in &scope.vars {
-            analysis.open_slots.push(var.slot);
+            analysis.open.push(var.for_join());
             context.bind(var.slot, Binding::Term(KnownTerm::slot(var.slot, &var.domain)));
         }
         let (mut conds, mut residual) = (Vec::new(), Vec::new());
-        for part in scope.body.parts(quantifier.guard_connective()) {
-            let guard = analysis.may_be(quantifier.goal(), part, &context);
+        let parts = scope.body.parts(quantifier.guard_connective());
+        for (part, guard) in parts.iter().zip(analysis.all_may_be(quantifier.goal(), parts, &context)) {
             conds.push(guard.cond);
             if !guard.is_exact {
                 residual.push(part);

@@ -7,9 +7,11 @@ mod bound_rules;
 mod calls;
 mod comparisons;
 mod context;
+mod focusing;
 mod guards;
 mod instances;
 mod programs;
+mod seeds;
 mod terms;
 
 use std::sync::Arc;
@@ -20,15 +22,16 @@ pub use instances::Instances;
 pub use programs::Program;
 
 use super::Setting;
-use super::store::{Application, Store};
-use crate::data::{Relation, Slot, Value};
+use super::store::{Application, Focus, Store};
+use crate::data::{Cond, Relation, Slot, Value, Variable};
 use crate::logic::Scope;
 
 /// Something that would make a guard sharper, once it is in the store.
 pub enum Need<'a> {
     /// The relation of a comprehension that the data decides and that has no free slots.
     ClosedRelation(&'a Scope),
-    Induction(Application),
+    /// An inductive definition at any one of these focuses, or with none as a whole.
+    Induction(Application, Vec<Focus>),
     /// The tuples that an inductive definition over unknown relations can have at most.
     UpperBound(Application),
 }
@@ -55,8 +58,10 @@ struct Analysis<'s, 'a> {
     frame: &'s [Value],
     purpose: Purpose,
     next_slot: Slot,
-    /// The slots that the join will bind.
-    open_slots: Vec<Slot>,
+    /// The variables that the join will bind.
+    open: Vec<Variable>,
+    /// Conditions without which the formula in hand does not matter.
+    beside: Vec<Cond>,
     /// How many more subformulas may be looked at.
     fuel: usize,
     assumptions: Assumptions,
@@ -71,7 +76,7 @@ impl<'s, 'a> Analysis<'s, 'a> {
             Purpose::Program(_) => setting.tuning.rule_fuel,
             Purpose::Bounds => setting.tuning.bound_fuel,
         };
-        let (open_slots, assumptions, needs) = Default::default();
-        Analysis { setting, store, frame, purpose, next_slot: frame.len(), open_slots, fuel, assumptions, needs }
+        let (open, beside, assumptions, needs) = Default::default();
+        Analysis { setting, store, frame, purpose, next_slot: frame.len(), open, beside, fuel, assumptions, needs }
     }
 }

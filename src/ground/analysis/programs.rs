@@ -40,6 +40,13 @@ impl Program {
         }
         Analysed { result: program, needs: analysis.needs }
     }
+
+    /// Ends the growth of its relations.
+    pub fn finish(&self) {
+        for relation in &self.relations {
+            relation.finish();
+        }
+    }
 }
 
 impl<'a> Analysis<'_, 'a> {

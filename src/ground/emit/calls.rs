@@ -7,9 +7,9 @@ use super::{Emitter, Progress};
 use crate::circuit::Lit;
 use crate::connectives::{Connective, Quantifier};
 use crate::data::{Tuple, Value};
-use crate::ground::encode::Operands;
+use crate::ground::encode::{Operand, Operands};
 use crate::ground::setting::Frame;
-use crate::ground::store::{Application, InstanceId, Member};
+use crate::ground::store::{Application, Focus, InstanceId, Member};
 use crate::logic::{Argument, Call, Scope};
 use crate::source::Fallible;
 
@@ -18,6 +18,14 @@ pub struct Arguments {
     elements: Operands,
     /// The ids of the relations and functions.
     symbols: Tuple,
+}
+
+fn known_columns(args: &[Operand]) -> Vec<Focus> {
+    let focus = |(column, arg): (usize, &Operand)| match arg {
+        Operand::Known(seed) => Some(Focus { column, seeds: vec![*seed] }),
+        _ => None,
+    };
+    args.iter().enumerate().filter_map(focus).collect()
 }
 
 impl<'a> Emitter<'a> {
@@ -41,7 +49,12 @@ impl<'a> Emitter<'a> {
     pub(super) fn call_with(&mut self, call: &Call, Arguments { elements, symbols }: Arguments) -> Fallible<Lit> {
         let definition = &self.setting.theory.definitions[call.definition];
         if definition.is_inductive {
-            let id = self.induction(&Application { definition: call.definition, symbols })?;
+            let application = Application { definition: call.definition, symbols };
+            let id = match self.store.induction(&application) {
+                Some(id) if !self.store[id].is_sliced() => id,
+                _ if self.setting.may_slice(definition) => self.induction(&application, &known_columns(&elements))?,
+                _ => self.induction(&application, &[])?,
+            };
             return self.atom_over(id, &elements);
         }
         self.some_combination(&elements, &definition.sort(), None, |emitter, row: &[Value]| {

@@ -33,7 +33,7 @@ impl FactLog {
     }
 
     fn note(&mut self, instance: &Instance, spell: impl FnOnce() -> String) {
-        if instance.is_known() && !instance.name.is_empty() {
+        if (instance.is_known() || instance.is_sliced()) && !instance.name.is_empty() {
             let fact = spell();
             if self.seen.insert(fact.clone()) {
                 self.facts.push(fact);

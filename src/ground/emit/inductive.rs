@@ -1,16 +1,11 @@
-//! Inductive definitions: a table where the data decides them, else circuits for the atoms that are asked for.
-
-use std::sync::Arc;
+//! Inductive definitions that the data does not decide: circuits for the atoms that are asked for.
 
 use super::Emitter;
 use super::unfolding::GroundCall;
 use crate::circuit::Lit;
-use crate::connectives::Sign;
-use crate::data::{Cond, Tuple, Value, saturate};
-use crate::ground::analysis::Program;
+use crate::data::{Tuple, Value};
 use crate::ground::encode::Recursion;
-use crate::ground::store::{Application, Bounds, Contents, InstanceId};
-use crate::logic::Theory;
+use crate::ground::store::{Contents, InstanceId};
 use crate::source::{Diagnostic, Fallible};
 
 /// Tells one search from all others.
@@ -55,6 +50,11 @@ impl Exploration {
         }
     }
 
+    /// Whether the atoms of this component of definitions are being searched.
+    pub fn is_within(&self, component: usize) -> bool {
+        self.current.as_ref().is_some_and(|search| search.component == component)
+    }
+
     pub fn mark(&self) -> Option<u64> {
         self.current.as_ref().map(|search| search.placeholders_read)
     }
@@ -65,75 +65,7 @@ impl Exploration {
     }
 }
 
-/// The inductive definitions that call each other with this one.
-fn members(definition: usize, theory: &Theory) -> Vec<usize> {
-    let definitions = &theory.definitions;
-    if !definitions[definition].is_recursive {
-        return vec![definition];
-    }
-    let is_member = |&other: &usize| {
-        definitions[other].is_inductive && definitions[other].component == definitions[definition].component
-    };
-    (0..definitions.len()).filter(is_member).collect()
-}
-
 impl Emitter<'_> {
-    /// The relation that a definition stands for at its relation and function arguments.
-    pub(super) fn induction(&mut self, application: &Application) -> Fallible<InstanceId> {
-        if let Some(id) = self.store.induction(application) {
-            return Ok(id);
-        }
-        let members = members(application.definition, self.setting.theory);
-        let program = self.program(&members, &application.symbols)?.filter(|program| program.is_exact);
-        if let Some(program) = &program {
-            self.evaluate(program)?;
-        }
-        for (at, &definition) in members.iter().enumerate() {
-            let table = program.as_ref().map(|program| program.relations[at].clone());
-            self.store.add_induction(Application { definition, symbols: application.symbols.clone() }, table);
-        }
-        Ok(self.store.induction(application).expect("a definition is one of its own members"))
-    }
-
-    /// There is none over `Int`.
-    fn program(&mut self, members: &[usize], symbols: &[Value]) -> Fallible<Option<Program>> {
-        if members.iter().any(|&member| self.setting.theory.definitions[member].is_over_all_integers()) {
-            return Ok(None);
-        }
-        self.analysed(|store| Program::of(members, symbols, store)).map(Some)
-    }
-
-    fn evaluate(&self, program: &Program) -> Fallible<()> {
-        saturate(&program.relations, &program.rules, &mut Vec::new(), self.setting.join(), self.setting.limits)?;
-        program.relations.iter().for_each(|relation| relation.finish());
-        Ok(())
-    }
-
-    /// Gives a definition over unknown relations the tuples that it can have at most, if the data limits those.
-    pub(super) fn bound_induction(&mut self, application: &Application) -> Fallible<InstanceId> {
-        let (theory, id) = (self.setting.theory, self.induction(application)?);
-        let component = theory.definitions[application.definition].component;
-        let is_explored = self.exploration.current.as_ref().is_some_and(|search| search.component == component);
-        if is_explored || self.store[id].is_informative() {
-            return Ok(id);
-        }
-        let members = members(application.definition, theory);
-        let Some(program) = self.program(&members, &application.symbols)? else { return Ok(id) };
-        let is_data = |part: &Cond| {
-            matches!(part, Cond::Atom(Sign::Positive, relation, _)
-                if !program.relations.iter().any(|own| Arc::ptr_eq(own, relation)))
-        };
-        if program.rules.iter().any(|rule| rule.body.cond.contains(&is_data)) {
-            self.evaluate(&program)?;
-            for (definition, possible) in members.into_iter().zip(program.relations) {
-                let member = self.induction(&Application { definition, symbols: application.symbols.clone() })?;
-                let open = Bounds::open(&possible.sort);
-                self.store.set_bounds(member, Some(Bounds { possible: Some(possible), ..open }));
-            }
-        }
-        Ok(id)
-    }
-
     /// An atom of a definition that the data does not decide.
     pub(super) fn derived_atom(&mut self, id: InstanceId, row: &[Value]) -> Fallible<Lit> {
         let Some(atom) = self.store.derived_atom(id, row, &mut self.matrix.circuit) else { return Ok(Lit::FALSE) };

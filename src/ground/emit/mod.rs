@@ -6,6 +6,7 @@
 mod assertions;
 mod calls;
 mod combinations;
+mod evaluation;
 mod facts;
 mod forecast;
 mod formulas;

@@ -35,7 +35,7 @@ impl<'a> Emitter<'a> {
                 }
                 Ok(true)
             }
-            Need::Induction(application) => self.induction(&application).map(|_| true),
+            Need::Induction(application, focuses) => self.induction(&application, &focuses).map(|_| true),
             Need::UpperBound(application) => {
                 let id = self.bound_induction(&application)?;
                 Ok(self.store[id].is_informative())

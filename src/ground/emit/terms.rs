@@ -68,7 +68,11 @@ impl<'a> Emitter<'a> {
 
     #[inline]
     pub(super) fn atom_at(&mut self, id: InstanceId, row: &[Value]) -> Fallible<Lit> {
-        let Some(lit) = self.store.atom(id, row, &mut self.matrix.circuit) else { return self.derived_atom(id, row) };
+        let lit = match self.store.atom(id, row, &mut self.matrix.circuit) {
+            Some(lit) => lit,
+            None if self.store[id].is_sliced() => self.atom_beyond_slices(id, row)?,
+            None => return self.derived_atom(id, row),
+        };
         if let Some(facts) = &mut self.facts {
             facts.note_atom(&self.store[id], row, lit, self.setting.universe);
         }

@@ -81,15 +81,21 @@ impl Store<'_> {
         self.inductions.get(application).copied()
     }
 
-    /// `table` is its value, if the data decides it.
+    /// `table` is its value, if the data decides it. That takes the place of any slices.
     pub fn add_induction(&mut self, application: Application, table: Option<Arc<Relation>>) {
         let definition = &self.setting.theory.definitions[application.definition];
         let contents = match table {
             Some(table) => Contents::Known(table),
             None => Contents::Derived { application: application.clone(), rows: TupleSet::default(), lits: Vec::new() },
         };
-        let id = self.add(Instance::new(&definition.name, Signature::relation(&definition.sort()), contents));
-        self.inductions.insert(application, id);
+        let instance = Instance::new(&definition.name, Signature::relation(&definition.sort()), contents);
+        match self.induction(&application) {
+            Some(id) => self.instances[id.index()] = instance,
+            None => {
+                let id = self.add(instance);
+                self.inductions.insert(application, id);
+            }
+        }
     }
 
     /// Nothing if its type or its bounds make the atom false.

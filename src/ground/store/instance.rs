@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Application;
 use super::functions::Cells;
 use super::places::Places;
+use super::slices::Slices;
 use crate::circuit::{Group, Lit};
 use crate::data::{KnownFunction, Relation, Sort, TupleSet, Value};
 use crate::ground::Role;
@@ -95,6 +96,7 @@ pub enum Contents {
         lits: Vec<Lit>,
     },
     Function(Cells),
+    Sliced(Slices),
     /// The atoms of an inductive definition that the data does not decide, as far as they have been asked for.
     Derived {
         application: Application,
@@ -120,6 +122,11 @@ impl Instance {
     #[inline]
     pub fn is_known(&self) -> bool {
         matches!(self.contents, Contents::Known(_) | Contents::KnownFunction(_))
+    }
+
+    #[inline]
+    pub fn is_sliced(&self) -> bool {
+        matches!(self.contents, Contents::Sliced(_))
     }
 
     /// Whether a join can learn anything from it.

@@ -8,12 +8,14 @@ mod functions;
 mod instance;
 mod places;
 mod relations;
+mod slices;
 
 use hashbrown::HashMap;
 
 pub use computed::{Application, Member};
 pub use functions::Cell;
 pub use instance::{Bounds, Constraints, Contents, Instance, InstanceId};
+pub use slices::Focus;
 
 use super::matrix::Matrix;
 use super::{Role, Setting};

@@ -1,0 +1,233 @@
+//! Rewrites the rules of an inductive definition to derive only the tuples that have a *seed* in one column.
+//!
+//! If every recursive call passes that column on unchanged, tuples with different values there have nothing to do with
+//! each other, and the column's type is simply narrowed.
+//!
+//! Otherwise the recursion is factored (Naughton, Ramakrishnan, Sagiv and Ullman). A helper `leads(s, x)` says that
+//! whatever holds with `x` in the column holds with the seed `s` there. Each new rule is sound by that reading. They
+//! are complete by induction on derivations: given `leads(s, x)`, a tuple at `x` that one of the old rules derives is
+//! derived at `s` by the rule that is made from it.
+
+use std::sync::Arc;
+
+use super::Program;
+use crate::connectives::Sign;
+use crate::data::{Cond, Domain, Expr, Query, Relation, Rule, Slot, Variable};
+use crate::technique::Technique;
+
+/// A rule with more alternatives than this is not factored. Listing them could take exponential time.
+const MOST_ALTERNATIVES: usize = 32;
+
+impl Program {
+    /// Its relations begin with those of the definitions. Nothing if the recursion has neither form.
+    pub fn focused(&self, column: usize, seeds: &Arc<Domain>) -> Option<Program> {
+        let narrow = |relation: &Arc<Relation>| {
+            let mut sort = relation.sort.clone();
+            *sort.get_mut(column)? = seeds.clone();
+            Some(Relation::growing(&sort))
+        };
+        let relations: Vec<Arc<Relation>> = self.relations.iter().map(narrow).collect::<Option<_>>()?;
+        if self.rules.iter().all(|rule| self.passes_on(rule, column)) {
+            let rules = self.rules.iter().map(|rule| self.narrowed(rule, column, seeds, &relations)).collect();
+            return Some(Program { relations, rules, is_exact: self.is_exact });
+        }
+        let ([whole], [answer]) = (self.relations.as_slice(), relations.as_slice()) else { return None };
+        let leads = Relation::growing(&vec![seeds.clone(), whole.sort[column].clone()]);
+        let slot = self.rules.iter().fold(0, |end, rule| end.max(rule.body.frame_size));
+        let factoring =
+            Factoring { whole, answer, leads: &leads, column, seed: Variable { slot, domain: Some(seeds.clone()) } };
+        let rules = factoring.rules(&self.rules)?;
+        Technique::FactoredInduction.note();
+        Some(Program { relations: vec![answer.clone(), leads], rules, is_exact: self.is_exact })
+    }
+
+    fn number_of(&self, relation: &Arc<Relation>) -> Option<usize> {
+        self.relations.iter().position(|own| Arc::ptr_eq(own, relation))
+    }
+
+    fn passes_on(&self, rule: &Rule, column: usize) -> bool {
+        !rule.body.cond.contains(&|part| {
+            matches!(part, Cond::Atom(_, relation, args) if self.number_of(relation).is_some() && args[column] != rule.args[column])
+        })
+    }
+
+    fn narrowed(&self, rule: &Rule, column: usize, seeds: &Arc<Domain>, relations: &[Arc<Relation>]) -> Rule {
+        let mut rule = rule.clone();
+        let own = rule.body.vars[column].domain.replace(seeds.clone()).expect("a parameter has a type");
+        let cond = rule.body.cond.reading(&|old| self.number_of(old).map_or(old, |number| &relations[number]).clone());
+        rule.body.cond = Cond::all([Cond::Within(Sign::Positive, own, rule.args[column].clone()), cond]);
+        rule
+    }
+}
+
+/// One way in which the body of a rule can hold.
+#[derive(Clone, Default)]
+struct Alternative {
+    /// Those that are not in the head.
+    vars: Vec<Variable>,
+    /// The arguments of each recursive call.
+    calls: Vec<Vec<Expr>>,
+    rest: Vec<Cond>,
+}
+
+impl Alternative {
+    fn rest_mentions(&self, var: &Variable) -> bool {
+        self.rest.iter().any(|cond| cond.free_slots().contains(&var.slot))
+    }
+}
+
+/// Nothing if a recursive call stands under `forall`.
+fn alternatives(cond: &Cond, whole: &Arc<Relation>) -> Option<Vec<Alternative>> {
+    let all = match cond {
+        _ if !cond.reads(whole) => vec![Alternative { rest: vec![cond.clone()], ..Alternative::default() }],
+        Cond::Atom(Sign::Positive, _, args) => {
+            vec![Alternative { calls: vec![args.clone()], ..Alternative::default() }]
+        }
+        Cond::Or(parts) => parts.iter().map(|part| alternatives(part, whole)).collect::<Option<Vec<_>>>()?.concat(),
+        Cond::And(parts) => {
+            let mut so_far = vec![Alternative::default()];
+            for part in parts {
+                let (more, mut joined) = (alternatives(part, whole)?, Vec::new());
+                if so_far.len() * more.len() > MOST_ALTERNATIVES {
+                    return None;
+                }
+                for one in &so_far {
+                    joined.extend(more.iter().map(|other| Alternative {
+                        vars: [&one.vars[..], &other.vars].concat(),
+                        calls: [&one.calls[..], &other.calls].concat(),
+                        rest: [&one.rest[..], &other.rest].concat(),
+                    }));
+                }
+                so_far = joined;
+            }
+            so_far
+        }
+        Cond::Exists(Sign::Positive, vars, body) => {
+            let mut inner = alternatives(body, whole)?;
+            for alternative in &mut inner {
+                alternative.vars.extend(vars.iter().cloned());
+            }
+            inner
+        }
+        _ => return None,
+    };
+    Some(all)
+}
+
+fn mentions(expr: &Expr, slot: Slot) -> bool {
+    expr.any(&|part| *part == Expr::Slot(slot))
+}
+
+/// What an alternative does, seen from the column. The examples are for the first column of `path(x, y)`.
+enum Form {
+    /// `edge(x, y)`
+    Base,
+    /// `edge(x, z) & path(z, y)`
+    StepBefore,
+    /// `path(x, z) & edge(z, y)`
+    StepAfter,
+    /// `path(x, z) & path(z, y)`, with the variable in the middle.
+    Transitive(Slot),
+    /// `path(y, x)`
+    Symmetric,
+}
+
+struct Factoring<'f> {
+    whole: &'f Arc<Relation>,
+    answer: &'f Arc<Relation>,
+    leads: &'f Arc<Relation>,
+    column: usize,
+    seed: Variable,
+}
+
+/// The targets of the new rules.
+const ANSWER: usize = 0;
+const LEADS: usize = 1;
+
+impl Factoring<'_> {
+    fn form(&self, head: &[Variable], alternative: &Alternative) -> Option<Form> {
+        let column = self.column;
+        let is_own = |args: &[Expr], at: usize| args[at] == Expr::Slot(head[at].slot);
+        // A variable of the head that is passed on, and otherwise left alone.
+        let only_passes = |args: &[Expr], at: usize| {
+            let uses = args.iter().filter(|arg| mentions(arg, head[at].slot)).count();
+            is_own(args, at) && uses == 1 && !alternative.rest_mentions(&head[at])
+        };
+        match (alternative.calls.as_slice(), head) {
+            ([], _) => Some(Form::Base),
+            ([args], _) if only_passes(args, column) => Some(Form::StepAfter),
+            ([args], _) if (0..head.len()).all(|at| at == column || only_passes(args, at)) => Some(Form::StepBefore),
+            ([args], [x, y]) => {
+                let is_swap = args[..] == [Expr::Slot(y.slot), Expr::Slot(x.slot)];
+                let is_square = Arc::ptr_eq(&self.whole.sort[0], &self.whole.sort[1]);
+                (is_swap && is_square && alternative.rest.is_empty() && alternative.vars.is_empty())
+                    .then_some(Form::Symmetric)
+            }
+            ([one, other], [_, _]) => {
+                let (near, far) = if is_own(one, column) { (one, other) } else { (other, one) };
+                let middle = alternative.vars.iter().find(|var| near[1 - column] == Expr::Slot(var.slot))?;
+                let is_chain =
+                    only_passes(near, column) && only_passes(far, 1 - column) && far[column] == near[1 - column];
+                is_chain.then_some(Form::Transitive(middle.slot))
+            }
+            _ => None,
+        }
+    }
+
+    fn rules(&self, originals: &[Rule]) -> Option<Vec<Rule>> {
+        let (column, seed) = (self.column, Expr::Slot(self.seed.slot));
+        let start = self.rule(originals.first()?, LEADS, vec![seed.clone(); 2], &[], Cond::TRUE);
+        let (mut rules, mut reversed) = (vec![start], Vec::new());
+        let (mut has_steps, mut is_symmetric) = (false, false);
+        for original in originals {
+            let head = &original.body.vars;
+            let all_but = |left_out: usize| [&head[..left_out], &head[left_out + 1..]].concat();
+            let from_seed =
+                |args: &[Expr]| [&args[..column], std::slice::from_ref(&seed), &args[column + 1..]].concat();
+            let leads_to = |var: &Variable| Cond::holds(self.leads, vec![seed.clone(), Expr::Slot(var.slot)]);
+            for alternative in alternatives(&original.body.cond, self.whole)? {
+                let rule = |target: usize, args: Vec<Expr>, vars: &[Variable], premise: Cond| {
+                    let cond = Cond::all([premise].into_iter().chain(alternative.rest.iter().cloned()));
+                    self.rule(original, target, args, &[vars, &alternative.vars].concat(), cond)
+                };
+                match self.form(head, &alternative)? {
+                    Form::Base => {
+                        rules.push(rule(ANSWER, from_seed(&original.args), head, leads_to(&head[column])));
+                        if let [x, y] = &original.args[..] {
+                            let swapped = from_seed(&[y.clone(), x.clone()]);
+                            reversed.push(rule(ANSWER, swapped, head, leads_to(&head[1 - column])));
+                        }
+                    }
+                    Form::StepBefore => {
+                        let args = vec![seed.clone(), alternative.calls[0][column].clone()];
+                        rules.push(rule(LEADS, args, &head[column..=column], leads_to(&head[column])));
+                        has_steps = true;
+                    }
+                    Form::StepAfter => {
+                        let earlier = Cond::holds(self.answer, from_seed(&alternative.calls[0]));
+                        rules.push(rule(ANSWER, from_seed(&original.args), &all_but(column), earlier));
+                        has_steps = true;
+                    }
+                    Form::Transitive(middle) => {
+                        let reached = Cond::holds(self.answer, from_seed(&[Expr::Slot(middle), Expr::Slot(middle)]));
+                        rules.push(rule(LEADS, vec![seed.clone(), Expr::Slot(middle)], &[], reached));
+                    }
+                    Form::Symmetric => is_symmetric = true,
+                }
+            }
+        }
+        if is_symmetric {
+            // Reversing a chain of base tuples is chaining the reversed ones. That is not so for one-sided steps.
+            if has_steps {
+                return None;
+            }
+            rules.extend(reversed);
+        }
+        Some(rules)
+    }
+
+    fn rule(&self, original: &Rule, target: usize, args: Vec<Expr>, vars: &[Variable], cond: Cond) -> Rule {
+        let vars = [std::slice::from_ref(&self.seed), vars].concat();
+        Rule { target, args, body: Query::new(vars, cond, self.seed.slot + 1), span: original.span }
+    }
+}
