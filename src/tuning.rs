@@ -100,7 +100,11 @@ thresholds! {
 
     /// Cases propagate better than bits, but two unknown terms have the product of their cases.
     most_case_pairs: usize = 400, least 0;
-    /// An unknown term with at most this many cases meets a count case by case, each with its own counter.
+    /// A call on unknown terms is ground once for each combination of their values, if there are at most this many.
+    most_call_cases: u64 = 400, least 0;
+    /// Or this many, if its definition joins on the one term that has many values.
+    most_joined_cases: u64 = 1 << 22, least 0;
+/// An unknown term with at most this many cases meets a count case by case, each with its own counter.
     most_counted_cases: usize = 32, least 0;
     /// An unknown weight with at most this many cases is summed by cases, and else by its bits.
     most_summed_cases: usize = 3, least 0;

@@ -59,6 +59,11 @@ impl<'a> Matrix<'a> {
         marker
     }
 
+    pub fn depends_on_overflow(&self, lit: Lit) -> bool {
+        !self.overflows.is_empty()
+            && self.circuit.cone([lit], |_| true).iter().any(|var| self.overflows.contains_key(var))
+    }
+
     /// Fails if a clause from `first_clause` on depends on an overflow.
     pub fn check_overflows(&self, first_clause: usize) -> Fallible<()> {
         if self.overflows.is_empty() {

@@ -253,6 +253,7 @@ impl Vocabulary<'_> {
                 is_inductive: *is_inductive,
                 component: 0,
                 is_recursive: false,
+                may_be_endless: false,
             });
         }
     }

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::symbolic::Variant;
 use super::{Signature, Symbol};
 use crate::connectives::{Connective, Quantifier, Sign};
 use crate::data::{Comparison, Domain, Operator, Slot, Sort, Tuple, Value, Variable};
@@ -32,6 +33,8 @@ pub enum Formula {
 pub struct Call {
     pub definition: usize,
     pub args: Vec<Argument>,
+    /// For grounding it on unknown terms.
+    pub variant: Option<Variant>,
     pub span: Span,
 }
 
@@ -221,7 +224,7 @@ impl Formula {
     }
 
     pub fn call(definition: usize, args: Vec<Argument>, span: Span) -> Formula {
-        Formula::Call(Sign::Positive, Call { definition, args, span })
+        Formula::Call(Sign::Positive, Call { definition, args, variant: None, span })
     }
 
     pub fn compare(comparison: Comparison, left: Term, right: Term) -> Formula {
@@ -342,6 +345,28 @@ impl Formula {
             child.walk(formula, term);
         }
     }
+
+    /// The same, for changes that leave the free slots as they are.
+    pub fn walk_mut(&mut self, formula: &mut impl FnMut(&mut Formula), term: &mut impl FnMut(&mut Term)) {
+        formula(self);
+        let Operands { terms, comprehensions } = self.operands_mut();
+        for operand in terms {
+            operand.walk_mut(formula, term);
+        }
+        for scope in comprehensions {
+            scope.body.walk_mut(formula, term);
+        }
+        let children: &mut [Formula] = match self {
+            Formula::Junction(_, parts) => parts,
+            Formula::Iff(sides) => sides.as_mut_slice(),
+            Formula::FirstOrder(_, scope) => std::slice::from_mut(&mut scope.body),
+            Formula::SecondOrder(_, binder) => std::slice::from_mut(&mut binder.body),
+            _ => &mut [],
+        };
+        for child in children {
+            child.walk_mut(formula, term);
+        }
+    }
 }
 
 impl std::ops::Not for Formula {
@@ -369,6 +394,12 @@ impl Term {
             Term::Abs(inner, _) | Term::Rank(_, inner) => std::slice::from_ref(inner),
             _ => &[],
         }
+    }
+
+    pub fn mentions(&self, slot: Slot) -> bool {
+        let mut slots = Vec::new();
+        self.collect_slots(&mut slots);
+        slots.contains(&slot)
     }
 
     pub fn children_mut(&mut self) -> &mut [Term] {
@@ -399,5 +430,18 @@ impl Term {
             }
         }
         self.children().iter().for_each(|child| child.walk(formula, term));
+    }
+
+    pub fn walk_mut(&mut self, formula: &mut impl FnMut(&mut Formula), term: &mut impl FnMut(&mut Term)) {
+        term(self);
+        if let Term::Sum(scope) = self {
+            scope.body.walk_mut(formula, term);
+            if let Some(weight) = &mut scope.weight {
+                weight.walk_mut(formula, term);
+            }
+        }
+        for child in self.children_mut() {
+            child.walk_mut(formula, term);
+        }
     }
 }

@@ -14,6 +14,7 @@ mod recursion;
 mod relations;
 mod rows;
 mod scope;
+mod symbolic;
 mod symmetry;
 mod terms;
 mod theory;

@@ -23,6 +23,14 @@ pub fn analyse(definitions: &mut [Definition]) -> Vec<Diagnostic> {
             definitions[member.index()].component = component;
             definitions[member.index()].is_recursive = members.len() > 1 || graph.contains_edge(member, member);
         }
+        let is_unbounded = |own: &Definition| own.is_recursive && (!own.is_inductive || own.is_over_all_integers());
+        let may_be_endless = members.iter().any(|&member| {
+            is_unbounded(&definitions[member.index()])
+                || graph.neighbors(member).any(|callee| definitions[callee.index()].may_be_endless)
+        });
+        for member in members {
+            definitions[member.index()].may_be_endless = may_be_endless;
+        }
     }
     let mut errors = Vec::new();
     for root in definitions.iter().filter(|definition| definition.is_inductive && definition.is_recursive) {
@@ -75,7 +83,7 @@ impl Search<'_> {
     }
 
     fn call(&mut self, formula: &Formula, position: Position, origins: &Origins) {
-        let Formula::Call(sign, Call { definition: number, args, span }) = formula else { return };
+        let Formula::Call(sign, Call { definition: number, args, span, .. }) = formula else { return };
         let callee = &self.definitions[*number];
         if callee.component != self.root.component {
             return;

@@ -72,6 +72,8 @@ pub struct Definition {
     /// Definitions that call each other share a component. Callees come before their callers.
     pub component: usize,
     pub is_recursive: bool,
+    /// Whether it may lead to a recursion that only known conditions end.
+    pub may_be_endless: bool,
 }
 
 impl Definition {
@@ -132,7 +134,7 @@ impl Theory {
     }
 
     /// Whether `test` passes for every definition that the formula calls, directly or through others.
-    pub fn calls_only(&self, formula: &Formula, test: impl Fn(&Definition) -> bool) -> bool {
+    fn calls_only(&self, formula: &Formula, test: impl Fn(&Definition) -> bool) -> bool {
         let (mut seen, mut pending) = (hashbrown::HashSet::new(), vec![formula]);
         while let Some(formula) = pending.pop() {
             let mut note = |part: &Formula| {
@@ -175,9 +177,7 @@ impl Theory {
 
     /// Whether only known conditions keep the calls in the formula from going on for ever.
     pub fn may_unfold_endlessly(&self, formula: &Formula) -> bool {
-        let ends = |definition: &Definition| {
-            !definition.is_recursive || (definition.is_inductive && !definition.is_over_all_integers())
-        };
-        !self.calls_only(formula, ends)
+        formula
+            .contains(|part| matches!(part, Formula::Call(_, call) if self.definitions[call.definition].may_be_endless))
     }
 }

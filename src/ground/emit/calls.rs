@@ -11,13 +11,13 @@ use crate::ground::encode::{Operand, Operands};
 use crate::ground::setting::Frame;
 use crate::ground::store::{Application, Focus, InstanceId, Member};
 use crate::logic::{Argument, Call, Scope};
-use crate::source::Fallible;
+use crate::source::{Fallible, Span};
 
 /// The values of a call's arguments, each kind in the order of its parameters.
 pub struct Arguments {
-    elements: Operands,
+    pub elements: Operands,
     /// The ids of the relations and functions.
-    symbols: Tuple,
+    pub symbols: Tuple,
 }
 
 fn known_columns(args: &[Operand]) -> Vec<Focus> {
@@ -46,7 +46,13 @@ impl<'a> Emitter<'a> {
         self.call_with(call, arguments)
     }
 
-    pub(super) fn call_with(&mut self, call: &Call, Arguments { elements, symbols }: Arguments) -> Fallible<Lit> {
+    pub(super) fn call_with(&mut self, call: &Call, arguments: Arguments) -> Fallible<Lit> {
+        if call.variant.is_some()
+            && let Some(lit) = self.symbolic_call(call, &arguments)?
+        {
+            return Ok(lit);
+        }
+        let Arguments { elements, symbols } = arguments;
         let definition = &self.setting.theory.definitions[call.definition];
         if definition.is_inductive {
             let application = Application { definition: call.definition, symbols };
@@ -58,10 +64,14 @@ impl<'a> Emitter<'a> {
             return self.atom_over(id, &elements);
         }
         self.some_combination(&elements, &definition.sort(), None, |emitter, row: &[Value]| {
-            let ground = GroundCall::new(call.definition, row, &symbols, emitter.setting.theory);
-            emitter.remember(Subject::Definition(call.definition), &ground.args, |emitter| {
-                emitter.unfold(&ground, call.span, |emitter, frame| emitter.formula(&definition.body, frame))
-            })
+            emitter.remembered_call(&GroundCall::new(call.definition, row, &symbols, emitter.setting.theory), call.span)
+        })
+    }
+
+    pub(super) fn remembered_call(&mut self, call: &GroundCall, span: Span) -> Fallible<Lit> {
+        let body = &self.setting.theory.definitions[call.definition].body;
+        self.remember(Subject::Definition(call.definition), &call.args, |emitter| {
+            emitter.unfold(call, span, |emitter, frame| emitter.formula(body, frame))
         })
     }
 

@@ -16,6 +16,7 @@ mod items;
 mod memo;
 mod needs;
 mod quantifiers;
+mod symbolic;
 mod terms;
 mod unfolding;
 

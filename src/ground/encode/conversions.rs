@@ -113,6 +113,31 @@ impl Encoder<'_> {
         Ok(Within { is_total: options.len() == count, options })
     }
 
+    /// The operand where it is an element of `domain`, and undefined elsewhere.
+    pub fn restricted(&mut self, operand: &Operand, domain: &Domain) -> Fallible<Operand> {
+        let own = match operand {
+            Operand::Sum { sum, .. } => Some(sum.range),
+            Operand::Bits { bits, .. } => Some(Interval::of(bits)),
+            _ => None,
+        };
+        let (Some(own), Some((least, greatest))) = (own, domain.as_range()) else {
+            let Within { options, is_total } = self.options_within(operand, domain)?;
+            return Ok(if is_total { operand.clone() } else { self.cases(options, None) });
+        };
+        let (low, high) = (own.low.max(least.into()), own.high.min(greatest.into()));
+        if (low, high) == (own.low, own.high) {
+            return Ok(operand.clone());
+        }
+        if low > high {
+            return Ok(Operand::Undefined);
+        }
+        let bits = self.bits_of(operand);
+        let (is_below, is_above) =
+            (bits.less(self.circuit, &Bits::constant(low)), Bits::constant(high).less(self.circuit, &bits));
+        let defined = self.circuit.all([operand.defined(), !is_below, !is_above]);
+        Ok(Operand::Bits { bits: Rc::new(bits.narrowed(low, high)), defined })
+    }
+
     /// Walks the number's range or the type, whichever is shorter.
     fn options_of_number(&mut self, bits: &Bits, defined: Lit, domain: &Domain) -> Fallible<Vec<Case>> {
         let Some((least, greatest)) = domain.integers() else { return Ok(Vec::new()) };

@@ -131,6 +131,18 @@ impl Operand {
         }
     }
 
+    /// How many values it can have at most.
+    pub fn most_values(&self) -> u64 {
+        let range = match self {
+            Operand::Undefined | Operand::Overflow(_) => return 0,
+            Operand::Known(_) => return 1,
+            Operand::Cases(cases) => return cases.options.len() as u64,
+            Operand::Sum { sum, .. } => sum.range,
+            Operand::Bits { bits, .. } => Interval::of(bits),
+        };
+        u64::try_from(range.high - range.low + 1).unwrap_or(u64::MAX)
+    }
+
     /// The operand that settles any operation on `operands`, if one of them has no value.
     pub fn first_without_value<'o>(operands: impl IntoIterator<Item = &'o Operand> + Clone) -> Option<Operand> {
         let overflow = operands.clone().into_iter().find(|operand| matches!(operand, Operand::Overflow(_)));

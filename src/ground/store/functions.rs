@@ -111,6 +111,7 @@ impl Store<'_> {
             Contents::KnownFunction(function) => {
                 Ok(function.apply(args, universe).map_or(Operand::Undefined, Operand::Known))
             }
+            Contents::Term(operand) => Ok(operand.clone()),
             _ => unreachable!("cells are those of settled functions"),
         }
     }

@@ -10,6 +10,7 @@ use super::slices::Slices;
 use crate::circuit::{Group, Lit};
 use crate::data::{KnownFunction, Relation, Sort, TupleSet, Value};
 use crate::ground::Role;
+use crate::ground::encode::Operand;
 use crate::logic::Signature;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,6 +97,9 @@ pub enum Contents {
         lits: Vec<Lit>,
     },
     Function(Cells),
+    /// An unknown term, as a function of no arguments.
+    Term(Operand),
+    /// An inductive definition that the data decides, as far as it has been evaluated.
     Sliced(Slices),
     /// The atoms of an inductive definition that the data does not decide, as far as they have been asked for.
     Derived {

@@ -9,6 +9,7 @@ mod instance;
 mod places;
 mod relations;
 mod slices;
+mod terms;
 
 use hashbrown::HashMap;
 
@@ -31,6 +32,7 @@ pub struct Store<'a> {
     /// By site: the comprehensions that the data decides and that have no free slots.
     closed_relations: HashMap<usize, InstanceId>,
     by_content: HashMap<computed::RelationContent, InstanceId>,
+    terms: HashMap<terms::TermIdentity, InstanceId>,
 }
 
 /// Whether a symbol has any value left within its bounds.
@@ -76,8 +78,8 @@ impl<'a> Store<'a> {
                 return Err(Diagnostic::limit(what, limits.domain, "--max-domain").placed(symbol.span).into());
             }
         }
-        let (inductions, closed_relations, by_content) = Default::default();
-        Ok(Store { setting, instances, inductions, closed_relations, by_content })
+        let (inductions, closed_relations, by_content, terms) = Default::default();
+        Ok(Store { setting, instances, inductions, closed_relations, by_content, terms })
     }
 
     pub fn setting(&self) -> &'a Setting<'a> {
