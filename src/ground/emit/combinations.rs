@@ -6,6 +6,7 @@ use crate::data::{Relation, Sort, Tuple, Value};
 use crate::ground::encode::{Case, Operand};
 use crate::ground::store::InstanceId;
 use crate::source::Fallible;
+use crate::technique::Technique;
 
 /// Takes a combination of values, and its condition.
 type Visitor<'v, 'a> = &'v mut dyn FnMut(&mut Emitter<'a>, &[Value], Lit) -> Fallible<()>;
@@ -35,7 +36,50 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn atom_over(&mut self, id: InstanceId, args: &[Operand]) -> Fallible<Lit> {
         let (signature, support) = (self.store[id].signature.clone(), self.store[id].support().cloned());
+        if let Some(support) = &support
+            && let Some(lit) = self.atom_by_rows(id, support, args)?
+        {
+            return Ok(lit);
+        }
         self.some_combination(args, &signature.sort, support.as_deref(), |emitter, row| emitter.atom_at(id, row))
+    }
+
+    /// Goes through the rows that agree with the known arguments, if those are fewer than the values of another.
+    fn atom_by_rows(&mut self, id: InstanceId, support: &Relation, args: &[Operand]) -> Fallible<Option<Lit>> {
+        let most_values = args.iter().map(Operand::most_values).fold(0, u64::max);
+        if most_values <= self.setting.tuning.largest_listed_range.max(1)
+            || Operand::first_without_value(args).is_some()
+        {
+            return Ok(None);
+        }
+        let (mut mask, mut key, mut unknown) = (0, Tuple::new(), Vec::new());
+        for (column, arg) in args.iter().enumerate() {
+            if let Operand::Known(value) = arg {
+                mask |= 1 << column;
+                key.push(*value);
+            } else {
+                unknown.push(column);
+            }
+        }
+        let index = support.table().index(mask);
+        let (rows, mut ways) = (index.matching(&key), Vec::new());
+        if rows.len() as u64 >= most_values {
+            return Ok(None);
+        }
+        Technique::IndexedAtom.note();
+        let mut row: Tuple =
+            args.iter().map(|arg| if let Operand::Known(value) = arg { *value } else { Value::default() }).collect();
+        for number in rows {
+            let mut conditions = Vec::new();
+            for (&column, &value) in unknown.iter().zip(&index.row(number)[key.len()..]) {
+                row[column] = value;
+                conditions.push(self.matrix.encoder().has_value(&args[column], value));
+            }
+            conditions.push(self.atom_at(id, &row)?);
+            ways.push(self.matrix.circuit.and_of(&mut conditions));
+            self.matrix.check_size()?;
+        }
+        Ok(Some(self.matrix.circuit.or_of(&mut ways)))
     }
 
     /// That the arguments have values within `sort` for which `holds` does.

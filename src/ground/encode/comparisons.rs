@@ -2,7 +2,7 @@
 
 use super::{Case, Cases, Encoder, Operand, WeightedSum};
 use crate::circuit::Lit;
-use crate::data::{Comparison, Operator};
+use crate::data::{Comparison, Operator, Value};
 use crate::source::Span;
 
 /// One side of a comparison.
@@ -89,6 +89,18 @@ impl Encoder<'_> {
         }
         let (left, right) = (self.whole(left), self.whole(right));
         self.compare(comparison, &left, &right)
+    }
+
+    /// The operand must have values.
+    pub fn has_value(&mut self, operand: &Operand, value: Value) -> Lit {
+        match operand {
+            // One adder serves all values, where each would have a counter of its own.
+            Operand::Sum { defined, .. } => {
+                let number = Operand::Bits { bits: self.bits_of(operand), defined: *defined };
+                self.compare(Comparison::Equal, &number, &Operand::Known(value))
+            }
+            _ => self.compare(Comparison::Equal, operand, &Operand::Known(value)),
+        }
     }
 
     /// Moves one part to the side of the bound, which takes a linear number of gates instead of a quadratic one.
