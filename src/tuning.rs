@@ -64,9 +64,9 @@ thresholds! {
     deepest_inlining: usize = 12, least 0;
 
     /// An inductive definition that is asked at a few values gets this many steps to be evaluated as a whole.
-    eager_work: u64 = 200_000, least 0;
+    eager_work: u64 = 100_000, least 0;
     /// And these for each row of the data.
-    eager_work_per_row: u64 = 4, least 0;
+    eager_work_per_row: u64 = 2, least 0;
     /// It is evaluated as a whole after all once it has been asked at one element in this many.
     elements_per_seed: u64 = 16, least 1;
 
@@ -80,13 +80,21 @@ thresholds! {
     deepest_bound_rule: usize = 40, least 0;
     /// An existential that no table narrows is searched for its only witness if it has at most this many instances.
     most_searched_witnesses: u64 = 1 << 12, least 0;
-    /// The steps that bounds may take, whatever the data is. They only pay while they cost little beside reading it.
+    /// Bounds may take this many steps for each that grounding would take without them. Theirs make no gates.
+    bound_work_per_step: u64 = 2, least 1;
+    /// And this many more, which nobody will notice.
+    free_bound_work: u64 = 50_000, least 0;
+    /// How many quantifiers and calls are looked at to estimate those steps. Past that they count as endless.
+    most_estimated_parts: usize = 1000, least 0;
+    /// But never more than this. They only pay while they cost little beside reading the data.
     bound_work: u64 = 20_000_000, least 0;
     /// And the further steps for each row of the data.
     bound_work_per_row: u64 = 100, least 0;
     /// A quantified symbol with at most this many tuples is small: planning its bounds costs more than grounding it.
     small_symbol: u64 = 64, least 0;
-    /// So only this many instances of a small symbol get bounds.
+    /// So is one whose body takes fewer steps than this.
+    small_body: u64 = 4000, least 0;
+    /// Only this many instances of a small symbol get bounds.
     bounded_instances: usize = 32, least 0;
 
     /// The atoms of a top-level symbol are numbered through a table over its whole sort, up to this size.

@@ -1,8 +1,10 @@
 //! Grounding with bounds: runs the rules of lifted unit propagation to a fixpoint before any atom has a variable.
 //!
 //! A rule that excludes nearly every tuple is never run as it stands. Its complement is listed instead, and
-//! becomes the table of possible tuples, which then drives the joins. Bounds that are cut short are still true.
+//! becomes the table of possible tuples, which then drives the joins. Bounds that are cut short are still true, so
+//! the rules get no more steps than grounding would take without them.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use super::Setting;
@@ -25,6 +27,26 @@ pub struct Derivation<'d> {
     targets: &'d [InstanceId],
     /// Whether the rules have run to their fixpoint since a table of possible tuples was last listed.
     has_propagated: bool,
+    /// The steps that are left, however much they could save.
+    steps: u64,
+}
+
+/// Which rules run together.
+#[derive(Clone, Copy)]
+enum Stage {
+    Plain,
+    Searches,
+    All,
+}
+
+impl Stage {
+    fn has(self, rule: &BoundRule) -> bool {
+        match self {
+            Stage::Plain => !rule.is_search,
+            Stage::Searches => rule.is_search,
+            Stage::All => true,
+        }
+    }
 }
 
 #[derive(PartialEq, Eq)]
@@ -52,14 +74,24 @@ impl<'d> Derivation<'d> {
             let (certain, excluded) = (Relation::growing(&sort), Relation::growing(&sort));
             store.set_bounds(id, Some(Bounds { possible: None, certain, excluded }));
         }
-        Derivation { setting: store.setting(), targets, has_propagated: false }
+        let setting = store.setting();
+        let steps = setting.tuning.bound_work + setting.tuning.bound_work_per_row * setting.theory.data_rows();
+        Derivation { setting, targets, has_propagated: false, steps }
     }
 
-    pub fn advance(&mut self, rules: &BoundRules, store: &mut Store<'_>, frame: &mut Frame) -> Fallible<Round> {
+    /// `worth` gives the steps that more bounds are worth, beside those in the store.
+    pub fn advance<'a>(
+        &mut self,
+        rules: &BoundRules,
+        worth: impl FnOnce(&Store<'a>, &Frame) -> f64,
+        store: &mut Store<'a>,
+        frame: &mut Frame,
+    ) -> Fallible<Round> {
         if !rules.rules.iter().any(|rule| can_hold(&rule.cond)) {
             return Ok(Round::Last);
         }
-        if self.list_possible(rules, store, frame)? == Round::Changed {
+        let allowed = (worth(store, frame) as u64).min(self.steps);
+        if self.list_possible(rules, allowed as f64, store, frame)? == Round::Changed {
             self.has_propagated = false;
             return Ok(Round::Changed);
         }
@@ -67,18 +99,22 @@ impl<'d> Derivation<'d> {
             return Ok(Round::Last);
         }
         self.has_propagated = true;
-        self.propagate(rules, store, frame)
-    }
-
-    /// The work that one rule may take.
-    fn work_cap(&self) -> f64 {
-        let Setting { theory, tuning, .. } = self.setting;
-        (tuning.bound_work + tuning.bound_work_per_row * theory.data_rows()) as f64
+        // Estimates fail on skewed data, so the steps are counted as well.
+        let steps = Cell::new(allowed);
+        let join = Join { allowance: Some(&steps), ..self.setting.join() };
+        // The searches come last, so that they cannot starve the other rules.
+        let mut round = self.propagate(rules, Stage::Plain, join, store, frame)?;
+        if self.propagate(rules, Stage::Searches, join, store, frame)? == Round::Changed {
+            self.propagate(rules, Stage::All, join, store, frame)?;
+            round = Round::Changed;
+        }
+        self.steps -= allowed - steps.get();
+        Ok(round)
     }
 
     /// Gives a table of possible tuples to the symbols for which that is cheapest.
-    fn list_possible(&self, rules: &BoundRules, store: &mut Store<'_>, frame: &mut Frame) -> Fallible<Round> {
-        let (cap, join) = (self.work_cap(), self.setting.join());
+    fn list_possible(&self, rules: &BoundRules, cap: f64, store: &mut Store<'_>, frame: &mut Frame) -> Fallible<Round> {
+        let join = self.setting.join();
         let mut candidates: Vec<Complement> = Vec::new();
         for rule in &rules.rules {
             if rule.value == Sign::Negative && can_hold(&rule.cond) && bounds_of(rule.symbol, store).possible.is_none()
@@ -110,10 +146,17 @@ impl<'d> Derivation<'d> {
     }
 
     /// Runs the affordable rules to their fixpoint.
-    fn propagate(&self, rules: &BoundRules, store: &Store<'_>, frame: &mut Frame) -> Fallible<Round> {
-        let (cap, join) = (self.work_cap(), self.setting.join());
+    fn propagate(
+        &self,
+        rules: &BoundRules,
+        stage: Stage,
+        join: Join<'_>,
+        store: &Store<'_>,
+        frame: &mut Frame,
+    ) -> Fallible<Round> {
+        let cap = self.steps as f64;
         let (mut relations, mut runnable): (Vec<Arc<Relation>>, Vec<Rule>) = (Vec::new(), Vec::new());
-        for rule in &rules.rules {
+        for rule in rules.rules.iter().filter(|rule| stage.has(rule)) {
             let (body, bounds) = (direct(rule, rules.frame_size, store), bounds_of(rule.symbol, store));
             if body.plan(join).is_ok_and(|plan| plan.cost <= cap) {
                 let relation = if rule.value.is_positive() { &bounds.certain } else { &bounds.excluded };
@@ -127,9 +170,7 @@ impl<'d> Derivation<'d> {
         let fixed = || relations.iter().map(|relation| relation.len()).sum::<usize>();
         let before = fixed();
         let unlimited = Limits { ground: u64::MAX, ..*self.setting.limits };
-        // Estimates fail on skewed data.
-        let steps = std::cell::Cell::new(cap as u64);
-        saturate(&relations, &runnable, frame, Join { allowance: Some(&steps), ..join }, &unlimited)?;
+        saturate(&relations, &runnable, frame, join, &unlimited)?;
         Ok(if fixed() > before { Round::Changed } else { Round::Last })
     }
 

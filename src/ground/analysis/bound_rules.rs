@@ -21,6 +21,8 @@ pub struct BoundRule {
     pub args: Vec<Expr>,
     pub vars: Vec<Variable>,
     pub cond: Cond,
+    /// Whether it has to search for the only witness of an existential, which is dear and seldom succeeds.
+    pub is_search: bool,
 }
 
 pub struct BoundRules {
@@ -45,6 +47,7 @@ impl BoundRules {
             vars: Vec::new(),
 
             visits: store.setting().tuning.most_bound_visits,
+            searches: 0,
         };
         // Quantified sentences come first: they are the ones whose bounds save much.
         let mut parts: Vec<&'a Formula> =
@@ -66,6 +69,8 @@ struct RuleFinder<'s, 'a> {
     vars: Vec<Variable>,
     /// Subformulas left to visit.
     visits: usize,
+    /// How many existentials the formula in hand stands in.
+    searches: usize,
 }
 
 impl<'a> RuleFinder<'_, 'a> {
@@ -126,7 +131,10 @@ impl<'a> RuleFinder<'_, 'a> {
                     Quantifier::Forall => Cond::TRUE,
                     Quantifier::Exists => self.only_witness(value, scope, &vars, &inner),
                 };
+                let searches = usize::from(quantifier.under(value) == Quantifier::Exists);
+                self.searches += searches;
                 self.assuming(vars, cond, |finder| finder.require(value, &scope.body, &inner));
+                self.searches -= searches;
             }
             // With no function to choose from, the body need not hold of any.
             Formula::SecondOrder(_, binder) if binder.signature.has_empty_result() => {}
@@ -234,6 +242,6 @@ impl<'a> RuleFinder<'_, 'a> {
             arg.collect_slots(&mut used);
         }
         let vars = self.vars.iter().filter(|var| used.contains(&var.slot)).cloned().collect();
-        self.rules.push(BoundRule { symbol, value, args, vars, cond });
+        self.rules.push(BoundRule { symbol, value, args, vars, cond, is_search: self.searches > 0 });
     }
 }

@@ -13,6 +13,7 @@ mod instances;
 mod programs;
 mod seeds;
 mod terms;
+mod work;
 
 use std::sync::Arc;
 
@@ -20,6 +21,7 @@ pub use bound_rules::{BoundRule, BoundRules};
 pub use context::Assumptions;
 pub use instances::Instances;
 pub use programs::Program;
+pub use work::grounding_work;
 
 use super::Setting;
 use super::store::{Application, Focus, Store};

@@ -42,6 +42,7 @@ pub struct Grounding {
     pub scores: Vec<Score>,
     /// One for each sentence.
     pub records: Vec<Record>,
+    /// Of the unknown symbols and of the quantified ones.
     pub bounds_time: Duration,
 }
 
@@ -66,6 +67,9 @@ struct Emitter<'a> {
     quantifiers: quantifiers::Quantifiers,
     calls: unfolding::Calls,
     exploration: inductive::Exploration,
+    bounds_time: Duration,
+    /// For the relations that analyses have needed. Those would be computed with or without bounds.
+    needs_time: Duration,
     /// The claims of the sentence in hand.
     claims: Vec<Claim>,
     /// Present only while the facts of one item are collected.
@@ -84,7 +88,7 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
     if feasibility == Feasibility::Impossible {
         emitter.matrix.clauses.push(&[]);
     }
-    let bounds_time = started.elapsed();
+
     let (mut records, mut last_announced) = (Vec::new(), started);
     for sentence in &theory.sentences {
         if records.len() < ALWAYS_ANNOUNCED || last_announced.elapsed() > BETWEEN_ANNOUNCEMENTS {
@@ -105,6 +109,7 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
             scores.push(emitter.score(objective).map_err(|fault| fault.or_at(objective.span))?);
         }
     }
+    let bounds_time = emitter.bounds_time;
     Ok(Grounding { scores, bounds_time, ..prenex(setting, emitter.matrix, emitter.store.into_instances(), records)? })
 }
 
@@ -137,6 +142,8 @@ impl<'a> Emitter<'a> {
             quantifiers: quantifiers::Quantifiers::default(),
             calls: unfolding::Calls::default(),
             exploration: inductive::Exploration::default(),
+            bounds_time: Duration::ZERO,
+            needs_time: Duration::ZERO,
             claims: Vec::new(),
             facts: None,
         })
@@ -147,7 +154,9 @@ impl<'a> Emitter<'a> {
         let sentences = &self.setting.theory.sentences;
         let formulas: Vec<_> = sentences.iter().map(|sentence| &sentence.formula).collect();
         let frame_size = sentences.iter().map(|sentence| sentence.frame_size).fold(0, usize::max);
-        self.derive_bounds(&self.store.unknowns(), &formulas, Sign::Positive, &mut vec![Value::default(); frame_size])
+        let (unknowns, mut frame) = (self.store.unknowns(), vec![Value::default(); frame_size]);
+        let free_work = self.setting.tuning.free_bound_work;
+        Ok(self.derive_bounds(&unknowns, &formulas, Sign::Positive, free_work, &mut frame)?.feasibility)
     }
 
     fn settle_unknowns(&mut self) -> Fallible<Feasibility> {

@@ -26,8 +26,16 @@ struct OpenQuantifier {
 pub struct Quantifiers {
     /// The outermost first.
     open: Vec<OpenQuantifier>,
-    /// By site: how many instances it has had.
-    instances: HashMap<usize, usize>,
+    /// By site.
+    histories: HashMap<usize, History>,
+}
+
+/// What the instances of one quantifier have been like.
+#[derive(Default)]
+struct History {
+    instances: usize,
+    /// The most steps that bounds could save in one of them.
+    most_at_stake: f64,
 }
 
 impl Quantifiers {
@@ -52,22 +60,36 @@ impl<'a> Emitter<'a> {
         constraints: Constraints,
         frame: &mut Frame,
     ) -> Fallible<Option<InstanceId>> {
-        let (group, tuning) = (self.matrix.circuit.new_group(), self.setting.tuning);
+        let group = self.matrix.circuit.new_group();
         let unsettled = Instance::new(&binder.name, binder.signature.clone(), Contents::Unsettled);
         let id = self.store.add(Instance { role, group, ..unsettled });
         frame[binder.slot] = id.for_slot();
-        let count = self.quantifiers.instances.entry(binder.site.id).or_default();
-        *count += 1;
-        let is_routine =
-            *count > tuning.bounded_instances && product(&binder.signature.graph_sort()) <= tuning.small_symbol;
-        // A value outside the bounds cannot give the body the value that its player wants, so it need not be offered.
-        let bounded = if self.setting.options.bounds && !is_routine {
-            self.derive_bounds(&[id], &[&binder.body], quantifier.goal(), frame)?
-        } else {
-            Feasibility::Possible
-        };
+        let bounded = self.bound_symbol(id, quantifier, binder, frame)?;
         let settled = self.store.settle(id, constraints, self.quantifiers.depth(), &mut self.matrix)?;
         Ok((bounded.and(settled) == Feasibility::Possible).then_some(id))
+    }
+
+    /// A value outside the bounds cannot give the body the value that its player wants, so it need not be offered.
+    fn bound_symbol(
+        &mut self,
+        id: InstanceId,
+        quantifier: Quantifier,
+        binder: &'a SecondOrder,
+        frame: &mut Frame,
+    ) -> Fallible<Feasibility> {
+        let (tuning, history) = (self.setting.tuning, self.quantifiers.histories.entry(binder.site.id).or_default());
+        history.instances += 1;
+        let is_among_first = history.instances <= tuning.bounded_instances;
+        let is_small = product(&binder.signature.graph_sort()) <= tuning.small_symbol
+            || history.most_at_stake < tuning.small_body as f64;
+        if !self.setting.options.bounds || (is_small && !is_among_first) {
+            return Ok(Feasibility::Possible);
+        }
+        let free_work = if is_among_first { tuning.free_bound_work / history.instances as u64 } else { 0 };
+        let bounded = self.derive_bounds(&[id], &[&binder.body], quantifier.goal(), free_work, frame)?;
+        let history = self.quantifiers.histories.entry(binder.site.id).or_default();
+        history.most_at_stake = history.most_at_stake.max(bounded.at_stake);
+        Ok(bounded.feasibility)
     }
 
     pub(super) fn second_order(
