@@ -1,6 +1,6 @@
 //! Finds the values of a variable from what a term over it must be, as in `g(y) = z` or `y mod 7 + 1 = z`.
 //!
-//! The term is evaluated once on the whole type, when it is first needed, and the results are kept sorted.
+//! The term, or a test of the variable alone, is evaluated once on the whole type, when it is first needed, and the results are kept sorted.
 
 use std::sync::{Arc, OnceLock};
 
@@ -16,19 +16,21 @@ use crate::technique::Technique;
 pub struct Inverse {
     pub slot: Slot,
     domain: Arc<Domain>,
-    /// It mentions no other slot.
-    term: Expr,
+
     sought: Sought,
     /// Sorted by key, and then in the order of the type.
     entries: OnceLock<Vec<Entry>>,
 }
 
+/// The terms and tests mention no other slot.
 #[derive(Debug)]
 enum Sought {
-    /// The key is the id of the term's value.
-    Equal(Expr),
+    /// The term must have the value of `other`. The key is the id of its value.
+    Equal { term: Expr, other: Expr },
     /// The key is the term's integer. In the bounds, the variable stands for the term.
-    Within(Vec<Bound>),
+    Within { term: Expr, bounds: Vec<Bound> },
+    /// Tests must pass. The elements that pass them have the key 0.
+    Passing(Vec<Cond>),
 }
 
 #[derive(Debug)]
@@ -75,7 +77,8 @@ impl Partial {
                         .into_iter()
                         .find_map(|(own, other)| (own == term && self.knows(other)).then_some(other))
                 {
-                    return Some(inverse_move(var.slot, domain, term, Sought::Equal(other.clone()), vec![at]));
+                    let sought = Sought::Equal { term: term.clone(), other: other.clone() };
+                    return Some(inverse_move(var.slot, domain, sought, vec![at]));
                 }
                 let [elsewhere, renamed] = [Expr::Const(Value::ZERO), Expr::Slot(var.slot)]
                     .map(|stand_in| [left, right].map(|side| side.replacing(term, &stand_in)));
@@ -88,34 +91,48 @@ impl Partial {
             }
             let is_narrow = bounds.iter().any(|bound| bound.is_equation)
                 || (bounds.iter().any(Bound::is_upper) && !bounds.iter().all(Bound::is_upper));
-            is_narrow.then(|| inverse_move(var.slot, domain, term, Sought::Within(bounds), enforces))
+            is_narrow.then(|| inverse_move(var.slot, domain, Sought::Within { term: term.clone(), bounds }, enforces))
         };
         terms.into_iter().filter_map(inversion).collect()
     }
+
+    /// A walk of the type that skips what the pending tests of this variable alone rule out, if there are such.
+    pub fn filtered_walk(&self, slot: Slot, domain: &Arc<Domain>) -> Option<Step> {
+        let is_filter = |pending: &&Pending| {
+            pending.slots == [slot] && matches!(pending.cond, Cond::Compare(..) | Cond::Within(..))
+        };
+        let tests: Vec<Cond> = self.pending.iter().filter(is_filter).map(|pending| pending.cond.clone()).collect();
+        (!tests.is_empty()).then(|| inverse_step(slot, domain, Sought::Passing(tests)))
+    }
 }
 
-fn inverse_move(slot: Slot, domain: &Arc<Domain>, term: &Expr, sought: Sought, enforces: Vec<usize>) -> Move {
+fn inverse_step(slot: Slot, domain: &Arc<Domain>, sought: Sought) -> Step {
+    Step::Inverse(Arc::new(Inverse { slot, domain: domain.clone(), sought, entries: OnceLock::new() }))
+}
+
+fn inverse_move(slot: Slot, domain: &Arc<Domain>, sought: Sought, enforces: Vec<usize>) -> Move {
     let size = domain.len() as f64;
-    let fan_out = match (&sought, term) {
-        (Sought::Equal(_), Expr::Apply(function, _)) if function.otherwise.is_none() => {
+    let fan_out = match &sought {
+        Sought::Equal { term: Expr::Apply(function, _), .. } if function.otherwise.is_none() => {
             size / function.graph.table().distinct(function.graph.arity - 1).max(1) as f64
         }
         // Nothing is known of how many values the term has.
         _ => size.sqrt(),
     };
-    let inverse = Inverse { slot, domain: domain.clone(), term: term.clone(), sought, entries: OnceLock::new() };
-    let step = Step::Inverse(Arc::new(inverse));
-    Move { setup: size, ..Move::single(step, slot, Some(domain.clone()), enforces, fan_out) }
+    let step = inverse_step(slot, domain, sought);
+    // Tabulating costs about what one walk of the type does, so even a join that runs once loses nothing by it.
+    Move::single(step, slot, Some(domain.clone()), enforces, fan_out)
 }
 
 impl Join<'_> {
     /// The entries whose term has a value that is sought.
     pub(super) fn preimage<'i>(&self, inverse: &'i Inverse, frame: &Frame) -> Result<&'i [Entry], Halt> {
         let keys = match &inverse.sought {
-            Sought::Equal(expr) => {
+            Sought::Passing(_) => Some(0..=0),
+            Sought::Equal { other: expr, .. } => {
                 self.defined(expr.value(frame, self.universe))?.map(|value| i64::from(value.0)..=i64::from(value.0))
             }
-            Sought::Within(bounds) => self.narrowed(None, bounds, frame)?,
+            Sought::Within { bounds, .. } => self.narrowed(None, bounds, frame)?,
         };
         let Some(keys) = keys else { return Ok(&[]) };
         let entries = match inverse.entries.get() {
@@ -135,15 +152,28 @@ impl Join<'_> {
         for value in inverse.domain.values(self.universe) {
             self.budget.check()?;
             frame[inverse.slot] = value;
-            let key = match inverse.sought {
-                Sought::Equal(_) => inverse.term.value(&frame, self.universe).map(|result| i64::from(result.0)),
-                Sought::Within(_) => inverse.term.integer(&frame, self.universe),
-            };
-            if let Some(key) = self.defined(key)? {
+            if let Some(key) = self.key(&inverse.sought, &frame)? {
                 entries.push(Entry { key, value });
             }
         }
         entries.sort_by_key(|entry| entry.key);
         Ok(entries)
+    }
+
+    fn key(&self, sought: &Sought, frame: &[Value]) -> Result<Option<i64>, Halt> {
+        match sought {
+            Sought::Equal { term, .. } => {
+                self.defined(term.value(frame, self.universe).map(|value| i64::from(value.0)))
+            }
+            Sought::Within { term, .. } => self.defined(term.integer(frame, self.universe)),
+            Sought::Passing(tests) => {
+                for test in tests {
+                    if !self.leaf_holds(test, frame)? {
+                        return Ok(None);
+                    }
+                }
+                Ok(Some(0))
+            }
+        }
     }
 }

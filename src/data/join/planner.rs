@@ -246,7 +246,8 @@ impl Planner<'_> {
                 _ => {}
             }
         }
-        let loops: Vec<Move> = partial.unbound.iter().filter_map(|var| partial.walk_type(var, &moves)).collect();
+        let loops: Vec<Move> =
+            partial.unbound.iter().filter_map(|var| partial.walk_type(var, &moves, self.join.tuning)).collect();
         moves.extend(loops);
         let tuning = self.join.tuning;
         for var in &partial.unbound {

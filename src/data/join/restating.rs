@@ -27,14 +27,27 @@ impl<'c> Claim<'c> {
     fn find(self, test: impl Fn(&Expr) -> bool) -> Option<&'c Expr> {
         self.sides.into_iter().find_map(|side| side.innermost(&test))
     }
+
+    /// The other side, if `part` is in a sum of absolute values and squares that is at most that.
+    fn limit_of(self, part: &Expr) -> Option<&'c Expr> {
+        let [left, right] = self.sides;
+        match self.comparison {
+            Comparison::Unequal => None,
+            _ if is_distance_with(left, part) => Some(right),
+            Comparison::Equal if is_distance_with(right, part) => Some(left),
+            _ => None,
+        }
+    }
 }
 
 impl Planner<'_> {
     pub fn restated(&mut self, partial: &Partial, at: usize) -> Option<Move> {
         let Cond::Compare(sign, comparison, left, right) = &partial.pending[at].cond else { return None };
         let claim = Claim { comparison: *comparison, sides: [left, right] };
-        let has_case = |side: &&Expr| side.any(&|part| matches!(part, Expr::Apply(..) | Expr::Abs(_)));
-        let is_plain = sign.is_positive() && !claim.sides.iter().any(has_case) && claim.find(is_remainder).is_none();
+        let has_cases = |part: &Expr| {
+            matches!(part, Expr::Apply(..) | Expr::Abs(_)) || is_remainder(part) || root_of(part).is_some()
+        };
+        let is_plain = sign.is_positive() && claim.find(has_cases).is_none();
         if is_plain || self.join.is_strict || self.restatements == 0 {
             return None;
         }
@@ -47,6 +60,7 @@ impl Planner<'_> {
             Sign::Positive => self
                 .by_table(claim, partial)
                 .or_else(|| self.by_sign(claim, partial))
+                .or_else(|| self.by_root(claim, partial))
                 .or_else(|| self.by_remainder(claim, partial))?,
         };
         self.restatements -= 1;
@@ -145,11 +159,7 @@ impl Planner<'_> {
         let absolute = claim.find(is_open)?;
         let inner = &absolute.children()[0];
         // No part of a distance such as `abs(x - u) + abs(y - v)` exceeds what the whole may be.
-        let limit = match claim.comparison {
-            _ if is_distance_with(left, absolute) => Some(right),
-            Comparison::Equal if is_distance_with(right, absolute) => Some(left),
-            _ => None,
-        };
+        let limit = if claim.sides.contains(&absolute) { None } else { claim.limit_of(absolute) };
         let case = |has_sign: Cond, value: Expr| {
             let mut parts = vec![has_sign, self.replaced(claim, absolute, &value)];
             if let Some(limit) = limit {
@@ -162,6 +172,24 @@ impl Planner<'_> {
             case(Cond::compare(Comparison::Less, inner.clone(), ZERO), negated),
             case(Cond::compare(Comparison::AtMost, ZERO, inner.clone()), inner.clone()),
         ])
+    }
+
+    /// A term whose square is at most a constant is one of few values, for each of which an equation can be solved.
+    fn by_root(&mut self, claim: Claim<'_>, partial: &Partial) -> Option<Vec<Case>> {
+        let is_open =
+            |part: &Expr| root_of(part).is_some_and(|root| !matches!(root, Expr::Slot(_)) && !partial.knows(root));
+        let square = claim.find(is_open)?;
+
+        let limit = claim.limit_of(square).filter(|limit| limit.is_constant())?;
+        let largest = limit.integer(&[], self.join.universe).ok()?.max(0).isqrt();
+        let value =
+            Variable { slot: self.scratch_slot(), domain: Some(Arc::new(Domain::range("", -largest, largest))) };
+        let name = Expr::Slot(value.slot);
+        let named = self.replaced(claim, square, &Expr::binary(Operator::Multiply, name.clone(), name.clone()));
+        Some(vec![Case {
+            auxiliary: vec![value],
+            cond: Cond::all([named, Cond::equal(root_of(square)?.clone(), name)]),
+        }])
     }
 
     /// A remainder is one of few values, for each of which a congruence can be solved.
@@ -195,15 +223,24 @@ fn is_remainder(expr: &Expr) -> bool {
     modulus_of(expr).is_some()
 }
 
-/// Whether `expr` is a sum of several absolute values, of which `part` is one.
+/// The term that `expr` is the square of.
+fn root_of(expr: &Expr) -> Option<&Expr> {
+    match expr {
+        Expr::Binary(Operator::Multiply, sides) if sides[0] == sides[1] => Some(&sides[0]),
+        _ => None,
+    }
+}
+
+/// Whether `expr` is a sum of absolute values and squares, of which `part` is one.
 fn is_distance_with(expr: &Expr, part: &Expr) -> bool {
     let (mut pending, mut summands) = (vec![expr], Vec::new());
     while let Some(next) = pending.pop() {
         match next {
             Expr::Binary(Operator::Add, sides) => pending.extend(sides.iter()),
             Expr::Abs(_) => summands.push(next),
+            _ if root_of(next).is_some() => summands.push(next),
             _ => return false,
         }
     }
-    summands.len() > 1 && summands.contains(&part)
+    summands.contains(&part)
 }

@@ -331,7 +331,7 @@ impl<'a> Join<'a> {
     }
 
     #[inline]
-    fn leaf_holds(&self, leaf: &Cond, frame: &[Value]) -> Result<bool, Halt> {
+    pub(super) fn leaf_holds(&self, leaf: &Cond, frame: &[Value]) -> Result<bool, Halt> {
         let value = |expr: &Expr| self.defined(expr.value(frame, self.universe));
         Ok(match leaf {
             Cond::Atom(sign, relation, args) => {

@@ -51,6 +51,13 @@ impl Join<'_> {
                 }
                 Ok(rows.len() as f64)
             }
+            Step::Inverse(inverse) => {
+                let entries = self.preimage(inverse, frame)?;
+                if let Some(entry) = rng.choice(entries) {
+                    frame[inverse.slot] = entry.value;
+                }
+                Ok(entries.len() as f64)
+            }
             Step::Union(branches) | Step::Cases(branches) if !branches.is_empty() => {
                 let branch = &branches[rng.usize(..branches.len())];
                 Ok(branches.len() as f64 * self.walk(branch, frame, rng)?)

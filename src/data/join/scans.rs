@@ -5,6 +5,7 @@ use super::partial::{Move, Partial, Pending};
 use super::{Lookup, Step};
 use crate::connectives::Sign;
 use crate::data::{Cond, Expr, Variable};
+use crate::tuning::Tuning;
 
 /// How an atom is looked up, and the variables of its other columns, each with the type of its column.
 struct Access {
@@ -71,7 +72,7 @@ impl Partial {
     }
 
     /// Walks a variable's type, within the linear bounds on it. That is a last resort where a scan binds it.
-    pub fn walk_type(&self, var: &Variable, scans: &[Move]) -> Option<Move> {
+    pub fn walk_type(&self, var: &Variable, scans: &[Move], tuning: &Tuning) -> Option<Move> {
         let domain = var.domain.clone()?;
         let (mut bounds, mut enforces) = (Vec::new(), Vec::new());
         for (at, Pending { cond, slots }) in self.pending.iter().enumerate() {
@@ -97,10 +98,13 @@ impl Partial {
         if fan_out > size.sqrt() && scans.iter().any(|scan| is_scanned(&scan)) {
             return None;
         }
-        let step = if bounds.is_empty() {
-            Step::Each(var.slot, domain.clone())
-        } else {
+        let is_tabulated = tuning.largest_walked_product < domain.len() && domain.len() <= tuning.largest_inverted_type;
+        let step = if !bounds.is_empty() {
             Step::Range(var.slot, Some(domain.clone()), bounds)
+        } else if is_tabulated && let Some(filtered) = self.filtered_walk(var.slot, &domain) {
+            filtered
+        } else {
+            Step::Each(var.slot, domain.clone())
         };
         Some(Move::single(step, var.slot, Some(domain), enforces, fan_out))
     }
