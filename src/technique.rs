@@ -30,6 +30,8 @@ techniques! {
     SubtermIndex,
     /// A guard followed a comprehension that was passed to a definition.
     InlinedComprehension,
+    /// The atoms of a comprehension were ground only when they were asked for.
+    UnlistedComprehension,
     /// A count or a sum has narrowed a join.
     SumAsGuard,
     /// An inductive definition was evaluated at a few values of one parameter.

@@ -63,6 +63,9 @@ thresholds! {
     /// How many calls deep a guard follows definitions.
     deepest_inlining: usize = 12, least 0;
 
+    /// A comprehension with free variables is listed for each of their values if it has at most this many members.
+    most_listed_members: u64 = 1000, least 0;
+
     /// An inductive definition that is asked at a few values gets this many steps to be evaluated as a whole.
     eager_work: u64 = 100_000, least 0;
     /// And these for each row of the data.

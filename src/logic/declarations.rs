@@ -254,6 +254,7 @@ impl Vocabulary<'_> {
                 component: 0,
                 is_recursive: false,
                 may_be_endless: false,
+                usages: Vec::new(),
             });
         }
     }

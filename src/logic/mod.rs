@@ -18,6 +18,7 @@ mod symbolic;
 mod symmetry;
 mod terms;
 mod theory;
+mod usage;
 mod vocabulary;
 
 pub use candidate::read_candidate;
@@ -25,3 +26,4 @@ pub use declarations::{Inputs, analyse};
 pub use formula::{Argument, Call, Formula, Scope, SecondOrder, Site, SymbolRef, Term, TypedVariable};
 pub use known::TableFile;
 pub use theory::{Definition, Direction, Known, Objective, Parameter, Sentence, Signature, Symbol, Theory};
+pub use usage::Usage;

@@ -1,6 +1,9 @@
-//! The last pass over checked formulas: moves quantifiers inward, puts cheap conditions first and numbers the sites.
+//! The last passes over checked formulas. Among them, this file moves quantifiers inward, puts cheap conditions first
+//! and numbers the sites.
 
 use super::miniscope::Miniscoper;
+use super::symbolic::add_variants;
+use super::usage::find_usages;
 use super::{Formula, Scope, Site, Term, Theory};
 use crate::tuning::Tuning;
 
@@ -14,7 +17,8 @@ enum Cost {
 }
 
 pub fn prepare(theory: &mut Theory, tuning: &Tuning) {
-    super::symbolic::add_variants(theory);
+    find_usages(&mut theory.definitions);
+    add_variants(theory);
     let call_costs: Vec<Cost> = theory.definitions.iter().map(|definition| Cost::Call(definition.component)).collect();
     let unfolding = theory.definitions.iter().filter(|definition| definition.is_recursive && !definition.is_inductive);
     let first_unfolding = unfolding.map(|definition| Cost::Call(definition.component)).min();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Argument, Formula, SymbolRef, Term};
+use super::{Argument, Formula, SymbolRef, Term, Usage};
 use crate::data::{Domain, KnownFunction, Relation, Sort};
 use crate::source::Span;
 
@@ -74,6 +74,8 @@ pub struct Definition {
     pub is_recursive: bool,
     /// Whether it may lead to a recursion that only known conditions end.
     pub may_be_endless: bool,
+    /// By parameter. It means something only for a relation.
+    pub usages: Vec<Usage>,
 }
 
 impl Definition {

@@ -5,12 +5,12 @@ use super::memo::Subject;
 use super::unfolding::GroundCall;
 use super::{Emitter, Progress};
 use crate::circuit::Lit;
-use crate::connectives::{Connective, Quantifier};
+
 use crate::data::{Tuple, Value};
 use crate::ground::encode::{Operand, Operands};
 use crate::ground::setting::Frame;
-use crate::ground::store::{Application, Focus, InstanceId, Member};
-use crate::logic::{Argument, Call, Scope};
+use crate::ground::store::{Application, Focus};
+use crate::logic::{Argument, Call, Usage};
 use crate::source::{Fallible, Span};
 
 /// The values of a call's arguments, each kind in the order of its parameters.
@@ -31,11 +31,15 @@ fn known_columns(args: &[Operand]) -> Vec<Focus> {
 impl<'a> Emitter<'a> {
     pub(super) fn arguments(&mut self, call: &'a Call, frame: &mut Frame) -> Fallible<Arguments> {
         let (mut elements, mut symbols) = (Operands::new(), Tuple::new());
-        for arg in &call.args {
+        // A definition that is called on unknown terms may read its relations at each of their values.
+        let least = if call.variant.is_some() { Usage::Searched } else { Usage::Pointwise };
+        for (arg, &usage) in call.args.iter().zip(&self.setting.theory.definitions[call.definition].usages) {
             match arg {
                 Argument::Element(term) => elements.push(self.term(term, frame)?),
                 Argument::Symbol(symbol) => symbols.push(self.store.resolve(*symbol, frame).for_slot()),
-                Argument::Comprehension(scope) => symbols.push(self.comprehension(scope, frame)?.for_slot()),
+                Argument::Comprehension(scope) => {
+                    symbols.push(self.comprehension(scope, usage.max(least), frame)?.for_slot())
+                }
             }
         }
         Ok(Arguments { elements, symbols })
@@ -103,20 +107,5 @@ impl<'a> Emitter<'a> {
             self.calls.note_asserted(ground, place.value);
         }
         Ok(progress)
-    }
-
-    pub(super) fn comprehension(&mut self, scope: &'a Scope, frame: &mut Frame) -> Fallible<InstanceId> {
-        self.at_site(&scope.site, frame, |emitter, frame| {
-            let mut members = Vec::new();
-            let _ = emitter.each_instance(Quantifier::Exists, scope, frame, |emitter, parts, frame| {
-                let lit = emitter.junction(Connective::And, parts.iter().copied(), frame)?;
-                if lit != Lit::FALSE {
-                    members.push(Member { row: scope.row(frame), lit });
-                }
-                emitter.matrix.expect_size(members.len() as u64)?;
-                Ok(Progress::Open)
-            })?;
-            Ok(emitter.store.relation_of(&scope.sort(), members))
-        })
     }
 }

@@ -62,6 +62,15 @@ impl<'a> Emitter<'a> {
         Ok(progress)
     }
 
+    pub(super) fn expected_instances(
+        &mut self,
+        quantifier: Quantifier,
+        scope: &'a Scope,
+        frame: &Frame,
+    ) -> Fallible<f64> {
+        Ok(self.plan_for(quantifier, scope, frame)?.plan.rows)
+    }
+
     fn plan_for(&mut self, quantifier: Quantifier, scope: &'a Scope, frame: &Frame) -> Fallible<Rc<GuardedPlan<'a>>> {
         let fits = |known: &&Rc<GuardedPlan<'a>>| {
             known.frame_size >= frame.len() && known.assumptions.hold(&self.store, frame)

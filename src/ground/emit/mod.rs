@@ -6,6 +6,7 @@
 mod assertions;
 mod calls;
 mod combinations;
+mod comprehensions;
 mod evaluation;
 mod facts;
 mod forecast;

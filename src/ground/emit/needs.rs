@@ -9,7 +9,7 @@ use crate::ground::analysis::{Analysed, BoundRules, Need, grounding_work};
 use crate::ground::bounds::{Derivation, Round};
 use crate::ground::setting::Frame;
 use crate::ground::store::{Feasibility, InstanceId, Store};
-use crate::logic::Formula;
+use crate::logic::{Formula, Usage};
 use crate::source::{Fallible, deeper};
 
 impl<'a> Emitter<'a> {
@@ -34,7 +34,8 @@ impl<'a> Emitter<'a> {
         match need {
             Need::ClosedRelation(scope) => {
                 if self.store.closed_relation(scope).is_none() {
-                    let id = self.comprehension(scope, &mut vec![Value::default(); scope.frame_size()])?;
+                    let id =
+                        self.comprehension(scope, Usage::Whole, &mut vec![Value::default(); scope.frame_size()])?;
                     self.store.add_closed_relation(scope, id);
                 }
                 Ok(true)

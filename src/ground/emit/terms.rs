@@ -6,7 +6,7 @@ use crate::connectives::{Connective, Quantifier};
 use crate::data::{Comparison, Operator, Tuple, Value};
 use crate::ground::encode::{Operand, Operands, Side, WeightedSum};
 use crate::ground::setting::Frame;
-use crate::ground::store::InstanceId;
+use crate::ground::store::{Contents, InstanceId};
 use crate::logic::{Scope, Term};
 use crate::source::Fallible;
 
@@ -70,8 +70,11 @@ impl<'a> Emitter<'a> {
     pub(super) fn atom_at(&mut self, id: InstanceId, row: &[Value]) -> Fallible<Lit> {
         let lit = match self.store.atom(id, row, &mut self.matrix.circuit) {
             Some(lit) => lit,
-            None if self.store[id].is_sliced() => self.atom_beyond_slices(id, row)?,
-            None => return self.derived_atom(id, row),
+            None => match self.store[id].contents {
+                Contents::Sliced(_) => self.atom_beyond_slices(id, row)?,
+                Contents::Unlisted { .. } => return self.unlisted_atom(id, row),
+                _ => return self.derived_atom(id, row),
+            },
         };
         if let Some(facts) = &mut self.facts {
             facts.note_atom(&self.store[id], row, lit, self.setting.universe);

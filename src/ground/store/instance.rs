@@ -8,7 +8,7 @@ use super::functions::Cells;
 use super::places::Places;
 use super::slices::Slices;
 use crate::circuit::{Group, Lit};
-use crate::data::{KnownFunction, Relation, Sort, TupleSet, Value};
+use crate::data::{KnownFunction, Relation, Sort, Tuple, TupleSet, Value};
 use crate::ground::Role;
 use crate::ground::encode::Operand;
 use crate::logic::Signature;
@@ -97,6 +97,11 @@ pub enum Contents {
         lits: Vec<Lit>,
     },
     Function(Cells),
+    /// A comprehension, with the values of its free slots.
+    Unlisted {
+        site: usize,
+        free: Tuple,
+    },
     /// An unknown term, as a function of no arguments.
     Term(Operand),
     /// An inductive definition that the data decides, as far as it has been evaluated.

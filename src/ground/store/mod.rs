@@ -10,6 +10,7 @@ mod places;
 mod relations;
 mod slices;
 mod terms;
+mod unlisted;
 
 use hashbrown::HashMap;
 
@@ -33,6 +34,8 @@ pub struct Store<'a> {
     closed_relations: HashMap<usize, InstanceId>,
     by_content: HashMap<computed::RelationContent, InstanceId>,
     terms: HashMap<terms::TermIdentity, InstanceId>,
+    /// By site.
+    unlisted: HashMap<usize, unlisted::UnlistedSite<'a>>,
 }
 
 /// Whether a symbol has any value left within its bounds.
@@ -78,8 +81,8 @@ impl<'a> Store<'a> {
                 return Err(Diagnostic::limit(what, limits.domain, "--max-domain").placed(symbol.span).into());
             }
         }
-        let (inductions, closed_relations, by_content, terms) = Default::default();
-        Ok(Store { setting, instances, inductions, closed_relations, by_content, terms })
+        let (inductions, closed_relations, by_content, terms, unlisted) = Default::default();
+        Ok(Store { setting, instances, inductions, closed_relations, by_content, terms, unlisted })
     }
 
     pub fn setting(&self) -> &'a Setting<'a> {

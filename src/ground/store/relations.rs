@@ -33,7 +33,7 @@ impl Store<'_> {
         instance.contents = Contents::OnDemand { places, lits };
     }
 
-    /// The literal of one atom. Nothing if it belongs to an inductive definition that has not been evaluated there.
+    /// The literal of one atom. Nothing if a formula has to be ground or evaluated for it first.
     #[inline]
     pub fn atom(&mut self, id: InstanceId, row: &[Value], circuit: &mut Circuit) -> Option<Lit> {
         let instance = &mut self.instances[id.index()];
@@ -52,7 +52,7 @@ impl Store<'_> {
             Contents::Listed { rows, lits } => rows.table().find(row).map_or(Lit::FALSE, |row| lits[row]),
             Contents::Known(table) => Lit::constant(table.contains(row)),
             Contents::Sliced(slices) => Lit::constant(slices.contains(row)?),
-            Contents::Derived { .. } => return None,
+            Contents::Derived { .. } | Contents::Unlisted { .. } => return None,
             _ => unreachable!("atoms are those of settled relations"),
         })
     }

@@ -1,0 +1,68 @@
+//! Finds how each definition reads its relation parameters, which tells whether an argument has to be listed.
+
+use super::{Argument, Definition, Formula, SymbolRef, Term};
+use crate::data::Slot;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Usage {
+    /// At a few tuples.
+    Pointwise,
+    /// At tuples that a binder or an unknown term runs over, where its rows would narrow a join.
+    Searched,
+    /// As a whole: a recursion tells by the rows whether it has had this argument before.
+    Whole,
+}
+
+/// The components of the definitions must have been found.
+pub fn find_usages(definitions: &mut [Definition]) {
+    let mut order: Vec<usize> = (0..definitions.len()).collect();
+    order.sort_by_key(|&number| definitions[number].component);
+    for number in order {
+        let definition = &definitions[number];
+        let is_whole = definition.is_recursive || definition.is_inductive;
+        let mut usages = vec![if is_whole { Usage::Whole } else { Usage::Pointwise }; definition.parameters.len()];
+        if !is_whole {
+            note_usages(&definition.body, Usage::Pointwise, definitions, &mut usages);
+        }
+        definitions[number].usages = usages;
+    }
+}
+
+/// `least` is the usage of whatever stands in `formula`.
+fn note_usages(formula: &Formula, least: Usage, definitions: &[Definition], usages: &mut [Usage]) {
+    let operands = formula.operands();
+    let (mut bodies, mut has_application) = (Vec::new(), false);
+    let mut terms = operands.terms;
+    while let Some(term) = terms.pop() {
+        terms.extend(term.children());
+        has_application |= matches!(term, Term::Apply(..) | Term::Sum(_));
+        if let Term::Sum(scope) = term {
+            bodies.push(&scope.body);
+            terms.extend(&scope.weight);
+        }
+    }
+    let here = if has_application { Usage::Searched } else { least };
+    let mut note = |slot: Slot, usage: Usage| {
+        if let Some(own) = usages.get_mut(slot) {
+            *own = usage.max(here).max(*own);
+        }
+    };
+    match formula {
+        Formula::Atom { symbol: SymbolRef::Local(slot), .. } => note(*slot, Usage::Pointwise),
+        Formula::Call(_, call) => {
+            for (arg, &usage) in call.args.iter().zip(&definitions[call.definition].usages) {
+                if let Argument::Symbol(SymbolRef::Local(slot)) = arg {
+                    note(*slot, usage);
+                }
+            }
+        }
+        _ => {}
+    }
+    for body in bodies.into_iter().chain(operands.comprehensions.into_iter().map(|scope| &scope.body)) {
+        note_usages(body, Usage::Searched, definitions, usages);
+    }
+    let below = if let Formula::FirstOrder(..) = formula { Usage::Searched } else { least };
+    for child in formula.children() {
+        note_usages(child, below, definitions, usages);
+    }
+}
