@@ -88,7 +88,7 @@ thresholds! {
     /// And this many more, which nobody will notice.
     free_bound_work: u64 = 50_000, least 0;
     /// How many quantifiers and calls are looked at to estimate those steps. Past that they count as endless.
-    most_estimated_parts: usize = 1000, least 0;
+    most_estimated_parts: usize = 200, least 0;
     /// But never more than this. They only pay while they cost little beside reading the data.
     bound_work: u64 = 20_000_000, least 0;
     /// And the further steps for each row of the data.

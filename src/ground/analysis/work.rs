@@ -24,9 +24,9 @@ struct Estimator<'s, 'a> {
 }
 
 impl<'a> Estimator<'_, 'a> {
-    fn may_visit(&mut self) -> bool {
+    fn may_visit(&mut self, context: &Context<'a>) -> bool {
         self.visits = self.visits.saturating_sub(1);
-        self.visits > 0
+        self.visits > 0 && context.names() <= 2 * self.analysis.setting.tuning.deepest_bound_rule
     }
 
     fn formula(&mut self, formula: &'a Formula, context: &Context<'a>) -> f64 {
@@ -41,10 +41,11 @@ impl<'a> Estimator<'_, 'a> {
                 formula.children().iter().map(|part| self.formula(part, context)).sum()
             }
             Formula::FirstOrder(quantifier, scope) => self.scope(*quantifier, scope, context),
+            Formula::SecondOrder(..) if !self.may_visit(context) => f64::INFINITY,
             Formula::SecondOrder(_, binder) => self.formula(&binder.body, &context.hiding(binder.slot)),
             Formula::Call(_, call) => {
                 let definition = &self.analysis.setting.theory.definitions[call.definition];
-                if definition.is_recursive || !self.may_visit() {
+                if definition.is_recursive || !self.may_visit(context) {
                     return f64::INFINITY;
                 }
                 let inlined = self.analysis.inline(call, context);
@@ -72,7 +73,7 @@ impl<'a> Estimator<'_, 'a> {
     }
 
     fn scope(&mut self, quantifier: Quantifier, scope: &'a Scope, context: &Context<'a>) -> f64 {
-        if !self.may_visit() {
+        if !self.may_visit(context) {
             return f64::INFINITY;
         }
         let (vars, inner) = self.analysis.rename(&scope.vars, context);

@@ -49,7 +49,8 @@ impl<'a> Itemised<'a> {
         }
         let (mut splitter, mut records) = (Splitter::default(), Vec::new());
         for sentence in &setting.theory.sentences {
-            let whole = Piece { parts: &[&sentence.as_written], value: Sign::Positive, trail: &None };
+            let whole =
+                Piece { parts: &[&sentence.as_written], value: Sign::Positive, trail: &None, is_last_resort: false };
             let mut record = emitter.record(sentence, |emitter, frame| splitter.split(emitter, whole, frame))?;
             splitter.calls.clear();
             record.items = std::mem::take(&mut splitter.items);
@@ -100,6 +101,8 @@ struct Piece<'p, 'a> {
     parts: &'p [&'a Formula],
     value: Sign,
     trail: &'p Trail<'a>,
+    /// Whether it is in the last of several alternatives, of which the others are false.
+    is_last_resort: bool,
 }
 
 #[derive(Default)]
@@ -149,7 +152,11 @@ impl<'a> Splitter<'a> {
                         value,
                         frame: frame.clone(),
                     };
-                    self.split(emitter, Piece { parts: &[last], value, trail: &Some(Rc::new(step)) }, frame)?
+                    self.split(
+                        emitter,
+                        Piece { parts: &[last], value, trail: &Some(Rc::new(step)), is_last_resort: true },
+                        frame,
+                    )?
                 } else if is_excused != Lit::TRUE {
                     let lit = emitter.formula(last, frame)?.under(value);
                     let lit = emitter.matrix.circuit.or(is_excused, lit);
@@ -169,8 +176,9 @@ impl<'a> Splitter<'a> {
     ) -> Fallible<()> {
         let (theory, mut has_failed) = (emitter.setting.theory, false);
         for conjunct in conjuncts {
-            // A false conjunct may be the guard that ends a recursion in those after it.
-            if has_failed && theory.may_unfold_endlessly(conjunct) {
+            // A false conjunct may be the guard that ends a recursion in those after it, or that says that this
+            // alternative does not apply.
+            if has_failed && (piece.is_last_resort || theory.may_unfold_endlessly(conjunct)) {
                 continue;
             }
             let known = self.items.len();
