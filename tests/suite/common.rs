@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use soq::{Budget, Engine, Format, Formula, Input, Model, Problem, SolveOptions};
+use soq::{Budget, Engine, Format, Formula, Input, Model, Problem, SolveOptions, Technique, Tuning};
 
 pub const SOQ: &str = env!("CARGO_BIN_EXE_soq");
 
@@ -32,6 +32,29 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
 
 pub fn load(name: &str, text: &str) -> Problem {
     Input::new().text(name, text).load(&Budget::default()).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// Loads a specification with each threshold at its default, at its least or near that, so that small inputs meet
+/// the code for large ones.
+pub fn load_tuned(text: &str, rng: &mut fastrand::Rng) -> (Problem, Tuning) {
+    let lowered_in_four = rng.u8(..=4);
+    let tuning = Tuning::lowered(|range| match (rng.u8(..4) < lowered_in_four, rng.bool()) {
+        (false, _) => *range.end(),
+        (true, true) => *range.start(),
+        (true, false) => rng.u64(*range.start()..=*range.end().min(&8)),
+    });
+    let problem = Input::new().text("random.soq", text).tuning(tuning).load(&Budget::default());
+    (problem.unwrap_or_else(|error| panic!("{error}\n{text}")), tuning)
+}
+
+/// Fails unless `work` makes grounding use each of `techniques` several times.
+#[track_caller]
+pub fn reaching(techniques: &[Technique], work: impl FnOnce()) {
+    let before: Vec<u64> = techniques.iter().map(|technique| technique.uses()).collect();
+    work();
+    let uses = techniques.iter().zip(before).map(|(technique, before)| (technique, technique.uses() - before));
+    let rare: Vec<_> = uses.filter(|(_, uses)| *uses < 5).collect();
+    assert!(rare.is_empty(), "hardly reached: {rare:?}");
 }
 
 pub fn ground(name: &str, text: &str) -> Formula {

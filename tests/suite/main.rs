@@ -1,5 +1,6 @@
 //! All integration tests, as one program so that it links once.
 
+mod answers;
 mod bule;
 mod cases;
 mod certificates;
@@ -7,15 +8,20 @@ mod common;
 mod docs;
 mod engines;
 mod examples;
+mod faults;
 mod fuzz;
 mod grounding;
+mod joins;
+mod library;
 mod limits;
 mod oracles;
 mod other_solvers;
 mod play;
 mod prenexing;
 mod saved_files;
+mod scripts;
 mod specifications;
 mod splitting;
 mod stored;
 mod trace;
+mod wordings;

@@ -3,48 +3,62 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use soq::{Engine, Format, Formula, FunctionEncoding, GroundOptions, InductiveEncoding, Verification};
+use soq::{
+    Engine, Format, Formula, FunctionEncoding, GroundOptions, InductiveEncoding, Technique, Tuning, Verification,
+};
 
 use crate::common::*;
 use crate::oracles::seeds::check;
 use crate::oracles::specification::Specification;
 
-fn ground_somehow(text: &str, bounds: bool, rng: &mut Rng) -> (Formula, GroundOptions) {
+/// With all that was drawn, for a failure to show.
+pub fn ground_somehow(text: &str, bounds: bool, rng: &mut Rng) -> (Formula, (GroundOptions, Tuning)) {
     let mut options = GroundOptions::default();
     options.bounds = bounds;
     options.functions = [FunctionEncoding::Auto, FunctionEncoding::OneHot, FunctionEncoding::Binary][rng.usize(..3)];
-    options.inductive = [InductiveEncoding::Unrolled, InductiveEncoding::Ranked][rng.usize(..2)];
-    (load("random.soq", text).ground(options).unwrap_or_else(|error| panic!("{error}\n{text}")), options)
-}
-
-fn sentence_number(culprit: &soq::Culprit) -> usize {
-    culprit.place.rsplit(':').nth(1).unwrap().parse::<usize>().unwrap() - 1
+    options.inductive =
+        [InductiveEncoding::Auto, InductiveEncoding::Unrolled, InductiveEncoding::Ranked][rng.usize(..3)];
+    let (problem, tuning) = load_tuned(text, rng);
+    (problem.ground(options).unwrap_or_else(|error| panic!("{error}\n{text}{tuning:?}")), (options, tuning))
 }
 
 #[test]
 fn model_sets_are_those_of_brute_force_with_and_without_bounds() {
-    check(1500, |rng, size| {
-        let specification = Specification::random(rng, size);
-        let expected = Vec::from_iter(specification.answers());
-        for bounds in [true, false] {
-            let (formula, chosen) = ground_somehow(&specification.text, bounds, rng);
-            let engine = ENGINES[rng.usize(..5)];
-            let found = models(&formula, &options(engine, 0));
-            let mut found: Vec<_> = found.iter().map(|model| (model.to_string(), model.objective().to_vec())).collect();
-            found.sort();
-            assert!(
-                found == expected,
-                "{}{chosen:?} {engine:?}\nfound {found:?}\nwanted {expected:?}",
-                specification.text
-            );
-        }
-    });
+    let techniques = [
+        Technique::RestatedComparison,
+        Technique::InvertedTerm,
+        Technique::InlinedComprehension,
+        Technique::SumAsGuard,
+        Technique::SymbolicCall,
+        Technique::IndexedAtom,
+        Technique::SampledForecast,
+        Technique::BinaryNumber,
+        Technique::Adder,
+        Technique::SortingNetwork,
+        Technique::HashedAtoms,
+    ];
+    reaching(&techniques, || check(2500, compare_model_sets));
+}
+
+fn compare_model_sets(rng: &mut Rng, size: usize) {
+    let specification = Specification::random(rng, size);
+    let expected = Vec::from_iter(specification.answers());
+    for bounds in [true, false] {
+        let (formula, chosen) = ground_somehow(&specification.text, bounds, rng);
+        let engine = ENGINES[rng.usize(..5)];
+        let found = models(&formula, &options(engine, 0));
+        let mut found: Vec<_> = found.iter().map(|model| (model.to_string(), model.objective().to_vec())).collect();
+        found.sort();
+        assert!(found == expected, "{}{chosen:?} {engine:?}\nfound {found:?}\nwanted {expected:?}", specification.text);
+    }
 }
 
 #[test]
 fn the_generator_reaches_every_construct_and_both_answers() {
     let samples: Vec<_> = (0..300).map(|seed| Specification::random(&mut Rng::with_seed(seed), 4)).collect();
-    for word in ["inductive", ":: Int", "count{", "sum{", "minimize", "show", " mod ", "abs(", " in ", "<=>", ") -> "] {
+    for word in
+        ["inductive", ":: Int", "count{", "sum{", "minimize", "show", " mod ", "abs(", " in ", "<=>", ") -> ", " else "]
+    {
         assert!(samples.iter().filter(|sample| sample.text.contains(word)).count() > 10, "{word}");
     }
     let satisfiable = samples.iter().filter(|sample| sample.is_satisfiable()).count();
@@ -75,36 +89,6 @@ fn certificates_prove_the_right_answer() {
         assert_eq!(formula.verify(&certificate).unwrap(), Verification::Proves(specification.is_satisfiable()));
         let is_model = |model: soq::Model| specification.models().any(|known| known.shown == model.to_string());
         assert_eq!(answer.model.is_some_and(is_model), specification.is_satisfiable(), "{}", specification.text);
-    });
-}
-
-#[test]
-fn explanations_are_minimal_conflicts() {
-    check(600, |rng, size| {
-        let Specification { text, candidates } = Specification::random(rng, size);
-        let can_hold = |sentences: &[usize]| candidates.iter().any(|c| sentences.iter().all(|&s| c.satisfies[s]));
-        let Some(culprits) = load("random.soq", &text).explain(Default::default(), &options(Engine::Auto, 1)).unwrap()
-        else {
-            return assert!(candidates.iter().any(|candidate| !candidate.satisfies.contains(&false)), "{text}");
-        };
-        let sentences: Vec<usize> = culprits.iter().map(sentence_number).collect();
-        assert!(!can_hold(&sentences), "{text}{culprits:?}");
-        for at in 0..sentences.len() {
-            assert!(can_hold(&[&sentences[..at], &sentences[at + 1..]].concat()), "{text}{culprits:?}");
-        }
-    });
-}
-
-#[test]
-fn checking_a_candidate_names_the_sentences_that_it_breaks() {
-    check(400, |rng, size| {
-        let Specification { text, candidates } = Specification::random(rng, size);
-        let Some(candidate) = rng.choice(&candidates) else { return };
-        let folder = Folder::with(&[("model.soq", &candidate.whole)]);
-        let culprits = load("random.soq", &text).check_model(&folder.path("model.soq"), &options(Engine::Auto, 1));
-        let found: BTreeSet<usize> = culprits.unwrap().iter().flatten().map(sentence_number).collect();
-        let broken = (0..candidate.satisfies.len()).filter(|&at| !candidate.satisfies[at]).collect();
-        assert_eq!(found, broken, "{text}{}", candidate.whole);
     });
 }
 

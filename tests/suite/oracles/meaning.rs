@@ -82,6 +82,18 @@ impl Sort {
 pub struct World {
     pub values: Vec<Rc<Table>>,
     pub definitions: Vec<Meaning<bool>>,
+    /// By the slot of a quantified name.
+    pub pins: BTreeMap<usize, Pin>,
+}
+
+/// A value that soq has printed for a quantified name.
+#[derive(Clone)]
+pub struct Pin {
+    pub text: String,
+    /// Whether the quantifier ranges over this value alone.
+    pub is_binding: bool,
+    /// Whether it has made the body of its `exists` true, or that of its `forall` false.
+    pub has_decided: bool,
 }
 
 pub type Meaning<T> = Rc<dyn Fn(&mut World) -> T>;

@@ -292,7 +292,11 @@ impl Generator<'_> {
         phrase(format!("({} {binder} : {})", if is_all { "forall" } else { "exists" }, body.text), move |world| {
             let instances = world.over(&slots, &sort, |world| {
                 let tuple: Vec<Element> = slots.iter().map(|&slot| world.values[slot][&vec![]]).collect();
-                let applies = range.as_ref().is_none_or(|range| world.values[range.slot].contains_key(&tuple))
+                let is_pinned_elsewhere = |(slot, element): (&usize, &Element)| {
+                    world.pins.get(slot).is_some_and(|pin| pin.is_binding && pin.text != spell(*element))
+                };
+                let applies = !slots.iter().zip(&tuple).any(is_pinned_elsewhere)
+                    && range.as_ref().is_none_or(|range| world.values[range.slot].contains_key(&tuple))
                     && guard.as_ref().is_none_or(|guard| (guard.meaning)(world));
                 if applies { (body.meaning)(world) } else { is_all }
             });
@@ -321,8 +325,18 @@ impl Generator<'_> {
         }
         let keyword = if is_all { "forall" } else { "exists" };
         phrase(format!("({keyword} s{} :: {} : {})", name.slot, sort.text(), body.text), move |world| {
-            let decides = |table| world.with(&[name.slot], std::slice::from_ref(table), &*body.meaning) != is_all;
-            tables.iter().any(decides) != is_all
+            let decides = |world: &mut World, table| {
+                world.with(&[name.slot], std::slice::from_ref(table), &*body.meaning) != is_all
+            };
+            if let Some(Pin { text, is_binding, .. }) = world.pins.get(&name.slot).cloned() {
+                let table = tables.iter().find(|table| sort.literal(table) == text).expect("the value is of its sort");
+                let has_decided = decides(world, table);
+                world.pins.get_mut(&name.slot).unwrap().has_decided |= has_decided;
+                if is_binding {
+                    return has_decided != is_all;
+                }
+            }
+            tables.iter().any(|table| decides(world, table)) != is_all
         })
     }
 

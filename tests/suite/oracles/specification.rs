@@ -1,5 +1,6 @@
 //! A random specification, and its models by trying every value of every unknown symbol.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -12,6 +13,18 @@ pub struct Specification {
     /// Sentence N is on line N + 1.
     pub text: String,
     pub candidates: Vec<Candidate>,
+    world: RefCell<World>,
+    sentences: Vec<Meaning<bool>>,
+    unknown_slots: Vec<usize>,
+    /// The names before it are those of symbols and of definitions.
+    first_sentence_slot: usize,
+}
+
+/// What the sentences come to once some quantified names have the values that soq has printed.
+pub struct Pinned {
+    pub satisfies: Vec<bool>,
+    /// Whether each value of a relation or function has decided its quantifier.
+    pub all_decide: bool,
 }
 
 /// One value for all unknown symbols.
@@ -23,6 +36,7 @@ pub struct Candidate {
     pub objective: Vec<Option<i64>>,
     /// The objective with less always better, and undefined last.
     cost: Vec<i64>,
+    values: Vec<Rc<Table>>,
 }
 
 struct Builder<'r> {
@@ -138,7 +152,19 @@ impl Builder<'_> {
             self.lines.push(format!("s{} :: {}", name.slot, sort.text()));
             if is_known {
                 let table = self.generator.pick(&sort.tables());
-                self.lines.push(format!("s{} = {}", name.slot, sort.literal(&table)));
+                let otherwise =
+                    table.values().next().copied().filter(|_| sort.result.is_some() && !sort.columns.is_empty());
+                let value = match otherwise {
+                    Some(otherwise) if self.generator.rng.bool() => {
+                        let rest = table
+                            .iter()
+                            .filter(|row| *row.1 != otherwise)
+                            .map(|(args, result)| (args.clone(), *result));
+                        format!("{} else {}", sort.literal(&rest.collect()), spell(otherwise))
+                    }
+                    _ => sort.literal(&table),
+                };
+                self.lines.push(format!("s{} = {value}", name.slot));
                 known.push((name.slot, table));
             } else {
                 room /= sort.count().max(1);
@@ -200,6 +226,7 @@ impl Specification {
         }
         let shown = builder.show(&unknown);
         let Builder { mut generator, scope, mut lines, mut world } = builder;
+        let first_sentence_slot = generator.slots;
         let sentence = |_| match (generator.rng.u8(..6), generator.rng.bool(), generator.rng.usize(..=size)) {
             (0, is_all, more) => generator.second_order(is_all, more, &scope, size),
             (1 | 2, _, depth) => generator.first_order(true, &scope, depth.min(2)),
@@ -237,12 +264,35 @@ impl Specification {
                     satisfies: sentences.iter().map(|sentence| (sentence.meaning)(world)).collect(),
                     cost: objective.iter().zip(&objectives).map(|(v, o)| v.map_or(i64::MAX, |v| v * o.0)).collect(),
                     objective,
+                    values: values.clone(),
                 }
             })
         };
         let candidates = unknown.iter().fold(vec![vec![]], extend).iter().map(candidate).collect();
         let text = sentences.iter().map(|sentence| format!("{}.", sentence.text)).chain(lines).collect::<Vec<_>>();
-        Specification { text: text.join("\n") + "\n", candidates }
+        Specification {
+            text: text.join("\n") + "\n",
+            candidates,
+            world: world.into(),
+            sentences: sentences.into_iter().map(|sentence| sentence.meaning).collect(),
+            unknown_slots: slots_of(&unknown),
+            first_sentence_slot,
+        }
+    }
+
+    /// `values` are names such as `s7` or `s7@2`, each with the text of its value. A quantifier in a definition may
+    /// stand in several places, so it is only tried with the value, and goes on ranging over all.
+    pub fn pinned(&self, candidate: &Candidate, values: &[(String, String)]) -> Pinned {
+        let mut world = self.world.borrow_mut();
+        for (name, text) in values {
+            let slot: usize = name[1..].split('@').next().unwrap().parse().unwrap();
+            let pin = Pin { text: text.clone(), is_binding: slot >= self.first_sentence_slot, has_decided: false };
+            world.pins.entry(slot).or_insert(pin);
+        }
+        let satisfies = world.with(&self.unknown_slots, &candidate.values, |world| {
+            self.sentences.iter().map(|sentence| sentence(world)).collect()
+        });
+        Pinned { satisfies, all_decide: std::mem::take(&mut world.pins).values().all(|pin| pin.has_decided) }
     }
 
     /// With no regard for the objective.

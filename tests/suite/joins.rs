@@ -1,0 +1,306 @@
+//! Joins and fixpoints over the data, against loops.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use fastrand::Rng;
+use soq::{Element, Interpretation, Technique};
+
+use crate::common::*;
+use crate::oracles::meaning::{COMPARISONS, arithmetic, compares};
+use crate::oracles::seeds::check;
+
+const LOW: i64 = -3;
+const HIGH: i64 = 6;
+
+type Pairs = BTreeSet<(i64, i64)>;
+
+fn all_pairs() -> impl Iterator<Item = (i64, i64)> {
+    (LOW..=HIGH).flat_map(|x| (LOW..=HIGH).map(move |y| (x, y)))
+}
+
+fn some_pairs(count: usize, rng: &mut Rng) -> Pairs {
+    (0..count).map(|_| (rng.i64(LOW..=HIGH), rng.i64(LOW..=HIGH))).collect()
+}
+
+fn spell(pairs: &Pairs) -> String {
+    format!("{{{}}}", pairs.iter().map(|(x, y)| format!("{x},{y}")).collect::<Vec<_>>().join("; "))
+}
+
+/// `text` must have one model, in which `t` is `expected`.
+#[track_caller]
+fn assert_defines(text: &str, expected: &Pairs, rng: &mut Rng) {
+    let text = format!("type V = {{{LOW}..{HIGH}}}\nt :: (V, V)\n{text}");
+    let (problem, tuning) = load_tuned(&text, rng);
+    let mut ground = soq::GroundOptions::default();
+    ground.bounds = rng.bool();
+    let found = models(&problem.ground(ground).unwrap(), &options(soq::Engine::Auto, 2));
+    let expected = Interpretation::Relation(expected.iter().map(|&(x, y)| vec![Element::from(x), y.into()]).collect());
+    assert!(
+        found.iter().map(|model| model.get("t")).eq([Some(&expected)]),
+        "{text}\n{tuning:?}\n{found:?}\n{expected}"
+    );
+}
+
+/// Text with its value for each `x` and `y`.
+#[derive(Clone)]
+struct Term(String, Rc<dyn Fn(i64, i64) -> Option<i64>>);
+
+/// A full table `g`, and the tables `h` and `w` with an `else`.
+struct Tables {
+    g: Vec<i64>,
+    h: Pairs,
+    w: Pairs,
+}
+
+impl Tables {
+    fn text(&self) -> String {
+        let rows = |rows: Vec<String>| rows.join("; ");
+        format!(
+            "g, h :: (V) -> V\nw :: (V, V) -> V\ne :: (V, V)\ng = {{{}}}\nh = {{{}}} else 1\nw = {{{}}} else 0\ne = {}\n",
+            rows((LOW..).zip(&self.g).map(|(x, y)| format!("{x} -> {y}")).collect()),
+            rows((LOW..=HIGH).filter_map(|x| Some(format!("{x} -> {}", self.listed(x)?))).collect()),
+            rows(self.w.iter().map(|(x, y)| format!("{x},{y} -> {}", (x + y).rem_euclid(4))).collect()),
+            spell(&self.w),
+        )
+    }
+
+    fn listed(&self, x: i64) -> Option<i64> {
+        self.h.iter().find(|row| row.0 == x).map(|row| row.1)
+    }
+}
+
+fn term(depth: usize, tables: &Rc<Tables>, rng: &mut Rng) -> Term {
+    if depth == 0 {
+        let constant = rng.i64(-1..=4);
+        return match rng.u8(..5) {
+            0 | 1 => Term("x".into(), Rc::new(|x, _| Some(x))),
+            2 | 3 => Term("y".into(), Rc::new(|_, y| Some(y))),
+            _ => Term(format!("({constant})"), Rc::new(move |_, _| Some(constant))),
+        };
+    }
+    let [Term(a, left), Term(b, right)] = [depth - 1, rng.usize(..depth)].map(|depth| term(depth, tables, rng));
+    let (own, modulus) = (tables.clone(), rng.i64(1..=5));
+    let within = |value: Option<i64>| value.filter(|value| (LOW..=HIGH).contains(value));
+    match rng.u8(..13) {
+        0 => Term(format!("g({a})"), Rc::new(move |x, y| Some(own.g[(within(left(x, y))? - LOW) as usize]))),
+        1 => Term(format!("h({a})"), Rc::new(move |x, y| Some(own.listed(within(left(x, y))?).unwrap_or(1)))),
+        2 => Term(
+            format!("w({a}, {b})"),
+            Rc::new(move |x, y| {
+                let (a, b) = (within(left(x, y))?, within(right(x, y))?);
+                Some(if own.w.contains(&(a, b)) { (a + b).rem_euclid(4) } else { 0 })
+            }),
+        ),
+        3 => Term(format!("abs({a})"), Rc::new(move |x, y| Some(left(x, y)?.abs()))),
+        4 => Term(format!("(abs({a}) + abs({b}))"), Rc::new(move |x, y| Some(left(x, y)?.abs() + right(x, y)?.abs()))),
+        5 => Term(format!("({a} * {a})"), Rc::new(move |x, y| Some(left(x, y)?.pow(2)))),
+        6 | 7 => Term(
+            format!("(({a} - {b}) mod {modulus})"),
+            Rc::new(move |x, y| Some((left(x, y)? - right(x, y)?).rem_euclid(modulus))),
+        ),
+        8 => Term(
+            format!("sum{{z :: V where e({a}, z) : w(z, {b}) * 2}}"),
+            Rc::new(move |x, y| {
+                let next = own.w.iter().filter(|row| Some(row.0) == left(x, y)).map(|row| row.1);
+                let weight =
+                    |z: i64| right(x, y).filter(|&b| own.w.contains(&(z, b))).map(|b| (z + b).rem_euclid(4) * 2);
+                Some(next.filter_map(weight).sum())
+            }),
+        ),
+        _ => {
+            let operator = ["+", "-", "-", "-", "*", "/", "mod"][rng.usize(..7)];
+            Term(format!("({a} {operator} {b})"), Rc::new(move |x, y| arithmetic(operator, left(x, y)?, right(x, y)?)))
+        }
+    }
+}
+
+/// A comparison or its negation, with the pairs that satisfy it.
+fn literal(size: usize, tables: &Rc<Tables>, rng: &mut Rng) -> (String, Pairs) {
+    let [Term(a, left), Term(b, right)] = [size.div_ceil(2), rng.usize(..2)].map(|depth| term(depth, tables, rng));
+    let (operator, is_negated) = (COMPARISONS[rng.usize(..6).min(rng.usize(..12))], rng.bool());
+    let holds = |&(x, y): &(i64, i64)| {
+        left(x, y).zip(right(x, y)).is_some_and(|(a, b)| compares(operator, a <= b, a >= b)) != is_negated
+    };
+    (format!("{}({a} {operator} {b})", if is_negated { "~" } else { "" }), all_pairs().filter(holds).collect())
+}
+
+#[test]
+fn comparisons_are_solved_for_the_pairs_that_satisfy_them() {
+    let techniques =
+        [Technique::RestatedComparison, Technique::InvertedTerm, Technique::SolvedCongruence, Technique::SumAsGuard];
+    reaching(&techniques, || {
+        check(4000, |rng, size| {
+            let g = (LOW..=HIGH).map(|_| rng.i64(LOW..=HIGH)).collect();
+            let tables = Rc::new(Tables { g, h: some_pairs(4, rng), w: some_pairs(20, rng) });
+            let (mut condition, mut expected) = literal(size, &tables, rng);
+            if rng.bool() {
+                let (other, pairs) = literal(size, &tables, rng);
+                (condition, expected) = match rng.bool() {
+                    true => (format!("{condition} & {other}"), &expected & &pairs),
+                    false => (format!("({condition} | {other})"), &expected | &pairs),
+                };
+            }
+            // In the second form, each join runs with `x` bound.
+            let sentences = match rng.bool() {
+                true => {
+                    format!("forall x, y :: V : {condition} => t(x, y).\nforall x, y :: V : t(x, y) => {condition}.")
+                }
+                false => format!(
+                    "forall x :: V : count{{y :: V : {condition} & ~t(x, y)}} + count{{y :: V : ~({condition}) & t(x, y)}} = 0."
+                ),
+            };
+            assert_defines(&(tables.text() + &sentences), &expected, rng);
+        })
+    });
+}
+
+type Holds<'h> = &'h dyn Fn(i64, i64) -> bool;
+/// Whether a rule derives `path(x, y)`, given `path`, `e` and `f`.
+type Derives = fn(Holds<'_>, Holds<'_>, Holds<'_>, i64, i64) -> bool;
+
+fn some(holds: impl Fn(i64) -> bool) -> bool {
+    (LOW..=HIGH).any(holds)
+}
+
+const RULES: [(&str, Derives); 12] = [
+    ("x = y", |_, _, _, x, y| x == y),
+    ("(exists z :: V : path(x, z) & e(z, y))", |p, e, _, x, y| some(|z| p(x, z) && e(z, y))),
+    ("(exists z :: V : path(x, z) & f(y, z))", |p, _, f, x, y| some(|z| p(x, z) && f(y, z))),
+    ("(exists z :: V : f(x, z) & path(z, y))", |p, _, f, x, y| some(|z| f(x, z) && p(z, y))),
+    ("(exists z :: V : e(x, z) & (z = y | path(z, y)))", |p, e, _, x, y| some(|z| e(x, z) && (z == y || p(z, y)))),
+    ("(exists z :: V : path(x, z) & path(z, y))", |p, _, _, x, y| some(|z| p(x, z) && p(z, y))),
+    ("(exists z :: V : path(z, y) & z > 0 & path(x, z))", |p, _, _, x, y| some(|z| p(z, y) && z > 0 && p(x, z))),
+    ("path(y, x)", |p, _, _, x, y| p(y, x)),
+    ("path(x + 2, y)", |p, _, _, x, y| p(x + 2, y)),
+    ("(exists z :: V : path(x, z) & f(z, y) & x < y)", |p, _, f, x, y| some(|z| p(x, z) && f(z, y) && x < y)),
+    ("(exists z :: V : path(z, x) & path(z, y) & f(x, z))", |p, _, f, x, y| some(|z| p(z, x) && p(z, y) && f(x, z))),
+    ("(f(x, y) & forall z :: V : e(y, z) => path(x, z))", |p, e, f, x, y| f(x, y) && !some(|z| e(y, z) && !p(x, z))),
+];
+
+/// Ways to ask for a part of `path`, each with the pairs that it is about.
+type Asked = fn(i64, i64) -> bool;
+const QUESTIONS: [(&str, Asked); 7] = [
+    ("forall y :: V : t(1, y) <=> path(1, y)", |x, _| x == 1),
+    ("forall x :: V : t(x, 2) <=> path(x, 2)", |_, y| y == 2),
+    ("(t(0, 3) <=> path(0, 3)) & ~path(3 + 4, 3)", |x, y| (x, y) == (0, 3)),
+    ("forall x in {0; 4}, y :: V : t(x, y) <=> path(x, y)", |x, _| x == 0 || x == 4),
+    ("forall x, y :: V where y > 4 : (path(x, y) => t(x, y)) & (t(x, y) => path(x, y))", |_, y| y > 4),
+    ("forall x :: V where x < 0 : count{y :: V : path(x, y) & ~t(x, y) | t(x, y) & ~path(x, y)} = 0", |x, _| x < 0),
+    ("forall x, y :: V where x > 9 : t(x, y) <=> path(x, y)", |_, _| false),
+];
+
+#[test]
+fn a_closure_that_is_asked_at_a_few_values_has_the_tuples_of_the_whole() {
+    reaching(&[Technique::SlicedInduction, Technique::FactoredInduction], || {
+        check(3000, |rng, size| {
+            let (e, f) = (some_pairs(3 * size, rng), some_pairs(2 * size, rng));
+            let rules: Vec<_> = (0..rng.usize(1..=3)).map(|_| RULES[rng.usize(..RULES.len())]).collect();
+            let mut path = e.clone();
+            loop {
+                let [in_path, in_e, in_f] = [&path, &e, &f].map(|pairs| move |x: i64, y: i64| pairs.contains(&(x, y)));
+                let derived =
+                    all_pairs().filter(|&(x, y)| rules.iter().any(|rule| rule.1(&in_path, &in_e, &in_f, x, y)));
+                let next = &path | &derived.collect();
+                if std::mem::replace(&mut path, next) == path {
+                    break;
+                }
+            }
+            let questions: Vec<_> = (0..rng.usize(1..=2)).map(|_| QUESTIONS[rng.usize(..QUESTIONS.len())]).collect();
+            let asked: Pairs =
+                all_pairs().filter(|&(x, y)| questions.iter().any(|question| question.1(x, y))).collect();
+            let text = format!(
+                "e, f, asked :: (V, V)\ne = {}\nf = {}\nasked = {}\ninductive path(x, y :: V) := e(x, y) | {}.\nt <= asked.\n{}",
+                spell(&e),
+                spell(&f),
+                spell(&asked),
+                rules.iter().map(|rule| rule.0).collect::<Vec<_>>().join(" | "),
+                questions.iter().map(|question| format!("{}.\n", question.0)).collect::<String>(),
+            );
+            assert_defines(&text, &(&path & &asked), rng);
+        })
+    });
+}
+
+/// Whether `(a, b)` is a member where the free variable is `x`, given `e` and `q`.
+type Member = fn(Holds<'_>, Holds<'_>, i64, i64, i64) -> bool;
+const COMPREHENSIONS: [(&str, Member); 4] = [
+    ("e(b, a) & a != x", |e, _, a, b, x| e(b, a) && a != x),
+    ("q(a, b) | b = x", |_, q, a, b, x| q(a, b) || b == x),
+    ("e(a, x) & ~q(b, a)", |e, q, a, b, x| e(a, x) && !q(b, a)),
+    ("exists c :: V : e(a, c) & q(c, b) & c >= x", |e, q, a, b, x| some(|c| e(a, c) && q(c, b) && c >= x)),
+];
+
+/// The body of `d(R, i, j)`.
+type Body = fn(Holds<'_>, i64, i64) -> bool;
+const CALLEES: [(&str, Body); 5] = [
+    ("R(i, j)", |r, i, j| r(i, j)),
+    ("~R(j + 2, i) & R(j, j)", |r, i, j| !r(j + 2, i) && r(j, j)),
+    ("exists k :: V : R(j, k) & ~R(k, i)", |r, i, j| some(|k| r(j, k) && !r(k, i))),
+    ("has(R, j, i - 1)", |r, i, j| r(j, i - 1)),
+    ("~has({k, l :: V : R(l, k) & k > i}, j, 0)", |r, i, j| !(r(0, j) && j > i)),
+];
+
+#[test]
+fn a_comprehension_that_is_passed_on_has_the_members_that_loops_find() {
+    reaching(&[Technique::InlinedComprehension, Technique::UnlistedComprehension], || {
+        check(300, |rng, size| {
+            let (e, q) = (some_pairs(15 * size, rng), some_pairs(40, rng));
+            let ((members, is_member), (body, holds)) = (COMPREHENSIONS[rng.usize(..4)], CALLEES[rng.usize(..5)]);
+            let [in_e, in_q] = [&e, &q].map(|pairs| move |x: i64, y: i64| pairs.contains(&(x, y)));
+            let is_in_type = |a: i64| (LOW..=HIGH).contains(&a);
+            let is_true = |&(x, y): &(i64, i64)| {
+                holds(&|a, b| is_in_type(a) && is_in_type(b) && is_member(&in_e, &in_q, a, b, x), x, y)
+            };
+            let call = format!("d({{a, b :: V : {members}}}, x, y)");
+            let text = format!(
+                "e, q :: (V, V)\ne = {}\n(q = {}).\ndefine has(R :: (V, V), i, j :: V) := R(i, j).\n\
+                 define d(R :: (V, V), i, j :: V) := {body}.\n\
+                 forall x, y :: V : ({call} => t(x, y)) & (t(x, y) => {call}).",
+                spell(&e),
+                spell(&q),
+            );
+            assert_defines(&text, &all_pairs().filter(is_true).collect(), rng);
+        })
+    });
+}
+
+#[test]
+fn bule_joins_inside_compound_terms_find_what_loops_find() {
+    reaching(&[Technique::SubtermIndex], || {
+        check(100, |rng, size| {
+            let hops = some_pairs(10 * size, rng);
+            let facts: String =
+                hops.iter().map(|(x, y)| format!("#ground link[hop({}, at({}))].\n", x - LOW, y - LOW)).collect();
+            let program = facts
+                + "#ground link[plain], link[hop(1)], link[jump(1, at(2))], link[hop(2, by(3))].
+                   link[hop(A, at(B))], link[hop(B, at(C))] :: #ground two[A, C].
+                   link[hop(A, at(B))], link[hop(C, at(B + 1))] :: #ground beside[A, C].
+                   link[hop(A, at(B))], ~link[hop(B, at(_))] :: #ground stuck[A, B].
+                   link[hop(A, at(B))] :: #ground far[way(A, B)].
+                   far[way(A, B)], far[way(B, C)] :: #ground far[way(A, C)].";
+            let problem = load("p.bul", &program);
+            problem.ground(Default::default()).unwrap();
+            let found: BTreeSet<String> =
+                problem.facts().into_iter().filter(|fact| !fact.starts_with("link")).collect();
+            let (has, mut far) = (|x, y| hops.contains(&(x, y)), hops.clone());
+            for z in LOW..=HIGH {
+                far.extend(Vec::from_iter(
+                    all_pairs().filter(|&(x, y)| far.contains(&(x, z)) && far.contains(&(z, y))),
+                ));
+            }
+            let mut expected = BTreeSet::new();
+            for (x, y) in all_pairs() {
+                let args = format!("{},{}", x - LOW, y - LOW);
+                let facts = [
+                    (format!("two[{args}]"), some(|z| has(x, z) && has(z, y))),
+                    (format!("beside[{args}]"), some(|z| has(x, z) && has(y, z + 1))),
+                    (format!("stuck[{args}]"), has(x, y) && !some(|z| has(y, z))),
+                    (format!("far[way({args})]"), far.contains(&(x, y))),
+                ];
+                expected.extend(facts.into_iter().filter(|fact| fact.1).map(|fact| fact.0));
+            }
+            assert_eq!(found, expected, "{program}");
+        })
+    });
+}
