@@ -9,6 +9,11 @@ pub struct Clauses {
 }
 
 impl Clauses {
+    /// None yet, but room for as many as `other` has.
+    pub fn with_room_for(other: &Clauses) -> Clauses {
+        Clauses { lits: Vec::with_capacity(other.lits.len()), ends: Vec::with_capacity(other.ends.len()) }
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -56,7 +61,9 @@ impl Clauses {
 impl<C: AsRef<[Lit]>> FromIterator<C> for Clauses {
     fn from_iter<I: IntoIterator<Item = C>>(clauses: I) -> Self {
         let mut all = Clauses::default();
-        clauses.into_iter().for_each(|clause| all.push(clause.as_ref()));
+        for clause in clauses {
+            all.push(clause.as_ref());
+        }
         all
     }
 }

@@ -3,6 +3,8 @@
 //! A gate gets only the clause directions that its polarity needs, and no variable at all where its
 //! one use can take its inputs instead.
 
+use fixedbitset::FixedBitSet;
+
 use super::{Circuit, Clauses, Lit, Prefix, Qbf, Quantifier, Var, normalise};
 use crate::budget::{Budget, Stop};
 
@@ -18,14 +20,16 @@ pub struct Cnf {
 
 pub fn to_cnf(qbf: &Qbf, budget: &Budget) -> Result<Cnf, Stop> {
     let circuit = &qbf.circuit;
+    let gates: FixedBitSet = (1..circuit.len()).filter(|&node| !circuit.is_variable(node as Var)).collect();
     let mut encoder = Encoder {
         circuit,
-        uses: count_uses(qbf),
+        uses: count_uses(qbf, &gates),
+        gates,
         named: vec![false; 2 * circuit.len()],
         undefined: Vec::new(),
         asserted: vec![false; circuit.len()],
         pending: Clauses::default(),
-        clauses: Clauses::default(),
+        clauses: Clauses::with_room_for(&qbf.clauses),
         clause: Vec::new(),
         unopened: Vec::new(),
     };
@@ -37,10 +41,12 @@ pub fn to_cnf(qbf: &Qbf, budget: &Budget) -> Result<Cnf, Stop> {
     Ok(Cnf { clauses, prefix, nodes: circuit.len() })
 }
 
-/// How often each literal is needed to be true, up to "more than once".
-fn count_uses(qbf: &Qbf) -> Vec<u8> {
+/// How often each literal of a gate is needed to be true, up to "more than once".
+fn count_uses(qbf: &Qbf, gates: &FixedBitSet) -> Vec<u8> {
     let mut uses = vec![0u8; 2 * qbf.circuit.len()];
-    qbf.clauses.lits().iter().for_each(|lit| uses[lit.code()] = uses[lit.code()].saturating_add(1));
+    for lit in qbf.clauses.lits().iter().filter(|lit| gates.contains(lit.index())) {
+        uses[lit.code()] = uses[lit.code()].saturating_add(1);
+    }
     for lit in (2..uses.len()).rev().map(Lit::from_code) {
         let inputs = qbf.circuit.inputs(lit.var());
         // A buffer is always opened, so its input inherits its uses.
@@ -56,6 +62,8 @@ fn count_uses(qbf: &Qbf) -> Vec<u8> {
 
 struct Encoder<'a> {
     circuit: &'a Circuit,
+    /// A bit for each node up to the last gate stays in the processor's cache, where the circuit does not.
+    gates: FixedBitSet,
     uses: Vec<u8>,
     /// The gate literals that have been given a variable, and those whose clauses are still to write.
     named: Vec<bool>,
@@ -73,7 +81,7 @@ impl Encoder<'_> {
     #[inline]
     fn encode(&mut self, clause: &[Lit], budget: &Budget) -> Result<(), Stop> {
         self.clause.clear();
-        if clause.iter().all(|lit| self.circuit.is_variable(lit.var())) {
+        if clause.iter().all(|lit| !self.gates.contains(lit.index())) {
             self.clause.extend(clause.iter().copied());
             self.write();
             return Ok(());
@@ -157,8 +165,10 @@ impl Encoder<'_> {
 /// Puts each gate in the outermost existential block that is not before any of its inputs.
 fn place_variables(qbf: &Qbf, clauses: &Clauses) -> Prefix {
     let circuit = &qbf.circuit;
-    let mut occurs = vec![false; circuit.len()];
-    clauses.lits().iter().for_each(|lit| occurs[lit.index()] = true);
+    let mut occurs = FixedBitSet::with_capacity(circuit.len());
+    for lit in clauses.lits() {
+        occurs.insert(lit.index());
+    }
     let mut levels = qbf.prefix.levels(circuit.len());
     let mut gates: Vec<Vec<Var>> = vec![Vec::new(); qbf.prefix.len().max(1)];
     for var in (1..circuit.len() as Var).filter(|&var| !circuit.is_variable(var)) {

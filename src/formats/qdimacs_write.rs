@@ -122,6 +122,8 @@ impl QdimacsLayout {
 /// Ten digits and a space, and in the last byte how many of them count.
 type Spelling = [u8; 12];
 
+const FETCHED_AT_ONCE: usize = 1024;
+
 fn format_clauses(clauses: &Clauses, numbering: &Numbering, nodes: usize, chunks: SyncSender<Vec<u8>>) {
     let spell = |var: Var| {
         let (mut spelling, mut digits) = ([b' '; 12], itoa::Buffer::new());
@@ -132,7 +134,15 @@ fn format_clauses(clauses: &Clauses, numbering: &Numbering, nodes: usize, chunks
     };
     let spellings: Vec<Spelling> = (0..nodes as Var).map(spell).collect();
     let (mut chunk, mut at) = (Vec::new(), 0);
+    let (mut unfetched, mut fetched, mut used) = (clauses.lits(), Vec::<Spelling>::new(), 0);
     for clause in clauses.iter() {
+        if used + clause.len() > fetched.len() {
+            // In a loop that does nothing else, the misses of the processor's cache overlap.
+            let (batch, rest) = unfetched.split_at(unfetched.len().min(clause.len().max(FETCHED_AT_ONCE)));
+            fetched.drain(..std::mem::take(&mut used));
+            fetched.extend(batch.iter().map(|lit| spellings[lit.index()]));
+            unfetched = rest;
+        }
         let most = (size_of::<Spelling>() + 1) * clause.len() + 2;
         if at + most > chunk.len() {
             chunk.truncate(std::mem::take(&mut at));
@@ -140,16 +150,17 @@ fn format_clauses(clauses: &Clauses, numbering: &Numbering, nodes: usize, chunks
                 return;
             }
         }
-        for lit in clause {
+        for (lit, spelling) in clause.iter().zip(&fetched[used..]) {
             // Copying a fixed width and stepping back is faster than copying just the digits.
             chunk[at] = b'-';
             at += usize::from(!lit.is_positive());
-            let spelling = &spellings[lit.index()];
+
             chunk[at..at + spelling.len()].copy_from_slice(spelling);
             at += usize::from(spelling[11]);
         }
         chunk[at..at + 2].copy_from_slice(b"0\n");
         at += 2;
+        used += clause.len();
     }
     chunk.truncate(at);
     // A writer that has hung up has an error of its own to report.
