@@ -136,7 +136,7 @@ thresholds! {
     /// A quantifier's final size is not forecast before it has this many gates and literals.
     least_forecast_size: u64 = 1 << 20, least 0;
     /// Nor unless its recent instances point to this many. A smaller formula meets any limit soon enough.
-    least_sampled_size: u64 = 100_000_000, least 0;
+    least_sampled_size: u64 = 500_000_000, least 0;
     /// Nor with fewer instances than this, of which a sample would be a large part.
     least_sampled_instances: u64 = 256, least 0;
 }

@@ -259,6 +259,7 @@ impl<'a> Join<'a> {
     }
 
     /// The integers between `ends` that satisfy `bounds`, unless there are none.
+    #[inline]
     pub(super) fn narrowed(
         &self,
         ends: Option<(i64, i64)>,

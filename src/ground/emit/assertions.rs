@@ -7,12 +7,15 @@
 //! prefix would be subsumed by it, so the remaining conjuncts are skipped. That is sound, and it is also needed: a
 //! false conjunct may be the guard that ends a recursion in the others.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
+use super::terms::plain_arguments;
 use super::{Emitter, Progress};
-use crate::circuit::Lit;
+use crate::circuit::{Lit, Var};
 use crate::connectives::{Connective, Quantifier, Sign};
-use crate::data::Comparison;
+use crate::data::{Comparison, Tuple};
 use crate::ground::encode::{Operand, Side, common_options};
 use crate::ground::setting::Frame;
 use crate::logic::{Formula, Term};
@@ -139,6 +142,23 @@ impl<'a> Emitter<'a> {
         Ok(progress)
     }
 
+    /// The variables of both sides, if they are cells whose variables stand for the same values in the same order.
+    #[inline]
+    fn like_cells(&mut self, sides: &[Term; 2], frame: &Frame) -> Fallible<Option<[Range<Var>; 2]>> {
+        let [Term::Apply(left, left_args), Term::Apply(right, right_args)] = sides else { return Ok(None) };
+        let ids = [left, right].map(|symbol| self.store.resolve(*symbol, frame));
+        let (mut left_row, mut right_row) = (Tuple::new(), Tuple::new());
+        if !self.store.have_like_cells(ids)
+            || !plain_arguments(left_args, frame, &mut left_row)
+            || !plain_arguments(right_args, frame, &mut right_row)
+        {
+            return Ok(None);
+        }
+        let left = self.store.cell_variables(ids[0], &left_row, &mut self.matrix)?;
+        let right = self.store.cell_variables(ids[1], &right_row, &mut self.matrix)?;
+        Ok(left.zip(right).map(<[_; 2]>::from))
+    }
+
     /// `f(x) != g(y)` is a binary clause for each value that both can have.
     fn assert_distinct(
         &mut self,
@@ -147,6 +167,16 @@ impl<'a> Emitter<'a> {
         place: Place,
         frame: &mut Frame,
     ) -> Fallible<Progress> {
+        if let Some([left, right]) = self.like_cells(sides, frame)? {
+            let height = self.stack.len();
+            self.stack.extend([Lit::FALSE; 2]);
+            for (a, b) in left.zip(right) {
+                (self.stack[height], self.stack[height + 1]) = (!Lit::positive(a), !Lit::positive(b));
+                self.matrix.clauses.push(&self.stack[place.base..]);
+            }
+            self.stack.truncate(height);
+            return Ok(Progress::Open);
+        }
         match (self.term(&sides[0], frame)?, self.term(&sides[1], frame)?) {
             (Operand::Cases(left), Operand::Cases(right))
                 if left.defined == Lit::TRUE && right.defined == Lit::TRUE =>

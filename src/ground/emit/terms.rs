@@ -12,7 +12,7 @@ use crate::source::Fallible;
 
 /// Puts the values of `terms` in `row` if each is a variable or an element. This is the common case.
 #[inline]
-fn plain_arguments(terms: &[Term], frame: &Frame, row: &mut Tuple) -> bool {
+pub(super) fn plain_arguments(terms: &[Term], frame: &Frame, row: &mut Tuple) -> bool {
     for term in terms {
         match term {
             Term::Var(slot, _) => row.push(frame[*slot]),

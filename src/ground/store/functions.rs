@@ -1,11 +1,12 @@
 //! Unknown and quantified functions: one cell of variables for each argument that is used.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
+use std::sync::Arc;
 
-use super::places::Places;
-use super::{Bounds, Constraints, Contents, Feasibility, InstanceId, Store};
-use crate::circuit::{Bits, Circuit, Clauses, Lit};
+use super::places::{Places, rank_of};
+use super::{Bounds, Constraints, Contents, Feasibility, Instance, InstanceId, Store};
+use crate::circuit::{Bits, Circuit, Clauses, Lit, Var};
 use crate::data::{Domain, Numbered, Universe, Value, each_tuple, product};
 use crate::ground::FunctionEncoding;
 use crate::ground::encode::{Case, Cases, Operand};
@@ -41,6 +42,10 @@ pub struct Cells {
     pub cells: Vec<Cell>,
     /// The value of each cell. Kept apart, since lookups are at random and need nothing else.
     values: Vec<Operand>,
+    /// If all cells are plain: the first variable of each, by the rank of its arguments, or 0 until it is made. A plain
+    /// cell is one-hot, with consecutive variables for all the results in the order of their ids. A lookup here misses
+    /// the processor's cache once, and one of `values` three times.
+    first_variables: Option<Vec<Var>>,
     pub is_binary: bool,
     /// Totality and uniqueness, for a quantifier to put in its body. Absent where they are top-level clauses.
     constraints: Option<Clauses>,
@@ -65,7 +70,14 @@ impl Store<'_> {
         };
         let is_global = id.index() < setting.theory.symbols.len();
         let most_dense = if is_global { setting.tuning.most_dense_global } else { setting.tuning.most_dense_local };
+        let count = product(&instance.signature.sort);
+        let is_plain = !is_binary
+            && count <= most_dense
+            && instance.bounds.is_none()
+            && (2..=setting.tuning.largest_listed_range).contains(&result.len())
+            && result.values(setting.universe).is_sorted();
         instance.contents = Contents::Function(Cells {
+            first_variables: is_plain.then(|| vec![0; count as usize]),
             places: Places::new(&instance.signature.sort, most_dense),
             cells: Vec::new(),
             values: Vec::new(),
@@ -114,6 +126,36 @@ impl Store<'_> {
             Contents::Term(operand) => Ok(operand.clone()),
             _ => unreachable!("cells are those of settled functions"),
         }
+    }
+
+    /// Whether both are functions whose cells are plain, and which have one result type.
+    #[inline]
+    pub fn have_like_cells(&self, ids: [InstanceId; 2]) -> bool {
+        let result = |id: InstanceId| match &self[id].contents {
+            Contents::Function(Cells { first_variables: Some(_), .. }) => self[id].signature.result.as_ref(),
+            _ => None,
+        };
+        matches!(ids.map(result), [Some(left), Some(right)] if Arc::ptr_eq(left, right))
+    }
+
+    /// The variables of a plain cell. Nothing if an argument is outside its type.
+    #[inline]
+    pub fn cell_variables(
+        &mut self,
+        id: InstanceId,
+        args: &[Value],
+        matrix: &mut Matrix<'_>,
+    ) -> Fallible<Option<Range<Var>>> {
+        let Instance { signature, contents: Contents::Function(cells), .. } = &self[id] else {
+            unreachable!("only an unknown function has plain cells")
+        };
+        let Some(rank) = rank_of(args, &signature.sort, self.setting.universe) else { return Ok(None) };
+        let first = cells.first_variables.as_ref().expect("its cells are plain")[rank as usize];
+        if first == 0 {
+            self.cell(id, args, matrix)?;
+            return self.cell_variables(id, args, matrix);
+        }
+        Ok(Some(first..first + signature.result.as_ref().expect("a function has a result type").len() as Var))
     }
 
     /// The results that the bounds leave, if they rule any out.
@@ -175,6 +217,10 @@ impl Store<'_> {
                 total_cases((0..).zip(&cell.lits).map(|(at, &when)| Case { value: candidate(at), when }))
             }
         };
+        if let Some(first_variables) = &mut cells.first_variables {
+            let rank = rank_of(args, &signature.sort, setting.universe).expect("the arguments are within their types");
+            first_variables[rank as usize] = cell.lits[0].var();
+        }
         cells.cells.push(cell);
         cells.values.push(value.clone());
         Ok(value)

@@ -15,6 +15,16 @@ pub enum Places {
     Sparse(TupleSet),
 }
 
+/// The position of a tuple among those of its sort, unless it is outside that. It wraps if they are too many.
+#[inline]
+pub fn rank_of(row: &[Value], sort: &Sort, universe: &Universe) -> Option<u64> {
+    let mut rank: u64 = 0;
+    for (domain, &value) in sort.iter().zip(row) {
+        rank = rank.wrapping_mul(domain.len()).wrapping_add(domain.position(value, universe)?);
+    }
+    Some(rank)
+}
+
 impl Places {
     /// A table over the whole sort is faster, and is used if that has at most `most_dense` tuples.
     pub fn new(sort: &Sort, most_dense: u64) -> Places {
@@ -32,10 +42,7 @@ impl Places {
     /// Nothing if the tuple is outside the sort.
     #[inline]
     pub fn number(&mut self, sort: &Sort, row: &[Value], universe: &Universe) -> Option<Numbered> {
-        let mut rank: u64 = 0;
-        for (domain, &value) in sort.iter().zip(row) {
-            rank = rank.wrapping_mul(domain.len()).wrapping_add(domain.position(value, universe)?);
-        }
+        let rank = rank_of(row, sort, universe)?;
         Some(match self {
             Places::Sparse(set) => set.insert(row),
             Places::Dense { numbers, rows, count } => {
