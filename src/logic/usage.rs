@@ -7,9 +7,10 @@ use crate::data::Slot;
 pub enum Usage {
     /// At a few tuples.
     Pointwise,
-    /// At tuples that a binder or an unknown term runs over, where its rows would narrow a join.
+    /// At tuples that a binder runs over, so that it may narrow a join.
     Searched,
-    /// As a whole: a recursion tells by the rows whether it has had this argument before.
+    /// By its rows. They give the values to try for an unknown term, and tell a recursion whether it has had this
+    /// argument before.
     Whole,
 }
 
@@ -41,7 +42,7 @@ fn note_usages(formula: &Formula, least: Usage, definitions: &[Definition], usag
             terms.extend(&scope.weight);
         }
     }
-    let here = if has_application { Usage::Searched } else { least };
+    let here = if has_application { Usage::Whole } else { least };
     let mut note = |slot: Slot, usage: Usage| {
         if let Some(own) = usages.get_mut(slot) {
             *own = usage.max(here).max(*own);

@@ -55,9 +55,9 @@ impl<'a> Analysis<'_, 'a> {
         args: &'a [Term],
         context: &Context<'a>,
     ) -> Option<Inlined<'a>> {
-        let Binding::Members(scope, written) = context.members_of(symbol)? else { return None };
+        let (scope, written) = self.members(symbol, context)?;
         Technique::InlinedComprehension.note();
-        let mut inlined = Inlined::new(&scope.body, (**written).clone());
+        let mut inlined = Inlined::new(&scope.body, written);
         for (var, term) in scope.vars.iter().zip(args) {
             let binding = self.pass(term, &var.domain, context, &mut inlined);
             inlined.context.bind(var.slot, binding);

@@ -17,6 +17,8 @@ pub enum Binding<'a> {
     Symbol(InstanceId),
     /// A comprehension that was passed for a relation, with the context in which it is written.
     Members(&'a Scope, Rc<Context<'a>>),
+    /// An element or a symbol, as a frame holds it.
+    Fixed(Value),
     /// Something of which the join can know nothing.
     Opaque,
 }
@@ -82,7 +84,7 @@ struct SlotHolds<T> {
 }
 
 fn informative(value: Value, store: &Store<'_>) -> Option<InstanceId> {
-    Some(InstanceId::in_slot(value)).filter(|&id| store[id].is_informative())
+    Some(InstanceId::in_slot(value)).filter(|&id| store[id].is_informative() || store.followed(id).is_some())
 }
 
 impl Assumptions {
@@ -123,11 +125,26 @@ impl<'a> Analysis<'_, 'a> {
         (renamed, inner)
     }
 
+    /// The comprehension that a symbol stands for, with the context of its body.
+    pub(super) fn members(&mut self, symbol: SymbolRef, context: &Context<'a>) -> Option<(&'a Scope, Context<'a>)> {
+        if let Some(Binding::Members(scope, written)) = context.members_of(symbol) {
+            return Some((scope, (**written).clone()));
+        }
+        let (scope, free) = self.store.followed(self.symbol(symbol, context)?)?;
+        let mut inner = context.called();
+        for (&slot, &value) in scope.site.free.iter().zip(free) {
+            inner.bind(slot, Binding::Fixed(value));
+        }
+        Some((scope, inner))
+    }
+
     pub(super) fn symbol(&mut self, symbol: SymbolRef, context: &Context<'a>) -> Option<InstanceId> {
         if let SymbolRef::Local(slot) = symbol {
             match context.get(slot) {
                 Some(Binding::Symbol(id)) => return Some(*id),
+                Some(Binding::Fixed(value)) => return Some(InstanceId::in_slot(*value)),
                 Some(_) => return None,
+                None if self.assumptions.symbols.iter().any(|known| known.slot == slot) => {}
                 None => {
                     self.assumptions.symbols.push(SlotHolds { slot, value: informative(self.frame[slot], self.store) })
                 }

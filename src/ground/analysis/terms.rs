@@ -83,6 +83,7 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
             Term::Const(value) => Some(self.analysis.constant(*value)),
             Term::Var(slot, domain) => match self.context.get(*slot) {
                 Some(Binding::Term(known)) => Some(known.clone()),
+                Some(Binding::Fixed(value)) => Some(self.analysis.constant(*value)),
                 Some(_) => None,
                 None => Some(self.analysis.outer_variable(*slot, domain)),
             },

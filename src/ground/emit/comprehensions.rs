@@ -1,7 +1,7 @@
 //! Grounds the comprehensions that are passed to definitions.
 //!
 //! One is listed, so that its rows drive joins and equal ones share their calls. A large one that depends on a
-//! variable would be listed for each of its values, so where the rows are no help its atoms are ground when asked for.
+//! variable would be listed for each of its values, so its atoms are ground only when they are asked for.
 
 use super::memo::Subject;
 use super::{Emitter, Progress};
@@ -18,10 +18,15 @@ impl<'a> Emitter<'a> {
     pub(super) fn comprehension(&mut self, scope: &'a Scope, usage: Usage, frame: &mut Frame) -> Fallible<InstanceId> {
         if usage != Usage::Whole && !scope.site.free.is_empty() {
             let rows = self.expected_instances(Quantifier::Exists, scope, frame)?;
-            let is_dense = 2.0 * rows >= product(&scope.sort()) as f64;
-            if rows > self.setting.tuning.most_listed_members as f64 && (usage == Usage::Pointwise || is_dense) {
+            if rows > self.setting.tuning.most_listed_members as f64 {
                 Technique::UnlistedComprehension.note();
-                return Ok(self.store.unlisted(scope, frame));
+                // A guard has to be planned anew for each instance, which only a sparse one repays.
+                let narrows_joins = usage == Usage::Searched && 2.0 * rows < product(&scope.sort()) as f64;
+                let id = self.store.unlisted(scope, frame);
+                if narrows_joins {
+                    self.store.let_narrow_joins(id);
+                }
+                return Ok(id);
             }
         }
         self.at_site(&scope.site, frame, |emitter, frame| {
