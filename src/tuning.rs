@@ -46,6 +46,8 @@ thresholds! {
     largest_walked_product: u64 = 64, least 0;
     /// A term over one variable is tabulated, so that it can be inverted, only if its type has at most this many elements.
     largest_inverted_type: u64 = 1 << 24, least 0;
+    /// A join that depends on outer variables runs many times, so an index is charged to it as at most this many steps.
+    dearest_shared_index: u64 = 200, least 0;
     /// A table is swept this often before it gets an index, since a few sweeps cost less than building one.
     most_sweeps: u32 = 32, least 0;
     /// A fixpoint marks its tuples in a bit set if its sort has at most this many, and else hashes them.

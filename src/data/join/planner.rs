@@ -40,8 +40,10 @@ impl Query {
 
     /// Fails, with the slot, if nothing supplies the values of an untyped variable.
     pub fn plan(&self, join: Join<'_>) -> Result<Plan, Slot> {
+        let runs_once = self.cond.free_slots().iter().all(|&slot| self.vars.iter().any(|var| var.slot == slot));
         let mut planner = Planner {
             join,
+            dearest_setup: if runs_once { f64::INFINITY } else { join.tuning.dearest_shared_index as f64 },
             next_slot: self.frame_size,
             fuel: join.tuning.nested_join_fuel,
             restatements: join.tuning.most_restatements,
@@ -79,6 +81,7 @@ pub(super) struct Planner<'j> {
     /// Of the variables that it has met. Those that have values before the join runs are not among them.
     pub types: HashMap<Slot, Arc<Domain>>,
     pub arithmetic: Arithmetic,
+    dearest_setup: f64,
 }
 
 impl Planner<'_> {
@@ -96,7 +99,14 @@ impl Planner<'_> {
     /// Gives each computed or repeated argument of an atom its own variable, so that any atom can be scanned.
     pub fn start(&mut self, unbound: Vec<Variable>, conjuncts: Vec<Cond>) -> Partial {
         self.types.extend(unbound.iter().filter_map(|var| Some((var.slot, var.domain.clone()?))));
-        let mut partial = Partial { unbound, pending: Vec::new(), steps: Vec::new(), rows: 1.0, cost: 0.0 };
+        let mut partial = Partial {
+            unbound,
+            pending: Vec::new(),
+            steps: Vec::new(),
+            rows: 1.0,
+            cost: 0.0,
+            dearest_setup: self.dearest_setup,
+        };
         for mut conjunct in conjuncts {
             let mut equations = Vec::new();
             if let Cond::Atom(Sign::Positive, _, args) = &mut conjunct {
