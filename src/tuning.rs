@@ -67,6 +67,8 @@ thresholds! {
 
     /// A comprehension with free variables is listed for each of their values if it has at most this many members.
     most_listed_members: u64 = 1000, least 0;
+    /// And only until it has been this many different relations, unless most of them come again.
+    most_unshared_listings: u64 = 1000, least 0;
 
     /// An inductive definition that is asked at a few values gets this many steps to be evaluated as a whole.
     eager_work: u64 = 100_000, least 0;

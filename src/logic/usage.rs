@@ -5,13 +5,11 @@ use crate::data::Slot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Usage {
-    /// At a few tuples.
-    Pointwise,
-    /// At tuples that a binder runs over, so that it may narrow a join.
-    Searched,
-    /// By its rows. They give the values to try for an unknown term, and tell a recursion whether it has had this
-    /// argument before.
-    Whole,
+    /// Only by its atoms, at known arguments.
+    Atoms,
+    /// By its rows. They give the values to try for an unknown term, bound a quantified symbol, and tell a recursion
+    /// whether it has had this argument before.
+    Rows,
 }
 
 /// The components of the definitions must have been found.
@@ -20,10 +18,10 @@ pub fn find_usages(definitions: &mut [Definition]) {
     order.sort_by_key(|&number| definitions[number].component);
     for number in order {
         let definition = &definitions[number];
-        let is_whole = definition.is_recursive || definition.is_inductive;
-        let mut usages = vec![if is_whole { Usage::Whole } else { Usage::Pointwise }; definition.parameters.len()];
-        if !is_whole {
-            note_usages(&definition.body, Usage::Pointwise, definitions, &mut usages);
+        let is_by_rows = definition.is_recursive || definition.is_inductive;
+        let mut usages = vec![if is_by_rows { Usage::Rows } else { Usage::Atoms }; definition.parameters.len()];
+        if !is_by_rows {
+            note_usages(&definition.body, Usage::Atoms, definitions, &mut usages);
         }
         definitions[number].usages = usages;
     }
@@ -42,14 +40,14 @@ fn note_usages(formula: &Formula, least: Usage, definitions: &[Definition], usag
             terms.extend(&scope.weight);
         }
     }
-    let here = if has_application { Usage::Whole } else { least };
+    let here = if has_application { Usage::Rows } else { least };
     let mut note = |slot: Slot, usage: Usage| {
         if let Some(own) = usages.get_mut(slot) {
             *own = usage.max(here).max(*own);
         }
     };
     match formula {
-        Formula::Atom { symbol: SymbolRef::Local(slot), .. } => note(*slot, Usage::Pointwise),
+        Formula::Atom { symbol: SymbolRef::Local(slot), .. } => note(*slot, Usage::Atoms),
         Formula::Call(_, call) => {
             for (arg, &usage) in call.args.iter().zip(&definitions[call.definition].usages) {
                 if let Argument::Symbol(SymbolRef::Local(slot)) = arg {
@@ -60,9 +58,9 @@ fn note_usages(formula: &Formula, least: Usage, definitions: &[Definition], usag
         _ => {}
     }
     for body in bodies.into_iter().chain(operands.comprehensions.into_iter().map(|scope| &scope.body)) {
-        note_usages(body, Usage::Searched, definitions, usages);
+        note_usages(body, least, definitions, usages);
     }
-    let below = if let Formula::FirstOrder(..) = formula { Usage::Searched } else { least };
+    let below = if let Formula::SecondOrder(..) = formula { Usage::Rows } else { least };
     for child in formula.children() {
         note_usages(child, below, definitions, usages);
     }

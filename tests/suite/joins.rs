@@ -233,20 +233,21 @@ const COMPREHENSIONS: [(&str, Member); 4] = [
 
 /// The body of `d(R, i, j)`.
 type Body = fn(Holds<'_>, i64, i64) -> bool;
-const CALLEES: [(&str, Body); 5] = [
+const CALLEES: [(&str, Body); 6] = [
     ("R(i, j)", |r, i, j| r(i, j)),
     ("~R(j + 2, i) & R(j, j)", |r, i, j| !r(j + 2, i) && r(j, j)),
     ("exists k :: V : R(j, k) & ~R(k, i)", |r, i, j| some(|k| r(j, k) && !r(k, i))),
     ("has(R, j, i - 1)", |r, i, j| r(j, i - 1)),
+    ("exists k :: V : has({l, m :: V : R(m, l) & l != j}, k, i)", |r, i, j| some(|k| r(i, k) && k != j)),
     ("~has({k, l :: V : R(l, k) & k > i}, j, 0)", |r, i, j| !(r(0, j) && j > i)),
 ];
 
 #[test]
 fn a_comprehension_that_is_passed_on_has_the_members_that_loops_find() {
     reaching(&[Technique::InlinedComprehension, Technique::UnlistedComprehension], || {
-        check(300, |rng, size| {
+        check(600, |rng, size| {
             let (e, q) = (some_pairs(15 * size, rng), some_pairs(40, rng));
-            let ((members, is_member), (body, holds)) = (COMPREHENSIONS[rng.usize(..4)], CALLEES[rng.usize(..5)]);
+            let ((members, is_member), (body, holds)) = (COMPREHENSIONS[rng.usize(..4)], CALLEES[rng.usize(..6)]);
             let [in_e, in_q] = [&e, &q].map(|pairs| move |x: i64, y: i64| pairs.contains(&(x, y)));
             let is_in_type = |a: i64| (LOW..=HIGH).contains(&a);
             let is_true = |&(x, y): &(i64, i64)| {

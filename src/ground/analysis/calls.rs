@@ -37,8 +37,8 @@ impl<'a> Analysis<'_, 'a> {
             let binding = match (arg, parameter) {
                 (Argument::Element(term), Parameter::Element(domain)) => self.pass(term, domain, context, &mut inlined),
                 (Argument::Element(_), Parameter::Symbol(_)) => unreachable!("an element is passed for an element"),
-                (Argument::Symbol(symbol), _) => match context.members_of(*symbol) {
-                    Some(members) => members.clone(),
+                (Argument::Symbol(symbol), _) => match self.members(*symbol, context) {
+                    Some((scope, written)) => Binding::Members(scope, Rc::new(written)),
                     None => self.symbol(*symbol, context).map_or(Binding::Opaque, Binding::Symbol),
                 },
                 (Argument::Comprehension(scope), _) => Binding::Members(scope, Rc::new(context.clone())),

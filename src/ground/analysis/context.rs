@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::Analysis;
 use super::terms::KnownTerm;
+use super::{Analysis, Purpose};
 use crate::data::{Domain, Slot, Value, Variable};
 use crate::ground::store::{InstanceId, Store};
 use crate::logic::{Scope, SymbolRef, TypedVariable};
@@ -17,8 +17,8 @@ pub enum Binding<'a> {
     Symbol(InstanceId),
     /// A comprehension that was passed for a relation, with the context in which it is written.
     Members(&'a Scope, Rc<Context<'a>>),
-    /// An element or a symbol, as a frame holds it.
-    Fixed(Value),
+    /// The element or symbol that a slot of the frame holds.
+    Outer(Slot),
     /// Something of which the join can know nothing.
     Opaque,
 }
@@ -62,6 +62,15 @@ impl<'a> Context<'a> {
         binding
     }
 
+    /// The slot of the frame that `slot` stands for, if it stands for one.
+    fn in_frame(&self, slot: Slot) -> Option<Slot> {
+        match self.get(slot) {
+            None => Some(slot),
+            Some(Binding::Outer(outer)) => Some(*outer),
+            Some(_) => None,
+        }
+    }
+
     /// The comprehension that a symbol stands for, as its binding.
     pub fn members_of(&self, symbol: SymbolRef) -> Option<&Binding<'a>> {
         let SymbolRef::Local(slot) = symbol else { return None };
@@ -72,9 +81,19 @@ impl<'a> Context<'a> {
 /// What a guard took from the frame in which it was made. It is right for any frame of which these hold.
 #[derive(Default)]
 pub struct Assumptions {
+    /// They are carried out in order, and the others may be about what they load.
+    loads: Vec<Load>,
     symbols: Vec<SlotHolds<Option<InstanceId>>>,
     elements: Vec<SlotHolds<Value>>,
     small_integers: Vec<Slot>,
+}
+
+/// A slot holds an unlisted comprehension of this site. The values of its free slots go into the frame, so that one
+/// guard serves all its instances.
+struct Load {
+    holder: Slot,
+    site: usize,
+    first_slot: Slot,
 }
 
 /// For a symbol, the value is nothing where its instance told a join nothing.
@@ -84,12 +103,25 @@ struct SlotHolds<T> {
 }
 
 fn informative(value: Value, store: &Store<'_>) -> Option<InstanceId> {
-    Some(InstanceId::in_slot(value)).filter(|&id| store[id].is_informative() || store.followed(id).is_some())
+    Some(InstanceId::in_slot(value)).filter(|&id| store[id].is_informative() || store.text_of(id).is_some())
+}
+
+/// `first_slot` is past the end of the frame.
+fn put_at(frame: &mut Vec<Value>, first_slot: Slot, values: &[Value]) {
+    frame.resize(first_slot, Value::default());
+    frame.extend_from_slice(values);
 }
 
 impl Assumptions {
+    /// It may lengthen the frame, whatever the answer.
     #[inline]
-    pub fn hold(&self, store: &Store<'_>, frame: &[Value]) -> bool {
+    pub fn hold(&self, store: &Store<'_>, frame: &mut Vec<Value>) -> bool {
+        for load in &self.loads {
+            match store.text_of(InstanceId::in_slot(frame[load.holder])) {
+                Some((scope, free)) if scope.site.id == load.site => put_at(frame, load.first_slot, free),
+                _ => return false,
+            }
+        }
         self.symbols.iter().all(|symbol| informative(frame[symbol.slot], store) == symbol.value)
             && self.elements.iter().all(|element| frame[element.slot] == element.value)
             && self.small_integers.iter().all(|&slot| frame[slot].as_small().is_some())
@@ -130,26 +162,32 @@ impl<'a> Analysis<'_, 'a> {
         if let Some(Binding::Members(scope, written)) = context.members_of(symbol) {
             return Some((scope, (**written).clone()));
         }
-        let (scope, free) = self.store.followed(self.symbol(symbol, context)?)?;
-        let mut inner = context.called();
-        for (&slot, &value) in scope.site.free.iter().zip(free) {
-            inner.bind(slot, Binding::Fixed(value));
+        let SymbolRef::Local(slot) = symbol else { return None };
+        let holder = context.in_frame(slot)?;
+        let (scope, free) = self.store.text_of(InstanceId::in_slot(self.frame[holder]))?;
+        if !matches!(self.purpose, Purpose::Instances) {
+            // Nothing would load the frame.
+            return None;
+        }
+        let (first_slot, mut inner) = (self.next_slot, context.called());
+        self.next_slot += free.len();
+        put_at(&mut self.frame, first_slot, free);
+        self.assumptions.loads.push(Load { holder, site: scope.site.id, first_slot });
+        for (&own, loaded) in scope.site.free.iter().zip(first_slot..) {
+            inner.bind(own, Binding::Outer(loaded));
         }
         Some((scope, inner))
     }
 
     pub(super) fn symbol(&mut self, symbol: SymbolRef, context: &Context<'a>) -> Option<InstanceId> {
-        if let SymbolRef::Local(slot) = symbol {
-            match context.get(slot) {
-                Some(Binding::Symbol(id)) => return Some(*id),
-                Some(Binding::Fixed(value)) => return Some(InstanceId::in_slot(*value)),
-                Some(_) => return None,
-                None if self.assumptions.symbols.iter().any(|known| known.slot == slot) => {}
-                None => {
-                    self.assumptions.symbols.push(SlotHolds { slot, value: informative(self.frame[slot], self.store) })
-                }
-            }
+        let SymbolRef::Local(slot) = symbol else { return Some(self.store.resolve(symbol, &self.frame)) };
+        if let Some(Binding::Symbol(id)) = context.get(slot) {
+            return Some(*id);
         }
-        Some(self.store.resolve(symbol, self.frame))
+        let slot = context.in_frame(slot)?;
+        if self.assumptions.symbols.iter().all(|known| known.slot != slot) {
+            self.assumptions.symbols.push(SlotHolds { slot, value: informative(self.frame[slot], self.store) });
+        }
+        Some(InstanceId::in_slot(self.frame[slot]))
     }
 }

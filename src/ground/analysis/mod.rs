@@ -56,8 +56,8 @@ pub struct Analysed<'a, T> {
 struct Analysis<'s, 'a> {
     setting: &'a Setting<'a>,
     store: &'s Store<'a>,
-    /// The frame that the join will run on.
-    frame: &'s [Value],
+    /// The frame that the join will run on, with what the assumptions load into it.
+    frame: Vec<Value>,
     purpose: Purpose,
     next_slot: Slot,
     /// The variables that the join will bind.
@@ -71,7 +71,7 @@ struct Analysis<'s, 'a> {
 }
 
 impl<'s, 'a> Analysis<'s, 'a> {
-    fn new(store: &'s Store<'a>, frame: &'s [Value], purpose: Purpose) -> Self {
+    fn new(store: &'s Store<'a>, frame: &[Value], purpose: Purpose) -> Self {
         let setting = store.setting();
         let fuel = match purpose {
             Purpose::Instances => setting.tuning.guard_fuel,
@@ -79,6 +79,17 @@ impl<'s, 'a> Analysis<'s, 'a> {
             Purpose::Bounds => setting.tuning.bound_fuel,
         };
         let (open, beside, assumptions, needs) = Default::default();
-        Analysis { setting, store, frame, purpose, next_slot: frame.len(), open, beside, fuel, assumptions, needs }
+        Analysis {
+            setting,
+            store,
+            frame: frame.to_vec(),
+            purpose,
+            next_slot: frame.len(),
+            open,
+            beside,
+            fuel,
+            assumptions,
+            needs,
+        }
     }
 }

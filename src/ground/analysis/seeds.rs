@@ -66,7 +66,7 @@ impl<'a> Analysis<'_, 'a> {
         arg.collect_slots(&mut slots);
         let open: Vec<Slot> = slots.iter().copied().filter(|&slot| self.open_variable(slot).is_some()).collect();
         if open.is_empty() {
-            let seeds = vec![arg.value(self.frame, self.setting.universe).ok()?];
+            let seeds = vec![arg.value(&self.frame, self.setting.universe).ok()?];
             return Some(Candidate { focus: Focus { column, seeds }, is_certain: true, outer_slots: slots });
         }
         // The rules of a definition need exact guards.
@@ -92,7 +92,7 @@ impl<'a> Analysis<'_, 'a> {
         let (steps, most) = (std::cell::Cell::new(setting.eager_work()), setting.most_seeds(domain));
         let join = Join { allowance: Some(&steps), ..setting.join() };
         // A spent budget is noticed by the next join.
-        join.each(&query.plan(join).ok()?, &mut self.frame.to_vec(), |frame| {
+        join.each(&query.plan(join).ok()?, &mut self.frame.clone(), |frame| {
             seeds.extend(arg.value(frame, setting.universe));
             Ok(seeds.len() <= most)
         })

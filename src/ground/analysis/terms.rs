@@ -83,7 +83,7 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
             Term::Const(value) => Some(self.analysis.constant(*value)),
             Term::Var(slot, domain) => match self.context.get(*slot) {
                 Some(Binding::Term(known)) => Some(known.clone()),
-                Some(Binding::Fixed(value)) => Some(self.analysis.constant(*value)),
+                Some(Binding::Outer(slot)) => Some(self.analysis.outer_variable(*slot, domain)),
                 Some(_) => None,
                 None => Some(self.analysis.outer_variable(*slot, domain)),
             },
@@ -97,7 +97,12 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
                     Operator::Modulo => right.magnitude,
                     _ => unreachable!("the other operators are Bule's"),
                 };
-                KnownTerm::computed(Expr::binary(*operator, left.expr, right.expr), magnitude)
+                let known = KnownTerm::computed(Expr::binary(*operator, left.expr, right.expr), magnitude)?;
+                // A join can solve for a variable only beside constants that it sees as such.
+                match known.expr.is_constant().then(|| known.expr.value(&[], self.analysis.setting.universe)) {
+                    Some(Ok(value)) => Some(self.analysis.constant(value)),
+                    _ => Some(known),
+                }
             }
             Term::Abs(inner, _) => {
                 let inner = self.term(inner)?;

@@ -32,7 +32,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn arguments(&mut self, call: &'a Call, frame: &mut Frame) -> Fallible<Arguments> {
         let (mut elements, mut symbols) = (Operands::new(), Tuple::new());
         // A definition that is called on unknown terms may read its relations at each of their values.
-        let least = if call.variant.is_some() { Usage::Whole } else { Usage::Pointwise };
+        let least = if call.variant.is_some() { Usage::Rows } else { Usage::Atoms };
         for (arg, &usage) in call.args.iter().zip(&self.setting.theory.definitions[call.definition].usages) {
             match arg {
                 Argument::Element(term) => elements.push(self.term(term, frame)?),

@@ -1,33 +1,44 @@
 //! Grounds the comprehensions that are passed to definitions.
 //!
-//! One is listed, so that its rows drive joins and equal ones share their calls. A large one that depends on a
-//! variable would be listed for each of its values, so its atoms are ground only when they are asked for.
+//! One is listed, so that those with equal rows share their calls. One that depends on a variable is listed for each
+//! of its values. Where that is much work and saves none, it is passed as its text instead: guards follow that, and its
+//! atoms are ground when they are asked for.
+
+use hashbrown::HashMap;
 
 use super::memo::Subject;
 use super::{Emitter, Progress};
 use crate::circuit::Lit;
 use crate::connectives::{Connective, Quantifier};
-use crate::data::{Tuple, Value, product};
+use crate::data::{Tuple, Value};
 use crate::ground::setting::Frame;
 use crate::ground::store::{InstanceId, Member};
 use crate::logic::{Scope, Usage};
 use crate::source::Fallible;
 use crate::technique::Technique;
 
+/// By site: how often a comprehension has been listed, and how often that has given a new relation.
+#[derive(Default)]
+pub struct Listings(HashMap<usize, Tally>);
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    listed: u64,
+    new: u64,
+}
+
 impl<'a> Emitter<'a> {
+    fn is_worth_listing(&mut self, scope: &'a Scope, frame: &Frame) -> Fallible<bool> {
+        let (tuning, tally) = (self.setting.tuning, self.listings.0.get(&scope.site.id).copied().unwrap_or_default());
+        let is_seldom_shared = tally.new > tuning.most_unshared_listings && 2 * tally.new > tally.listed;
+        Ok(!is_seldom_shared
+            && self.expected_instances(Quantifier::Exists, scope, frame)? <= tuning.most_listed_members as f64)
+    }
+
     pub(super) fn comprehension(&mut self, scope: &'a Scope, usage: Usage, frame: &mut Frame) -> Fallible<InstanceId> {
-        if usage != Usage::Whole && !scope.site.free.is_empty() {
-            let rows = self.expected_instances(Quantifier::Exists, scope, frame)?;
-            if rows > self.setting.tuning.most_listed_members as f64 {
-                Technique::UnlistedComprehension.note();
-                // A guard has to be planned anew for each instance, which only a sparse one repays.
-                let narrows_joins = usage == Usage::Searched && 2.0 * rows < product(&scope.sort()) as f64;
-                let id = self.store.unlisted(scope, frame);
-                if narrows_joins {
-                    self.store.let_narrow_joins(id);
-                }
-                return Ok(id);
-            }
+        if usage == Usage::Atoms && !scope.site.free.is_empty() && !self.is_worth_listing(scope, frame)? {
+            Technique::UnlistedComprehension.note();
+            return Ok(self.store.unlisted(scope, frame));
         }
         self.at_site(&scope.site, frame, |emitter, frame| {
             let mut members = Vec::new();
@@ -39,7 +50,12 @@ impl<'a> Emitter<'a> {
                 emitter.matrix.expect_size(members.len() as u64)?;
                 Ok(Progress::Open)
             })?;
-            Ok(emitter.store.relation_of(&scope.sort(), members))
+            let known = emitter.store.instances().len();
+            let id = emitter.store.relation_of(&scope.sort(), members);
+            let tally = emitter.listings.0.entry(scope.site.id).or_default();
+            tally.listed += 1;
+            tally.new += u64::from(id.index() >= known);
+            Ok(id)
         })
     }
 

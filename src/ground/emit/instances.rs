@@ -40,6 +40,7 @@ impl<'a> Emitter<'a> {
         frame: &mut Frame,
         mut visit: impl FnMut(&mut Self, &[&'a Formula], &mut Frame) -> Fallible<Progress>,
     ) -> Fallible<Progress> {
+        let frame_size = frame.len();
         let guarded = self.plan_for(quantifier, scope, frame)?;
         // The facts that a join has read are noted by grounding its conditions as well.
         let all_parts: Option<Vec<&Formula>> =
@@ -56,6 +57,7 @@ impl<'a> Emitter<'a> {
             }
             Ok(progress == Progress::Open)
         })?;
+        frame.truncate(frame_size);
         for (var, value) in scope.vars.iter().zip(saved) {
             frame[var.slot] = value;
         }
@@ -68,20 +70,29 @@ impl<'a> Emitter<'a> {
         scope: &'a Scope,
         frame: &Frame,
     ) -> Fallible<f64> {
-        Ok(self.plan_for(quantifier, scope, frame)?.plan.rows)
+        Ok(self.plan_for(quantifier, scope, &mut frame.clone())?.plan.rows)
     }
 
-    fn plan_for(&mut self, quantifier: Quantifier, scope: &'a Scope, frame: &Frame) -> Fallible<Rc<GuardedPlan<'a>>> {
-        let fits = |known: &&Rc<GuardedPlan<'a>>| {
-            known.frame_size >= frame.len() && known.assumptions.hold(&self.store, frame)
-        };
-        if let Some(known) = self.plans.0[scope.site.id].iter().find(fits) {
-            return Ok(known.clone());
+    /// Lengthens the frame by what the plan needs loaded into it.
+    fn plan_for(
+        &mut self,
+        quantifier: Quantifier,
+        scope: &'a Scope,
+        frame: &mut Frame,
+    ) -> Fallible<Rc<GuardedPlan<'a>>> {
+        let frame_size = frame.len();
+        for known in &self.plans.0[scope.site.id] {
+            if known.frame_size >= frame_size && known.assumptions.hold(&self.store, frame) {
+                return Ok(known.clone());
+            }
+            frame.truncate(frame_size);
         }
         let Instances { query, residual, assumptions } =
             self.analysed(|store| Instances::of(quantifier, scope, store, frame))?;
         let plan = query.plan(self.setting.join()).expect("every variable has a type to walk");
-        let guarded = Rc::new(GuardedPlan { plan, residual, assumptions, frame_size: frame.len() });
+        let is_loaded = assumptions.hold(&self.store, frame);
+        assert!(is_loaded, "a guard is right for the frame in which it was made");
+        let guarded = Rc::new(GuardedPlan { plan, residual, assumptions, frame_size });
         let kept = &mut self.plans.0[scope.site.id];
         kept.insert(0, guarded.clone());
         kept.truncate(self.setting.tuning.most_kept_plans);

@@ -34,8 +34,7 @@ impl<'a> Emitter<'a> {
         match need {
             Need::ClosedRelation(scope) => {
                 if self.store.closed_relation(scope).is_none() {
-                    let id =
-                        self.comprehension(scope, Usage::Whole, &mut vec![Value::default(); scope.frame_size()])?;
+                    let id = self.comprehension(scope, Usage::Rows, &mut vec![Value::default(); scope.frame_size()])?;
                     self.store.add_closed_relation(scope, id);
                 }
                 Ok(true)

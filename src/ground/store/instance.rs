@@ -101,8 +101,6 @@ pub enum Contents {
     Unlisted {
         site: usize,
         free: Tuple,
-        /// Whether guards are to follow it.
-        narrows_joins: bool,
     },
     /// An unknown term, as a function of no arguments.
     Term(Operand),

@@ -21,31 +21,21 @@ impl<'a> Store<'a> {
         let next = InstanceId::of_number(self.instances.len());
         let id = *self.unlisted.entry(site).or_insert_with(new).instances.entry(free.clone()).or_insert(next);
         if id == next {
-            self.add(Instance::new(
-                "",
-                Signature::relation(&scope.sort()),
-                Contents::Unlisted { site, free, narrows_joins: false },
-            ));
+            self.add(Instance::new("", Signature::relation(&scope.sort()), Contents::Unlisted { site, free }));
         }
         id
     }
 
-    pub fn let_narrow_joins(&mut self, id: InstanceId) {
-        if let Contents::Unlisted { narrows_joins, .. } = &mut self.instances[id.index()].contents {
-            *narrows_joins = true;
-        }
-    }
-
-    /// The text of a comprehension that guards are to follow, and the values of its free slots.
+    /// If it is such a comprehension: its text, and the values of its free slots.
     #[inline]
-    pub fn followed(&self, id: InstanceId) -> Option<(&'a Scope, &[Value])> {
-        let Contents::Unlisted { site, free, narrows_joins: true } = &self[id].contents else { return None };
+    pub fn text_of(&self, id: InstanceId) -> Option<(&'a Scope, &[Value])> {
+        let Contents::Unlisted { site, free } = &self[id].contents else { return None };
         Some((self.unlisted[site].scope, free))
     }
 
     /// Its text, and the frame in which the body is about `row`. Nothing if that is outside its sort.
     pub fn unlisted_at(&self, id: InstanceId, row: &[Value]) -> Option<(&'a Scope, Frame)> {
-        let Contents::Unlisted { site, free, .. } = &self[id].contents else {
+        let Contents::Unlisted { site, free } = &self[id].contents else {
             unreachable!("the comprehension is unlisted")
         };
         let UnlistedSite { scope, frame_size, .. } = self.unlisted[site];
