@@ -20,6 +20,7 @@ mod terms;
 mod theory;
 mod usage;
 mod vocabulary;
+mod walks;
 
 pub use candidate::read_candidate;
 pub use declarations::{Inputs, analyse};

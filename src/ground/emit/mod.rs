@@ -17,6 +17,7 @@ mod items;
 mod memo;
 mod needs;
 mod quantifiers;
+mod splitting;
 mod symbolic;
 mod terms;
 mod unfolding;

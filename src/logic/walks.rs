@@ -1,0 +1,204 @@
+//! Walks over formulas and terms, and what those find out.
+
+use super::{Argument, Call, Formula, Scope, Symbol, SymbolRef, Term};
+use crate::data::Slot;
+
+/// What stands directly in a formula without being a subformula.
+pub struct Operands<T, S> {
+    pub terms: Vec<T>,
+    pub comprehensions: Vec<S>,
+}
+
+/// Collects them by shared or, with `mut`, by exclusive reference.
+macro_rules! operands_of {
+    ($formula:expr $(, $exclusive:tt)?) => {{
+        let mut operands = Operands { terms: Vec::new(), comprehensions: Vec::new() };
+        match $formula {
+            Formula::Atom { args, .. } => operands.terms.extend(args),
+            Formula::Compare { sides, .. } => operands.terms.extend(& $($exclusive)? **sides),
+            Formula::Call(_, Call { args, .. }) => {
+                for arg in args {
+                    match arg {
+                        Argument::Element(term) => operands.terms.push(term),
+                        Argument::Comprehension(scope) => operands.comprehensions.push(& $($exclusive)? **scope),
+                        Argument::Symbol(_) => {}
+                    }
+                }
+            }
+            _ => {}
+        }
+        operands
+    }};
+}
+
+impl Formula {
+    /// Whether the data alone decides it: it calls nothing, and all its symbols have values.
+    pub fn is_known(&self, symbols: &[Symbol]) -> bool {
+        let has_value =
+            |symbol: &SymbolRef| matches!(symbol, SymbolRef::Global(number) if symbols[*number].value.is_some());
+        let (mut atoms_are_known, mut terms_are_known) = (true, true);
+        self.walk(
+            &mut |part| match part {
+                Formula::Atom { symbol, .. } => atoms_are_known &= has_value(symbol),
+                Formula::Call(..) => atoms_are_known = false,
+                _ => {}
+            },
+            &mut |term| terms_are_known &= !matches!(term, Term::Apply(symbol, _) if !has_value(symbol)),
+        );
+        atoms_are_known && terms_are_known
+    }
+
+    /// Whether it or any formula within it passes `test`.
+    pub fn contains(&self, test: impl Fn(&Formula) -> bool) -> bool {
+        let mut is_found = false;
+        self.walk(&mut |part| is_found |= test(part), &mut |_| {});
+        is_found
+    }
+
+    /// Unsorted, and with repeats.
+    pub fn free_slots(&self) -> Vec<Slot> {
+        let mut slots = Vec::new();
+        self.collect_slots(&mut slots);
+        slots
+    }
+
+    fn collect_slots(&self, slots: &mut Vec<Slot>) {
+        match self {
+            Formula::Atom { symbol, args, .. } => {
+                symbol.collect_slots(slots);
+                args.iter().for_each(|arg| arg.collect_slots(slots));
+            }
+            Formula::Call(_, call) => call.args.iter().for_each(|arg| match arg {
+                Argument::Element(term) => term.collect_slots(slots),
+                Argument::Symbol(symbol) => symbol.collect_slots(slots),
+                Argument::Comprehension(scope) => slots.extend(&scope.site.free),
+            }),
+            Formula::Compare { sides, .. } => sides.iter().for_each(|side| side.collect_slots(slots)),
+            Formula::Junction(_, parts) => parts.iter().for_each(|part| part.collect_slots(slots)),
+            Formula::Iff(sides) => sides.iter().for_each(|side| side.collect_slots(slots)),
+            Formula::FirstOrder(_, scope) => slots.extend(&scope.site.free),
+            Formula::SecondOrder(_, binder) => slots.extend(&binder.site.free),
+        }
+    }
+
+    pub fn operands(&self) -> Operands<&Term, &Scope> {
+        operands_of!(self)
+    }
+
+    pub fn operands_mut(&mut self) -> Operands<&mut Term, &mut Scope> {
+        operands_of!(self, mut)
+    }
+
+    /// Its direct subformulas, not counting those in operands.
+    pub fn children(&self) -> &[Formula] {
+        match self {
+            Formula::Junction(_, parts) => parts,
+            Formula::Iff(sides) => sides.as_slice(),
+            Formula::FirstOrder(_, scope) => std::slice::from_ref(&scope.body),
+            Formula::SecondOrder(_, binder) => std::slice::from_ref(&binder.body),
+            _ => &[],
+        }
+    }
+
+    /// Visits every subformula, also those in sums and comprehensions, and every subterm.
+    pub fn walk<'a>(&'a self, formula: &mut impl FnMut(&'a Formula), term: &mut impl FnMut(&'a Term)) {
+        formula(self);
+        let Operands { terms, comprehensions } = self.operands();
+        for operand in terms {
+            operand.walk(formula, term);
+        }
+        for child in comprehensions.into_iter().map(|scope| &scope.body).chain(self.children()) {
+            child.walk(formula, term);
+        }
+    }
+
+    /// The same, for changes that leave the free slots as they are.
+    pub fn walk_mut(&mut self, formula: &mut impl FnMut(&mut Formula), term: &mut impl FnMut(&mut Term)) {
+        formula(self);
+        let Operands { terms, comprehensions } = self.operands_mut();
+        for operand in terms {
+            operand.walk_mut(formula, term);
+        }
+        for scope in comprehensions {
+            scope.body.walk_mut(formula, term);
+        }
+        let children: &mut [Formula] = match self {
+            Formula::Junction(_, parts) => parts,
+            Formula::Iff(sides) => sides.as_mut_slice(),
+            Formula::FirstOrder(_, scope) => std::slice::from_mut(&mut scope.body),
+            Formula::SecondOrder(_, binder) => std::slice::from_mut(&mut binder.body),
+            _ => &mut [],
+        };
+        for child in children {
+            child.walk_mut(formula, term);
+        }
+    }
+}
+
+impl SymbolRef {
+    fn collect_slots(self, slots: &mut Vec<Slot>) {
+        if let SymbolRef::Local(slot) = self {
+            slots.push(slot);
+        }
+    }
+}
+
+impl Term {
+    pub fn children(&self) -> &[Term] {
+        match self {
+            Term::Apply(_, args) => args,
+            Term::Binary(_, sides, _) => sides.as_slice(),
+            Term::Abs(inner, _) | Term::Rank(_, inner) => std::slice::from_ref(inner),
+            _ => &[],
+        }
+    }
+
+    pub fn mentions(&self, slot: Slot) -> bool {
+        let mut slots = Vec::new();
+        self.collect_slots(&mut slots);
+        slots.contains(&slot)
+    }
+
+    pub fn children_mut(&mut self) -> &mut [Term] {
+        match self {
+            Term::Apply(_, args) => args,
+            Term::Binary(_, sides, _) => sides.as_mut_slice(),
+            Term::Abs(inner, _) | Term::Rank(_, inner) => std::slice::from_mut(inner),
+            _ => &mut [],
+        }
+    }
+
+    pub(super) fn collect_slots(&self, slots: &mut Vec<Slot>) {
+        match self {
+            Term::Var(slot, _) => slots.push(*slot),
+            Term::Apply(symbol, _) => symbol.collect_slots(slots),
+            Term::Sum(scope) => slots.extend(&scope.site.free),
+            _ => {}
+        }
+        self.children().iter().for_each(|child| child.collect_slots(slots));
+    }
+
+    pub fn walk<'a>(&'a self, formula: &mut impl FnMut(&'a Formula), term: &mut impl FnMut(&'a Term)) {
+        term(self);
+        if let Term::Sum(scope) = self {
+            scope.body.walk(formula, term);
+            if let Some(weight) = &scope.weight {
+                weight.walk(formula, term);
+            }
+        }
+        self.children().iter().for_each(|child| child.walk(formula, term));
+    }
+
+    pub fn walk_mut(&mut self, formula: &mut impl FnMut(&mut Formula), term: &mut impl FnMut(&mut Term)) {
+        term(self);
+        if let Term::Sum(scope) = self {
+            scope.body.walk_mut(formula, term);
+            if let Some(weight) = &mut scope.weight {
+                weight.walk_mut(formula, term);
+            }
+        }
+        for child in self.children_mut() {
+            child.walk_mut(formula, term);
+        }
+    }
+}
