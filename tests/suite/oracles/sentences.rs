@@ -298,7 +298,9 @@ impl Generator<'_> {
                 let applies = !slots.iter().zip(&tuple).any(is_pinned_elsewhere)
                     && range.as_ref().is_none_or(|range| world.values[range.slot].contains_key(&tuple))
                     && guard.as_ref().is_none_or(|guard| (guard.meaning)(world));
-                if applies { (body.meaning)(world) } else { is_all }
+                // A quantifier that does not depend on these variables leads its sentence even where the guard fails.
+                let holds = (applies || !world.pins.is_empty()) && (body.meaning)(world);
+                if applies { holds } else { is_all }
             });
             instances.contains(&!is_all) != is_all
         })
