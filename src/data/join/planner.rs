@@ -41,9 +41,18 @@ impl Query {
     /// Fails, with the slot, if nothing supplies the values of an untyped variable.
     pub fn plan(&self, join: Join<'_>) -> Result<Plan, Slot> {
         let runs_once = self.cond.free_slots().iter().all(|&slot| self.vars.iter().any(|var| var.slot == slot));
+        self.plan_with(if runs_once { f64::INFINITY } else { join.tuning.dearest_shared_index as f64 }, join)
+    }
+
+    /// A plan whose cost leaves out the building of indexes, as that of many runs does.
+    pub fn steady_plan(&self, join: Join<'_>) -> Result<Plan, Slot> {
+        self.plan_with(0.0, join)
+    }
+
+    fn plan_with(&self, dearest_setup: f64, join: Join<'_>) -> Result<Plan, Slot> {
         let mut planner = Planner {
             join,
-            dearest_setup: if runs_once { f64::INFINITY } else { join.tuning.dearest_shared_index as f64 },
+            dearest_setup,
             next_slot: self.frame_size,
             fuel: join.tuning.nested_join_fuel,
             restatements: join.tuning.most_restatements,

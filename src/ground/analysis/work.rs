@@ -85,7 +85,7 @@ impl<'a> Estimator<'_, 'a> {
             each += self.formula(part, &inner);
         }
         let query = Query::new(vars, Cond::all(guards.into_iter().map(|guard| guard.cond)), self.analysis.next_slot);
-        let plan = query.plan(self.analysis.setting.join()).expect("every variable has a type to walk");
+        let plan = query.steady_plan(self.analysis.setting.join()).expect("every variable has a type to walk");
         plan.cost + plan.rows.max(1.0) * each
     }
 }
