@@ -24,14 +24,15 @@ pub fn to_cnf(qbf: &Qbf, budget: &Budget) -> Result<Cnf, Stop> {
     let mut encoder = Encoder {
         circuit,
         uses: count_uses(qbf, &gates),
-        gates,
         named: vec![false; 2 * circuit.len()],
         undefined: Vec::new(),
         asserted: vec![false; circuit.len()],
         pending: Clauses::default(),
-        clauses: Clauses::with_room_for(&qbf.clauses),
+        // Gates add clauses of their own, and room that is just too small would be doubled.
+        clauses: if gates.is_clear() { Clauses::with_room_for(&qbf.clauses) } else { Clauses::default() },
         clause: Vec::new(),
         unopened: Vec::new(),
+        gates,
     };
     for clause in qbf.clauses.iter() {
         encoder.encode(clause, budget)?;

@@ -162,7 +162,15 @@ impl Expr {
         Ok(())
     }
 
+    #[inline]
     pub fn integer(&self, frame: &[Value], universe: &Universe) -> Result<i64, Miss> {
+        match self {
+            Expr::Slot(slot) => universe.as_integer(frame[*slot]).ok_or(Miss::NotInteger),
+            _ => self.compute_integer(frame, universe),
+        }
+    }
+
+    fn compute_integer(&self, frame: &[Value], universe: &Universe) -> Result<i64, Miss> {
         match self {
             Expr::Binary(operator, sides) => {
                 operator.apply(sides[0].integer(frame, universe)?, sides[1].integer(frame, universe)?)

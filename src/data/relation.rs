@@ -88,7 +88,14 @@ impl Relation {
 
     #[inline]
     pub fn contains(&self, row: &[Value]) -> bool {
-        self.runs().iter().any(|run| run.find(row).is_some())
+        match self.finished.get() {
+            Some(table) => table.find(row).is_some(),
+            None => self.runs_contain(row),
+        }
+    }
+
+    fn runs_contain(&self, row: &[Value]) -> bool {
+        self.runs().iter().any(|run| !run.is_empty() && run.find(row).is_some())
     }
 
     fn runs_mut(&self) -> RwLockWriteGuard<'_, Vec<Table>> {
