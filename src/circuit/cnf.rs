@@ -54,7 +54,9 @@ fn count_uses(qbf: &Qbf, gates: &FixedBitSet) -> Vec<u8> {
         let times = if inputs.len() == 1 { uses[lit.code()] } else { uses[lit.code()].min(1) };
         if times > 0 {
             for input in inputs.iter().map(|input| input.signed(lit.is_positive()).code()) {
-                uses[input] = uses[input].saturating_add(times);
+                if gates.contains(input / 2) {
+                    uses[input] = uses[input].saturating_add(times);
+                }
             }
         }
     }
@@ -78,7 +80,11 @@ struct Encoder<'a> {
     unopened: Vec<Lit>,
 }
 
-impl Encoder<'_> {
+impl<'a> Encoder<'a> {
+    #[inline]
+    fn inputs(&self, lit: Lit) -> &'a [Lit] {
+        if self.gates.contains(lit.index()) { self.circuit.inputs(lit.var()) } else { &[] }
+    }
     #[inline]
     fn encode(&mut self, clause: &[Lit], budget: &Budget) -> Result<(), Stop> {
         self.clause.clear();
@@ -130,7 +136,7 @@ impl Encoder<'_> {
     fn open_gates(&mut self) {
         let settled = self.clause.len();
         while let Some(lit) = self.unopened.pop() {
-            let inputs = self.circuit.inputs(lit.var());
+            let inputs = self.inputs(lit);
             if inputs.len() == 1 || (!inputs.is_empty() && !lit.is_positive() && self.uses[lit.code()] == 1) {
                 self.unopened.extend(inputs.iter().map(|input| input.signed(lit.is_positive())));
             } else if lit != Lit::FALSE {
@@ -140,7 +146,7 @@ impl Encoder<'_> {
         let spread = (settled..self.clause.len()).find(|&at| self.pays_to_spread(self.clause[at]));
         for at in (settled..self.clause.len()).filter(|&at| Some(at) != spread) {
             let lit = self.clause[at];
-            if !self.circuit.inputs(lit.var()).is_empty() && !std::mem::replace(&mut self.named[lit.code()], true) {
+            if self.gates.contains(lit.index()) && !std::mem::replace(&mut self.named[lit.code()], true) {
                 self.undefined.push(lit);
             }
         }
@@ -157,7 +163,7 @@ impl Encoder<'_> {
 
     /// Whether `lit` is a conjunction that takes no more literals spread over the clause than under a name.
     fn pays_to_spread(&self, lit: Lit) -> bool {
-        let (others, width) = (self.clause.len() - 1, self.circuit.inputs(lit.var()).len());
+        let (others, width) = (self.clause.len() - 1, self.inputs(lit).len());
         let is_conjunction = width > 0 && lit.is_positive();
         is_conjunction && (others == 0 || (self.uses[lit.code()] == 1 && others * width <= others + width + 1))
     }
@@ -173,7 +179,7 @@ fn place_variables(qbf: &Qbf, clauses: &Clauses) -> Prefix {
     let mut levels = qbf.prefix.levels(circuit.len());
     let mut gates: Vec<Vec<Var>> = vec![Vec::new(); qbf.prefix.len().max(1)];
     for var in (1..circuit.len() as Var).filter(|&var| !circuit.is_variable(var)) {
-        let level = circuit.inputs(var).iter().map(|input| levels[input.index()]).max().unwrap_or(0);
+        let level = circuit.inputs(var).iter().map(|input| levels[input.index()]).fold(0, u32::max);
         levels[var as usize] = level;
         if occurs[var as usize] {
             gates[level as usize].push(var);
