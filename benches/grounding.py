@@ -56,11 +56,22 @@ def beside_gringo(program: str, folder: Path, names: list[str]) -> dict[str, lis
     return seconds
 
 
+def time_growth(program: str, small: Path, large: Path) -> str:
+    """Ten small runs take about as long as a large one, so both sides meet the same share of the machine's noise."""
+
+    def seconds(source: Path) -> float:
+        return fastest([program, "ground", str(source)], source.with_name("out.qdimacs"), most=1).seconds
+
+    ratios = sorted(seconds(large) / statistics.mean(seconds(small) for _ in range(10)) for _ in range(5))
+    return f"{ratios[2]:.1f} ({ratios[0]:.1f} to {ratios[-1]:.1f})"
+
+
 def robustness(program: str, folder: Path) -> None:
     heading("Ten times the input, from", "Time grows by", "Memory", "Output")
     for family, size in GROWTH:
-        small, large = (ground(program, generate(folder, family, n)[0]) for n in (size, 10 * size))
-        row(f"{family} {size}", *(f"{after / before:.1f}" for before, after in zip(small, large)))
+        small, large = (generate(folder, family, n)[0] for n in (size, 10 * size))
+        (_, *before), (_, *after) = ground(program, small), ground(program, large)
+        row(f"{family} {size}", time_growth(program, small, large), *(f"{b / a:.1f}" for a, b in zip(before, after)))
     print()
     heading("Reworded", "Slowest over fastest")
     for name, (words, others) in REWORDINGS.items():

@@ -37,10 +37,12 @@ def run(command: list[str], output: Path = Path(os.devnull), limit: float = 3600
     return Run(seconds, usage.ru_maxrss / 1024, process.returncode)
 
 
-def fastest(command: list[str], output: Path = Path(os.devnull), codes: tuple[int, ...] = (0,), least: int = 1) -> Run:
-    """The best of `least` to five runs: as many as start within three seconds."""
+def fastest(
+    command: list[str], output: Path = Path(os.devnull), codes: tuple[int, ...] = (0,), least: int = 1, most: int = 5
+) -> Run:
+    """The best of `least` to `most` runs: as many as start within three seconds."""
     runs: list[Run] = []
-    while len(runs) < least or (len(runs) < 5 and sum(done.seconds for done in runs) < 3):
+    while len(runs) < least or (len(runs) < most and sum(done.seconds for done in runs) < 3):
         runs.append(run(command, output))
         if runs[-1].code not in codes:
             sys.exit(f"{' '.join(command)} exited with {runs[-1].code}")
