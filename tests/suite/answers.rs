@@ -86,7 +86,7 @@ fn witnesses_and_counterexamples_of_solving_and_certifying_are_right() {
 #[test]
 fn witnesses_and_counterexamples_of_decoding_and_joining_are_right() {
     let [witnesses, decoded_ones, joined_ones] = [(); 3].map(|()| Tally::default());
-    check(3000, |rng, size| {
+    check(7000, |rng, size| {
         let specification = Specification::random(rng, size);
         let mut ground = soq::GroundOptions::default();
         (ground.objectives, ground.bounds) = (false, rng.bool());
