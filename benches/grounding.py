@@ -67,11 +67,11 @@ def time_growth(program: str, small: Path, large: Path) -> str:
 
 
 def robustness(program: str, folder: Path) -> None:
-    heading("Ten times the input, from", "Time grows by", "Memory", "Output")
+    heading("Ten times the input, from", "Time grows by", "Memory", "Output", "Time, over equal spans")
     for family, size in GROWTH:
         small, large = (generate(folder, family, n)[0] for n in (size, 10 * size))
-        (_, *before), (_, *after) = ground(program, small), ground(program, large)
-        row(f"{family} {size}", time_growth(program, small, large), *(f"{b / a:.1f}" for a, b in zip(before, after)))
+        growths = [f"{after / before:.1f}" for before, after in zip(ground(program, small), ground(program, large))]
+        row(f"{family} {size}", *growths, time_growth(program, small, large))
     print()
     heading("Reworded", "Slowest over fastest")
     for name, (words, others) in REWORDINGS.items():
