@@ -217,6 +217,11 @@ impl Expr {
         }
     }
 
+    /// Whether it applies a function whose table has an `else`.
+    pub fn is_sparse_application(&self) -> bool {
+        matches!(self, Expr::Apply(function, _) if function.otherwise.is_some())
+    }
+
     pub fn is_constant(&self) -> bool {
         !self.any(&|part| matches!(part, Expr::Slot(_)))
     }

@@ -76,8 +76,8 @@ impl Planner<'_> {
 
     /// A negated comparison holds where a side is undefined, and where the opposite comparison does.
     fn by_definedness(&self, claim: Claim<'_>, partial: &Partial) -> Option<Vec<Case>> {
-        let is_sparse = |part: &Expr| matches!(part, Expr::Apply(function, _) if function.otherwise.is_some());
-        if claim.comparison == Comparison::Equal && claim.find(|part| is_sparse(part) && !partial.knows(part)).is_none()
+        if claim.comparison == Comparison::Equal
+            && claim.find(|part| part.is_sparse_application() && !partial.knows(part)).is_none()
         {
             // Nearly all tuples differ.
             return None;

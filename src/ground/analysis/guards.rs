@@ -122,9 +122,9 @@ impl<'a> Analysis<'_, 'a> {
         if let Term::Binary(Operator::Multiply, factors, _) = weight {
             return Cond::all(factors.each_ref().map(|factor| self.may_weigh(Some(factor), context)));
         }
-        let is_sparse = |part: &Expr| matches!(part, Expr::Apply(function, _) if function.otherwise.is_some());
+
         match self.plain_terms([weight], context).and_then(|mut known| known.pop()) {
-            Some(known) if known.expr.any(&is_sparse) => {
+            Some(known) if known.expr.any(&Expr::is_sparse_application) => {
                 Cond::compare(Comparison::Unequal, known.expr, Expr::Const(Value::ZERO))
             }
             _ => Cond::TRUE,

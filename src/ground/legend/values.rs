@@ -36,6 +36,16 @@ pub struct Graph {
     pub rows: usize,
 }
 
+fn binary_position(bits: &[Lit], holds: &dyn Fn(Lit) -> bool) -> u64 {
+    bits.iter().enumerate().map(|(at, &bit)| u64::from(holds(bit)) << at).sum()
+}
+
+fn one_hot_position(lits: &[Lit], holds: &dyn Fn(Lit) -> bool) -> u64 {
+    /// A cell has no true variable only if it has one candidate, or the formula does not depend on it. Any will do then.
+    const ANY_CANDIDATE: u64 = 0;
+    lits.iter().position(|&lit| holds(lit)).map_or(ANY_CANDIDATE, |at| at as u64)
+}
+
 impl Legend {
     pub fn graph(&self, number: usize, holds: &dyn Fn(Lit) -> bool, choices: &[Choice]) -> Graph {
         let entry = &self.entries[number];
@@ -46,9 +56,7 @@ impl Legend {
             Contents::Cells { .. } if entry.signature.has_empty_result() => Graph::default(),
             Contents::Cells { cells, is_binary } => {
                 let position = |cell: &Cell| {
-                    let mut set = (0..).zip(&cell.lits).filter(|(_, lit)| holds(**lit)).map(|(at, _): (u64, _)| at);
-                    // A cell that the formula does not depend on may have no true variable.
-                    if *is_binary { set.map(|bit| 1 << bit).sum() } else { set.next().unwrap_or(0) }
+                    if *is_binary { binary_position(&cell.lits, holds) } else { one_hot_position(&cell.lits, holds) }
                 };
                 self.results(entry, cells, position, &turned)
             }
