@@ -29,10 +29,20 @@ pub struct Circuit {
     tags: Vec<u32>,
     starts: Vec<u32>,
     inputs: Vec<Lit>,
-    gates: HashTable<(u32, Var)>,
+    /// Each gate is in the table for the range of ids that has its newest input. Gates that are made one after the other
+    /// mostly read nodes that are close, so the table in use stays in the processor's cache. One for all would not.
+    gates: Vec<HashTable<Interned>>,
     groups: Group,
     has_binders: bool,
 }
+
+#[derive(Clone, Copy, Debug)]
+struct Interned {
+    hash: u32,
+    gate: Var,
+}
+
+const NODES_PER_TABLE: usize = 1024;
 
 const AND: u32 = 0;
 const VARIABLE: u32 = 1;
@@ -41,7 +51,7 @@ const LET: u32 = 3;
 
 impl Default for Circuit {
     fn default() -> Self {
-        let gates = HashTable::new();
+        let gates = Vec::new();
         Circuit { tags: vec![AND], starts: vec![0, 0], inputs: Vec::new(), gates, groups: 1, has_binders: false }
     }
 }
@@ -250,13 +260,19 @@ impl Circuit {
         let mix = |hash: u64, lit: &Lit| (hash.rotate_left(23) ^ lit.code() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let hash = (inputs.iter().fold(u64::from(tag), mix) >> 32) as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let same =
-            |&(known, var): &(u32, Var)| known == hash && self.tags[var as usize] == tag && self.inputs(var) == inputs;
-        if let Some(&(_, var)) = self.gates.find(spread(hash), same) {
-            return Lit::positive(var);
+        let newest = inputs.iter().map(|input| input.index()).max().expect("a gate has inputs");
+        let table = newest / NODES_PER_TABLE;
+        if table >= self.gates.len() {
+            self.gates.resize_with(table + 1, HashTable::new);
+        }
+        let is_same = |known: &Interned| {
+            known.hash == hash && self.tags[known.gate as usize] == tag && self.inputs(known.gate) == inputs
+        };
+        if let Some(known) = self.gates[table].find(spread(hash), is_same) {
+            return Lit::positive(known.gate);
         }
         let gate = self.push(tag, inputs);
-        self.gates.insert_unique(spread(hash), (hash, gate.var()), |&(hash, _)| spread(hash));
+        self.gates[table].insert_unique(spread(hash), Interned { hash, gate: gate.var() }, |known| spread(known.hash));
         gate
     }
 
