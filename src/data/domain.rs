@@ -126,6 +126,16 @@ pub fn product(sort: &[Arc<Domain>]) -> u64 {
     sort.iter().fold(1, |count: u64, domain| count.saturating_mul(domain.len()))
 }
 
+/// The position of a tuple among those of its sort, unless it is outside that. It wraps if they are too many.
+#[inline]
+pub fn rank_of(row: &[Value], sort: &[Arc<Domain>], universe: &Universe) -> Option<u64> {
+    let mut rank: u64 = 0;
+    for (domain, &value) in sort.iter().zip(row) {
+        rank = rank.wrapping_mul(domain.len()).wrapping_add(domain.position(value, universe)?);
+    }
+    Some(rank)
+}
+
 /// Visits the tuples of a sort in the order of its types.
 pub fn each_tuple<B>(
     sort: &[Arc<Domain>],

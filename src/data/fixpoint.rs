@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Arithmetic, Comparison, Cond, Expr, Extent, Join, Plan, Query, Relation, Table, Tuple, TupleSet, Universe, Value,
-    Variable, product,
+    Variable, product, rank_of,
 };
 use crate::budget::Limits;
 use crate::connectives::{Connective, Sign};
@@ -259,11 +259,7 @@ impl Growing {
     /// Whether the row is new and within the sort.
     #[inline]
     fn add(&mut self, row: &[Value], universe: &Universe) -> bool {
-        let mut rank: u64 = 0;
-        for (domain, &value) in self.relation.sort.iter().zip(row) {
-            let Some(position) = domain.position(value, universe) else { return false };
-            rank = rank.wrapping_mul(domain.len()).wrapping_add(position);
-        }
+        let Some(rank) = rank_of(row, &self.relation.sort, universe) else { return false };
         let is_new = match &mut self.seen {
             Seen::Hashed(set) => set.insert(row).is_new,
             Seen::Bits(words) => {

@@ -14,7 +14,7 @@ mod tuple_set;
 mod value;
 
 pub use condition::{Cond, Variable};
-pub use domain::{Domain, Sort, each_tuple, product};
+pub use domain::{Domain, Sort, each_tuple, product, rank_of};
 pub use expr::{Comparison, Expr, Miss, Operator, Slot};
 pub use fixpoint::{Rule, saturate};
 pub use function::KnownFunction;

@@ -4,10 +4,10 @@ use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::places::{Places, rank_of};
+use super::places::Places;
 use super::{Bounds, Constraints, Contents, Feasibility, Instance, InstanceId, Store};
 use crate::circuit::{Bits, Circuit, Clauses, Lit, Var};
-use crate::data::{Domain, Numbered, Universe, Value, each_tuple, product};
+use crate::data::{Domain, Numbered, Universe, Value, each_tuple, product, rank_of};
 use crate::ground::FunctionEncoding;
 use crate::ground::encode::{Case, Cases, Operand};
 use crate::ground::matrix::Matrix;

@@ -1,6 +1,6 @@
 //! Numbers the tuples of a sort in the order in which they are first used.
 
-use crate::data::{Numbered, Sort, TupleSet, Universe, Value, product};
+use crate::data::{Numbered, Sort, TupleSet, Universe, Value, product, rank_of};
 use crate::technique::Technique;
 
 #[derive(Clone)]
@@ -13,16 +13,6 @@ pub enum Places {
         count: u32,
     },
     Sparse(TupleSet),
-}
-
-/// The position of a tuple among those of its sort, unless it is outside that. It wraps if they are too many.
-#[inline]
-pub fn rank_of(row: &[Value], sort: &Sort, universe: &Universe) -> Option<u64> {
-    let mut rank: u64 = 0;
-    for (domain, &value) in sort.iter().zip(row) {
-        rank = rank.wrapping_mul(domain.len()).wrapping_add(domain.position(value, universe)?);
-    }
-    Some(rank)
 }
 
 impl Places {
