@@ -168,26 +168,16 @@ impl<'a> Emitter<'a> {
         frame: &mut Frame,
     ) -> Fallible<Progress> {
         if let Some([left, right]) = self.like_cells(sides, frame)? {
-            let height = self.stack.len();
-            self.stack.extend([Lit::FALSE; 2]);
             for (a, b) in left.zip(right) {
-                (self.stack[height], self.stack[height + 1]) = (!Lit::positive(a), !Lit::positive(b));
-                self.matrix.clauses.push(&self.stack[place.base..]);
+                self.assert_not_both(Lit::positive(a), Lit::positive(b), place);
             }
-            self.stack.truncate(height);
             return Ok(Progress::Open);
         }
         match (self.term(&sides[0], frame)?, self.term(&sides[1], frame)?) {
             (Operand::Cases(left), Operand::Cases(right))
                 if left.defined == Lit::TRUE && right.defined == Lit::TRUE =>
             {
-                let height = self.stack.len();
-                self.stack.extend([Lit::FALSE; 2]);
-                common_options(&left.options, &right.options, |a, b| {
-                    (self.stack[height], self.stack[height + 1]) = (!a, !b);
-                    self.matrix.clauses.push(&self.stack[place.base..]);
-                });
-                self.stack.truncate(height);
+                common_options(&left.options, &right.options, |a, b| self.assert_not_both(a, b, place));
                 Ok(Progress::Open)
             }
             (left, right) => {
@@ -195,6 +185,14 @@ impl<'a> Emitter<'a> {
                 Ok(self.assert_lit(lit, place))
             }
         }
+    }
+
+    #[inline]
+    fn assert_not_both(&mut self, a: Lit, b: Lit, place: Place) {
+        let height = self.stack.len();
+        self.stack.extend([!a, !b]);
+        self.matrix.clauses.push(&self.stack[place.base..]);
+        self.stack.truncate(height);
     }
 }
 
