@@ -27,6 +27,11 @@ impl Clauses {
         &self.lits
     }
 
+    /// Where each clause ends among [`Self::lits`].
+    pub fn ends(&self) -> impl Iterator<Item = usize> {
+        self.ends.iter().map(|&end| end as usize)
+    }
+
     pub fn lits_mut(&mut self) -> &mut [Lit] {
         &mut self.lits
     }

@@ -124,6 +124,10 @@ type Spelling = [u8; 12];
 
 const FETCHED_AT_ONCE: usize = 1024;
 
+/// The most bytes for that many literals, each with a sign and the end of a clause.
+const LONGEST_BATCH: usize = FETCHED_AT_ONCE * (size_of::<Spelling>() + "-0\n".len());
+
+/// No clause may be empty. It works through batches of literals, so a long clause needs no room of its own.
 fn format_clauses(clauses: &Clauses, numbering: &Numbering, nodes: usize, chunks: SyncSender<Vec<u8>>) {
     let spell = |var: Var| {
         let (mut spelling, mut digits) = ([b' '; 12], itoa::Buffer::new());
@@ -133,35 +137,33 @@ fn format_clauses(clauses: &Clauses, numbering: &Numbering, nodes: usize, chunks
         spelling
     };
     let spellings: Vec<Spelling> = (0..nodes as Var).map(spell).collect();
-    let (mut chunk, mut at) = (Vec::new(), 0);
-    let (mut unfetched, mut fetched, mut used) = (clauses.lits(), Vec::<Spelling>::new(), 0);
-    for clause in clauses.iter() {
-        if used + clause.len() > fetched.len() {
-            // In a loop that does nothing else, the misses of the processor's cache overlap.
-            let (batch, rest) = unfetched.split_at(unfetched.len().min(clause.len().max(FETCHED_AT_ONCE)));
-            fetched.drain(..std::mem::take(&mut used));
-            fetched.extend(batch.iter().map(|lit| spellings[lit.index()]));
-            unfetched = rest;
-        }
-        let most = (size_of::<Spelling>() + 1) * clause.len() + 2;
-        if at + most > chunk.len() {
+    let mut clause_ends = clauses.ends().peekable();
+    let (mut chunk, mut at) = (vec![0; CHUNK], 0);
+    let (mut fetched, mut lits_written) = (Vec::<Spelling>::new(), 0);
+    for batch in clauses.lits().chunks(FETCHED_AT_ONCE) {
+        // In a loop that does nothing else, the misses of the processor's cache overlap.
+        fetched.clear();
+        fetched.extend(batch.iter().map(|lit| spellings[lit.index()]));
+        if at + LONGEST_BATCH > chunk.len() {
             chunk.truncate(std::mem::take(&mut at));
-            if chunks.send(std::mem::replace(&mut chunk, vec![0; most.max(CHUNK)])).is_err() {
+            if chunks.send(std::mem::replace(&mut chunk, vec![0; CHUNK])).is_err() {
                 return;
             }
         }
-        for (lit, spelling) in clause.iter().zip(&fetched[used..]) {
+        for (lit, spelling) in batch.iter().zip(&fetched) {
             // Copying a fixed width and stepping back is faster than copying just the digits.
             chunk[at] = b'-';
             at += usize::from(!lit.is_positive());
-
             chunk[at..at + spelling.len()].copy_from_slice(spelling);
             at += usize::from(spelling[11]);
+            lits_written += 1;
+            if clause_ends.next_if_eq(&lits_written).is_some() {
+                chunk[at..at + 2].copy_from_slice(b"0\n");
+                at += 2;
+            }
         }
-        chunk[at..at + 2].copy_from_slice(b"0\n");
-        at += 2;
-        used += clause.len();
     }
+    assert!(clause_ends.next().is_none(), "a formula with an empty clause is written as a constant");
     chunk.truncate(at);
     // A writer that has hung up has an error of its own to report.
     let _ = chunks.send(chunk);

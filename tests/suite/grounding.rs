@@ -162,3 +162,15 @@ fn savitch_grows_with_the_logarithm_of_the_path() {
     };
     assert!(size("20") < 3 * size("10"));
 }
+
+#[test]
+fn a_clause_longer_than_any_buffer_is_written_whole() {
+    let text = "type V = {1..50000}\np :: (V)\nexists x :: V : p(x).\nforall x :: V : x < 3000 => ~p(x) | ~p(x + 1).";
+    let written = export(&ground("t.soq", text), Format::Qdimacs);
+    let clauses = written.lines().filter(|line| !line.starts_with(['c', 'p', 'e']));
+    let clauses: Vec<Vec<i32>> =
+        clauses.map(|line| line.split(' ').map(|word| word.parse().unwrap()).collect()).collect();
+    assert_eq!(clauses.len(), 3000);
+    assert_eq!(clauses[0], Vec::from_iter((1..=50_000).chain([0])));
+    assert!((1..).zip(&clauses[1..]).all(|(x, clause)| *clause == [-x, -x - 1, 0]));
+}
