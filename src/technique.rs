@@ -42,6 +42,8 @@ techniques! {
     SymbolicCall,
     /// An atom with unknown arguments was ground from the rows that agree with its known ones.
     IndexedAtom,
+    /// Bounds fixed a tuple because an existential has only one witness.
+    SearchedWitness,
     /// The size of a quantifier was forecast from a sample.
     SampledForecast,
     /// A number was held as bits.

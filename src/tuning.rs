@@ -91,6 +91,8 @@ thresholds! {
     bound_work_per_step: u64 = 2, least 1;
     /// And this many more, which nobody will notice.
     free_bound_work: u64 = 50_000, least 0;
+    /// The searches for only witnesses get one of this many steps in which to fix their first tuple.
+    steps_per_trial_step: u64 = 16, least 1;
     /// How many quantifiers and calls are looked at to estimate those steps. Past that they count as endless.
     most_estimated_parts: usize = 200, least 0;
     /// But never more than this. They only pay while they cost little beside reading the data.
@@ -119,7 +121,7 @@ thresholds! {
     most_call_cases: u64 = 400, least 0;
     /// Or this many, if its definition joins on the one term that has many values.
     most_joined_cases: u64 = 1 << 22, least 0;
-/// An unknown term with at most this many cases meets a count case by case, each with its own counter.
+    /// An unknown term with at most this many cases meets a count case by case, each with its own counter.
     most_counted_cases: usize = 32, least 0;
     /// An unknown weight with at most this many cases is summed by cases, and else by its bits.
     most_summed_cases: usize = 3, least 0;

@@ -14,8 +14,8 @@ use super::store::{Bounds, Feasibility, InstanceId, Store};
 use crate::budget::Limits;
 use crate::connectives::Sign;
 use crate::data::{Cond, Expr, Join, Plan, Query, Relation, Rule, Slot, Sort, Table, Value, Variable, saturate};
-
 use crate::source::{Fallible, Span};
+use crate::technique::Technique;
 
 /// A table may cost this many times what the cheapest does, plus [`CHEAP_TABLE`], and be listed in the same round.
 const DEARER_TABLE: f64 = 4.0;
@@ -104,7 +104,14 @@ impl<'d> Derivation<'d> {
         let join = Join { allowance: Some(&steps), ..self.setting.join() };
         // The searches come last, so that they cannot starve the other rules.
         let mut round = self.propagate(rules, Stage::Plain, join, store, frame)?;
-        if self.propagate(rules, Stage::Searches, join, store, frame)? == Round::Changed {
+        // They seldom succeed, so they are on trial until they have fixed a tuple.
+        let tuning = self.setting.tuning;
+        let trial = (steps.get() / tuning.steps_per_trial_step).max(tuning.free_bound_work).min(steps.get());
+        let held_back = steps.replace(trial) - trial;
+        let searched = self.propagate(rules, Stage::Searches, join, store, frame)?;
+        steps.set(steps.get() + held_back);
+        if searched == Round::Changed {
+            Technique::SearchedWitness.note();
             self.propagate(rules, Stage::All, join, store, frame)?;
             round = Round::Changed;
         }

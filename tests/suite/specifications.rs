@@ -31,6 +31,7 @@ fn model_sets_are_those_of_brute_force_with_and_without_bounds() {
         Technique::SumAsGuard,
         Technique::SymbolicCall,
         Technique::IndexedAtom,
+        Technique::SearchedWitness,
         Technique::SampledForecast,
         Technique::BinaryNumber,
         Technique::Adder,

@@ -45,7 +45,6 @@ impl BoundRules {
             targets: targets.iter().copied().collect(),
             rules: Vec::new(),
             vars: Vec::new(),
-
             visits: store.setting().tuning.most_bound_visits,
             searches: 0,
         };
