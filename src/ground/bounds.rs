@@ -166,7 +166,7 @@ impl<'d> Derivation<'d> {
         for rule in rules.rules.iter().filter(|rule| stage.has(rule)) {
             let (body, bounds) = (direct(rule, rules.frame_size, store), bounds_of(rule.symbol, store));
             if body.plan(join).is_ok_and(|plan| plan.cost <= cap) {
-                let relation = if rule.value.is_positive() { &bounds.certain } else { &bounds.excluded };
+                let relation = bounds.fixed_to(rule.value);
                 let target = relations.iter().position(|known| Arc::ptr_eq(known, relation)).unwrap_or_else(|| {
                     relations.push(relation.clone());
                     relations.len() - 1
@@ -207,13 +207,17 @@ impl<'d> Derivation<'d> {
     }
 }
 
-/// The rule as it stands. It need only exclude what is still possible.
+/// The rule as it stands. It need only exclude what is still possible, and search for what is not yet fixed. The
+/// latter is not monotone, but skips only tuples that the fixpoint has already.
 fn direct(rule: &BoundRule, frame_size: usize, store: &Store<'_>) -> Query {
-    let is_possible = match &bounds_of(rule.symbol, store).possible {
+    let bounds = bounds_of(rule.symbol, store);
+    let is_possible = match &bounds.possible {
         Some(possible) if rule.value == Sign::Negative => Cond::holds(possible, rule.args.clone()),
         _ => Cond::TRUE,
     };
-    Query::new(rule.vars.clone(), Cond::all([is_possible, rule.cond.clone()]), frame_size)
+    let is_news =
+        if rule.is_search { !Cond::holds(bounds.fixed_to(rule.value), rule.args.clone()) } else { Cond::TRUE };
+    Query::new(rule.vars.clone(), Cond::all([is_possible, is_news, rule.cond.clone()]), frame_size)
 }
 
 /// False if the condition fails for as long as the empty relations in it stay empty.

@@ -8,6 +8,7 @@ use super::functions::Cells;
 use super::places::Places;
 use super::slices::Slices;
 use crate::circuit::{Group, Lit};
+use crate::connectives::Sign;
 use crate::data::{KnownFunction, Relation, Sort, Tuple, TupleSet, Value};
 use crate::ground::Role;
 use crate::ground::encode::Operand;
@@ -52,6 +53,11 @@ impl Bounds {
     /// Bounds that say nothing.
     pub fn open(sort: &Sort) -> Bounds {
         Bounds { possible: None, certain: Relation::empty(sort), excluded: Relation::empty(sort) }
+    }
+
+    /// The tuples that are listed as having `value`.
+    pub fn fixed_to(&self, value: Sign) -> &Arc<Relation> {
+        if value.is_positive() { &self.certain } else { &self.excluded }
     }
 
     /// Themselves, unless they say nothing.
