@@ -1,4 +1,4 @@
-//! Counts how often grounding has used each of its special methods, so that tests can tell that they reach them.
+//! Counts how often each special method has been used, so that tests can tell that they reach them.
 
 use std::cell::Cell;
 
@@ -54,6 +54,12 @@ techniques! {
     SortingNetwork,
     /// The atoms of a symbol were numbered by hashing.
     HashedAtoms,
+    /// A block's solver in `abstraction` did not look ahead.
+    IgnoredInnerBlocks,
+    /// `expansion` learnt functions from its samples.
+    LearntStrategy,
+    /// `search` forgot some of what it had learnt.
+    ForgottenConstraints,
 }
 
 thread_local! {

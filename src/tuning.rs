@@ -1,13 +1,14 @@
-//! Every threshold by which grounding chooses between methods or caps its own effort.
+//! Every threshold by which grounding or solving chooses between methods or caps its own effort.
 //!
 //! None of them changes the models. Tests lower them at random, so that small inputs meet the code for large ones.
+//! What a test could not lower stands beside its use: estimates of work and memory, and the size of a fair sample.
 
 use std::ops::RangeInclusive;
 
 /// Declares each threshold with its default, and the least value that the code can work with.
 macro_rules! thresholds {
     ($($(#[doc = $doc:literal])+ $name:ident: $ty:ty = $default:expr, least $least:expr;)+) => {
-        /// The thresholds of grounding. It is public for the crate's own tests, and no part of its stable interface.
+        /// The thresholds of grounding and solving. It is public for the crate's own tests, and no part of its stable interface.
         #[derive(Clone, Copy, Debug)]
         pub struct Tuning {
             $($(#[doc = $doc])+ pub(crate) $name: $ty,)+
@@ -65,6 +66,9 @@ thresholds! {
     /// How many calls deep a guard follows definitions.
     deepest_inlining: usize = 12, least 0;
 
+    /// Each set of unknown arguments could need its own variant of a definition, so it has at most this many.
+    most_variants: usize = 8, least 0;
+
     /// A comprehension with free variables is listed for each of their values if it has at most this many members.
     most_listed_members: u64 = 1000, least 0;
     /// And only until it has been this many different relations, unless most of them come again.
@@ -76,6 +80,8 @@ thresholds! {
     eager_work_per_row: u64 = 2, least 0;
     /// It is evaluated as a whole after all once it has been asked at one element in this many.
     elements_per_seed: u64 = 16, least 1;
+    /// A rule with more alternatives than this is not factored. Listing them could take exponential time.
+    most_alternatives: usize = 32, least 0;
 
     /// Bounds are optional, so a formula that is mostly ground facts is left to the solver.
     most_bound_rules: usize = 1000, least 0;
@@ -87,18 +93,23 @@ thresholds! {
     deepest_bound_rule: usize = 40, least 0;
     /// An existential that no table narrows is searched for its only witness if it has at most this many instances.
     most_searched_witnesses: u64 = 1 << 12, least 0;
+    /// A table of possible tuples may cost this many times what the cheapest does, and be listed in the same round.
+    dearer_table: u64 = 4, least 1;
+    /// And this many steps more.
+    cheap_table: u64 = 10_000, least 0;
     /// Bounds may take this many steps for each that grounding would take without them. Theirs make no gates.
     bound_work_per_step: u64 = 2, least 1;
     /// And this many more, which nobody will notice.
     free_bound_work: u64 = 50_000, least 0;
-    /// The searches for only witnesses get one of this many steps in which to fix their first tuple.
-    steps_per_trial_step: u64 = 16, least 1;
+
     /// How many quantifiers and calls are looked at to estimate those steps. Past that they count as endless.
     most_estimated_parts: usize = 200, least 0;
     /// But never more than this. They only pay while they cost little beside reading the data.
     bound_work: u64 = 20_000_000, least 0;
     /// And the further steps for each row of the data.
     bound_work_per_row: u64 = 100, least 0;
+    /// The searches for only witnesses get one step in this many, or the free ones, to fix their first tuple.
+    steps_per_trial_step: u64 = 16, least 1;
     /// A quantified symbol with at most this many tuples is small: planning its bounds costs more than grounding it.
     small_symbol: u64 = 64, least 0;
     /// So is one whose body takes fewer steps than this.
@@ -145,4 +156,76 @@ thresholds! {
     least_sampled_size: u64 = 500_000_000, least 0;
     /// Nor with fewer instances than this, of which a sample would be a large part.
     least_sampled_instances: u64 = 256, least 0;
+
+    /// An engine looks at its budget and its turn after this much work, which is about half a millisecond.
+    work_between_checkpoints: u64 = 50_000, least 1;
+    /// The shortest turn in the portfolio, about 30 ms.
+    least_slice: u64 = 3_000_000, least 1;
+    /// A formula with many blocks and at most this many universal variables is taken for a game.
+    few_universals: usize = 64, least 0;
+    /// One whose blocks are all this small is mostly searched as it is.
+    small_block: usize = 6, least 0;
+
+    /// Up to this many blocks times gates, each solver of `abstraction` also sees the inner blocks, as if they were
+    /// on its side.
+    largest_lookahead: usize = 3_000_000, least 0;
+    /// `expansion` learns a strategy from this many answers. Each is one bit of a word.
+    samples_per_lesson: usize = 64, least 1;
+    /// `residual` plays a larger block as several moves. Its tables have room for no more.
+    widest_move: usize = 6, least 1;
+    /// It decides a position with this many variables by a truth table, which has room for no more.
+    most_table_variables: usize = 10, least 0;
+    /// `search` restarts after this many conflicts, and the root of all so far.
+    conflicts_per_restart: u64 = 100, least 1;
+    /// It first forgets learnt constraints when it has this many.
+    first_most_learnt: usize = 4000, least 0;
+    /// And keeps this many more after each time.
+    more_learnt: usize = 500, least 1;
+
+    /// The rules for circuits run for at most this many rounds.
+    most_circuit_rounds: usize = 12, least 0;
+    /// Gates are recovered only in this many of them, since that is the dearest rule.
+    definition_rounds: usize = 3, least 0;
+    /// How many conjunctions are kept as candidates to define one literal.
+    most_conjunctions: usize = 4, least 0;
+    /// The same for definitions that a truth table finds.
+    most_tables: usize = 6, least 0;
+    /// Those are sought among this many clauses of each sign, in pairs.
+    most_table_clauses: usize = 40, least 0;
+    /// A one-sided definition counts as cyclic if it depends on more variables than this.
+    most_cycle_visits: usize = 2000, least 0;
+
+    /// The rules for clauses run for at most this many rounds.
+    most_clause_rounds: usize = 30, least 0;
+    /// And only while a round removes one in this many literals or variables.
+    least_round_gain: usize = 200, least 1;
+    /// A clause is not tried for subsumption if even its rarest variable is in more clauses than this.
+    most_subsumption_partners: usize = 2000, least 0;
+    /// A longer clause is not tested for blocked literals.
+    longest_blocked_clause: usize = 100, least 0;
+    /// Nor is a literal whose complement is in more clauses than this.
+    most_blocking_partners: usize = 100, least 0;
+    /// The work for finding the hidden literals of one clause.
+    hidden_literal_work: usize = 400, least 0;
+    /// A variable is not eliminated if that takes more pairs of clauses than this.
+    most_resolved_pairs: usize = 2500, least 0;
+    /// Nor if a resolvent is longer than this.
+    longest_resolvent: usize = 60, least 0;
+    /// This many more clauses are a fair price for one variable less.
+    spare_clauses: usize = 8, least 0;
+    /// A universal variable is expanded if that adds at most this many literals.
+    cheap_expansion: usize = 300, least 0;
+    /// But only until the formula has this many times its size.
+    expansion_growth: usize = 2, least 0;
+    /// A whole block is expanded if the formula then has at most this many literals.
+    affordable_expansion: usize = 400_000, least 0;
+    /// And if the block has at most this many variables.
+    largest_expanded_block: usize = 15, least 0;
+    /// Between cheap expansions, the formula is simplified again once it has grown by one part in this many.
+    resimplified_growth: usize = 10, least 1;
+
+    /// `split` looks ahead on this many of the variables that most gates read.
+    cube_candidates: usize = 48, least 0;
+    /// And follows the units of each value for this many rounds.
+    cube_propagation_rounds: usize = 4, least 0;
 }

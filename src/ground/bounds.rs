@@ -17,10 +17,6 @@ use crate::data::{Cond, Expr, Join, Plan, Query, Relation, Rule, Slot, Sort, Tab
 use crate::source::{Fallible, Span};
 use crate::technique::Technique;
 
-/// A table may cost this many times what the cheapest does, plus [`CHEAP_TABLE`], and be listed in the same round.
-const DEARER_TABLE: f64 = 4.0;
-const CHEAP_TABLE: f64 = 1e4;
-
 /// The bounds of some symbols while they grow.
 pub struct Derivation<'d> {
     setting: &'d Setting<'d>,
@@ -135,7 +131,8 @@ impl<'d> Derivation<'d> {
         candidates.sort_by(|a, b| a.plan.cost.total_cmp(&b.plan.cost));
         let Some(cheapest) = candidates.first() else { return Ok(Round::Last) };
         // A dear table may become cheap once the cheap ones are there.
-        let affordable = DEARER_TABLE * cheapest.plan.cost + CHEAP_TABLE;
+        let tuning = self.setting.tuning;
+        let affordable = tuning.dearer_table as f64 * cheapest.plan.cost + tuning.cheap_table as f64;
         for Complement { symbol, slots, plan } in &candidates {
             if plan.cost <= affordable && bounds_of(*symbol, store).possible.is_none() {
                 let (mut cells, mut rows) = (Vec::new(), 0);

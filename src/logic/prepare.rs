@@ -18,7 +18,7 @@ enum Cost {
 
 pub fn prepare(theory: &mut Theory, tuning: &Tuning) {
     find_usages(&mut theory.definitions);
-    add_variants(theory);
+    add_variants(theory, tuning);
     let call_costs: Vec<Cost> = theory.definitions.iter().map(|definition| Cost::Call(definition.component)).collect();
     let unfolding = theory.definitions.iter().filter(|definition| definition.is_recursive && !definition.is_inductive);
     let first_unfolding = unfolding.map(|definition| Cost::Call(definition.component)).min();

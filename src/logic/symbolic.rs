@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 use super::{Argument, Call, Definition, Formula, Parameter, Signature, Symbol, SymbolRef, Term, Theory};
 use crate::data::{Comparison, Slot};
 use crate::source::deeper;
+use crate::tuning::Tuning;
 
 /// A definition's variant for one call.
 #[derive(Clone, Copy, Debug)]
@@ -17,10 +18,7 @@ pub struct Variant {
     pub loses_joins: bool,
 }
 
-/// Each set of parameters could need its own variant, so there are at most this many for one definition.
-const MOST_VARIANTS: usize = 8;
-
-pub fn add_variants(theory: &mut Theory) {
+pub fn add_variants(theory: &mut Theory, tuning: &Tuning) {
     // Unknown conditions cannot end a recursion.
     let is_eligible = |definition: &Definition| !definition.is_inductive && !definition.may_be_endless;
     let originals: Vec<Option<Definition>> =
@@ -28,6 +26,7 @@ pub fn add_variants(theory: &mut Theory) {
     let Theory { symbols, definitions, sentences, objectives, .. } = theory;
     let mut maker = Maker {
         symbols,
+        tuning,
         variants: vec![HashMap::new(); originals.len()],
         count: originals.len(),
         originals,
@@ -51,6 +50,7 @@ pub fn add_variants(theory: &mut Theory) {
 
 struct Maker<'m> {
     symbols: &'m [Symbol],
+    tuning: &'m Tuning,
     /// By number: the definitions that can have variants.
     originals: Vec<Option<Definition>>,
     /// For each definition, by the slots of its unknown parameters.
@@ -70,7 +70,7 @@ impl Maker<'_> {
         let is_unknown = |&slot: &Slot| matches!(&args[slot], Argument::Element(term) if self.may_be_unknown(term));
         let slots: Vec<Slot> = (0..args.len()).filter(is_unknown).collect();
         let known = &self.variants[*definition];
-        if !slots.is_empty() && !known.contains_key(&slots) && known.len() < MOST_VARIANTS {
+        if !slots.is_empty() && !known.contains_key(&slots) && known.len() < self.tuning.most_variants {
             self.fresh.push(with_functions_for(original, &slots));
             let loses_joins = slots.iter().any(|&slot| joins_on(*definition, slot, &self.originals, &mut self.joins));
             self.variants[*definition].insert(slots.clone(), Variant { definition: self.count, loses_joins });

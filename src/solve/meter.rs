@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use crate::budget::Budget;
+use crate::tuning::Tuning;
 
 /// Why an engine has no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,23 +29,32 @@ struct Inner {
     checkpoint: RefCell<Checkpoint>,
     memory: usize,
     seed: u32,
+    tuning: Tuning,
 }
 
-const WORK_BETWEEN_CHECKPOINTS: u64 = 50_000;
-
 impl Meter {
-    pub fn new(memory: usize, seed: u32, checkpoint: impl FnMut(u64) -> Halting<()> + 'static) -> Meter {
-        Meter(Rc::new(Inner { unreported: Cell::new(0), checkpoint: RefCell::new(Box::new(checkpoint)), memory, seed }))
+    pub fn new(
+        memory: usize,
+        seed: u32,
+        tuning: Tuning,
+        checkpoint: impl FnMut(u64) -> Halting<()> + 'static,
+    ) -> Meter {
+        let checkpoint: RefCell<Checkpoint> = RefCell::new(Box::new(checkpoint));
+        Meter(Rc::new(Inner { unreported: Cell::new(0), checkpoint, memory, seed, tuning }))
     }
 
     /// For an engine that runs alone on the caller's thread.
-    pub fn alone(budget: &Budget, seed: u32) -> Meter {
+    pub fn alone(budget: &Budget, seed: u32, tuning: Tuning) -> Meter {
         let budget = budget.clone();
-        Meter::new(usize::MAX, seed, move |_| budget.check().map_err(|_| Halt::Stopped))
+        Meter::new(usize::MAX, seed, tuning, move |_| budget.check().map_err(|_| Halt::Stopped))
     }
 
     pub fn seed(&self) -> u32 {
         self.0.seed
+    }
+
+    pub fn tuning(&self) -> &Tuning {
+        &self.0.tuning
     }
 
     /// The bytes that the engine may use.
@@ -59,7 +69,7 @@ impl Meter {
     #[inline]
     pub fn tick(&self, work: usize) -> Halting<()> {
         let unreported = self.0.unreported.get() + work as u64;
-        if unreported < WORK_BETWEEN_CHECKPOINTS {
+        if unreported < self.0.tuning.work_between_checkpoints {
             self.0.unreported.set(unreported);
             return Ok(());
         }

@@ -1,5 +1,7 @@
 //! Choices of how a formula is solved.
 
+use crate::tuning::Tuning;
+
 /// A method of deciding quantified Boolean formulas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -52,6 +54,9 @@ pub struct SolveOptions {
     pub external: Vec<String>,
     /// What the external solver reads.
     pub external_format: ExternalFormat,
+    /// For the crate's own tests.
+    #[doc(hidden)]
+    pub tuning: Tuning,
 }
 
 impl Default for SolveOptions {
@@ -64,6 +69,7 @@ impl Default for SolveOptions {
             preprocess: true,
             external: Vec::new(),
             external_format: ExternalFormat::Qdimacs,
+            tuning: Tuning::default(),
         }
     }
 }

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Instant;
 
+use super::SolveOptions;
 use super::engine::{Decider, Task};
 use super::meter::{Halt, Halting, Meter};
 use super::pipeline::{Preparation, Recipe, SharedClauses};
@@ -17,9 +18,8 @@ use super::session::Use;
 use super::strategy::Strategy;
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Lit, Qbf};
+use crate::tuning::Tuning;
 
-/// About 30 ms.
-const SLICE: u64 = 3_000_000;
 const NANOSECONDS_PER_WORK: u64 = 10;
 const LARGEST_MEMORY_SHARE: u64 = 4 << 30;
 
@@ -61,6 +61,7 @@ struct Setting {
     certifies: bool,
     memory: usize,
     seed: u32,
+    tuning: Tuning,
 }
 
 struct Worker {
@@ -92,7 +93,11 @@ struct Opener {
 }
 
 impl Portfolio {
-    pub fn new(qbf: Qbf, shares: Vec<Share>, threads: usize, seed: u32, usage: Use, budget: &Budget) -> Portfolio {
+    pub fn new(qbf: Qbf, shares: Vec<Share>, options: &SolveOptions, usage: Use, budget: &Budget) -> Portfolio {
+        let threads = match options.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        };
         let (sender, reports) = channel();
         let memory = (budget.memory() / (shares.len() as u64 + 1)).min(LARGEST_MEMORY_SHARE) as usize;
         let setting = Setting {
@@ -103,7 +108,8 @@ impl Portfolio {
             counts_time: threads > 1,
             certifies: usage == Use::Certified,
             memory,
-            seed,
+            seed: options.seed,
+            tuning: options.tuning,
         };
         let worker = |Share { recipe, weight }| Worker {
             recipe,
@@ -121,7 +127,7 @@ impl Portfolio {
             threads,
             clauses: Vec::new(),
             questions: 0,
-            opener: Opener { worker: 0, slice: SLICE },
+            opener: Opener { worker: 0, slice: options.tuning.least_slice },
         }
     }
 
@@ -160,7 +166,10 @@ impl Portfolio {
                 worker.spent += report.work;
                 match report.outcome {
                     Outcome::Decided(strategy) => {
-                        self.opener = Opener { worker: report.worker, slice: SLICE.max(2 * worker.spent) };
+                        self.opener = Opener {
+                            worker: report.worker,
+                            slice: self.setting.tuning.least_slice.max(2 * worker.spent),
+                        };
                         return Ok(*strategy);
                     }
                     Outcome::GaveUp => worker.has_given_up = true,
@@ -170,7 +179,7 @@ impl Portfolio {
             self.setting.budget.check()?;
             let has_opened = self.workers[opener].spent > 0 || self.workers[opener].has_given_up;
             while has_opened && let Some(next) = self.most_deserving(question) {
-                self.grant(next, question, SLICE.max(self.workers[next].spent / 8));
+                self.grant(next, question, self.setting.tuning.least_slice.max(self.workers[next].spent / 8));
             }
         }
         Err(Stop::GaveUp)
@@ -282,11 +291,11 @@ impl Drop for Seat {
 }
 
 fn work(worker: usize, recipe: Recipe, setting: Setting, turns: Receiver<Turn>) {
-    let (qbf, certifies, memory, seed) = (setting.qbf.clone(), setting.certifies, setting.memory, setting.seed);
+    let Setting { qbf, certifies, memory, seed, tuning, .. } = setting.clone();
     let seat =
         Rc::new(RefCell::new(Seat { worker, setting, turns, turn: None, question: 0, work: 0, since: Instant::now() }));
     let ticking = seat.clone();
-    let meter = Meter::new(memory, seed, move |work| ticking.borrow_mut().checkpoint(work));
+    let meter = Meter::new(memory, seed, tuning, move |work| ticking.borrow_mut().checkpoint(work));
     let task = Task { meter, certifies, backend: recipe.backend };
     let mut solver = Solver { recipe, qbf: &qbf, task, clauses: Vec::new(), engine: None, clauses_added: 0 };
     seat.borrow_mut().await_turn();

@@ -7,6 +7,7 @@ use super::sat::Backend::{self, Batsat, IncrementalCadical as Cadical};
 use super::session::Use;
 use super::{Engine, SolveOptions};
 use crate::circuit::{Qbf, Quantifier};
+use crate::tuning::Tuning;
 
 /// A pipeline, and its part of the time in proportion to the others'.
 #[derive(Clone, Copy)]
@@ -19,15 +20,12 @@ fn share(preparation: Preparation, engine: Engine, backend: Backend, weight: u64
     Share { recipe: Recipe { preparation, engine, backend }, weight }
 }
 
-const FEW_UNIVERSALS: usize = 64;
-const SMALL_BLOCK: usize = 6;
-
 /// `docs/solver.md` says where the weights come from.
-fn portfolio(qbf: &Qbf, usage: Use) -> Vec<Share> {
+fn portfolio(qbf: &Qbf, usage: Use, tuning: &Tuning) -> Vec<Share> {
     // A formula that is asked many questions is left as it is, so that engines keep what they learn.
     let light = if usage == Use::Repeated { Preparation::None } else { Circuit };
     let (is_shallow, is_clausal) = (qbf.prefix.len() <= 3, qbf.circuit.size() == qbf.circuit.len());
-    let is_game = !is_shallow && qbf.prefix.vars_of(Quantifier::Forall).count() <= FEW_UNIVERSALS;
+    let is_game = !is_shallow && qbf.prefix.vars_of(Quantifier::Forall).count() <= tuning.few_universals;
     let mut shares = vec![
         share(light, Expansion, Batsat, 8),
         share(light, Abstraction, Batsat, 4),
@@ -39,7 +37,7 @@ fn portfolio(qbf: &Qbf, usage: Use) -> Vec<Share> {
     match (is_shallow, is_game) {
         (true, _) => shares.insert(0, share(light, Expansion, Cadical, if is_clausal { 4 } else { 12 })),
         (_, true) if is_clausal => shares.push(share(light, Residual, Batsat, 2)),
-        _ if qbf.prefix.iter().all(|block| block.vars.len() <= SMALL_BLOCK) => {
+        _ if qbf.prefix.iter().all(|block| block.vars.len() <= tuning.small_block) => {
             shares.insert(0, share(Preparation::None, Residual, Batsat, 100))
         }
         (_, true) => shares.insert(0, share(light, Residual, Batsat, 12)),
@@ -51,7 +49,7 @@ fn portfolio(qbf: &Qbf, usage: Use) -> Vec<Share> {
 /// The pipelines with their weights. The first runs alone for one slice.
 pub fn select(qbf: &Qbf, options: &SolveOptions, usage: Use) -> Vec<Share> {
     let mut shares: Vec<Share> = match options.engine {
-        Auto => portfolio(qbf, usage),
+        Auto => portfolio(qbf, usage, &options.tuning),
         engine @ (Elimination | Diagrams | Skolem) => vec![share(Clauses, engine, Cadical, 1)],
         engine if usage == Use::Repeated => vec![share(Preparation::None, engine, Cadical, 1)],
         engine @ (Abstraction | Expansion) => {

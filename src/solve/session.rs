@@ -76,19 +76,14 @@ impl Session {
             Backend::External(External::new(qbf, options, budget))
         } else if SingleCall::applies_to(&qbf) && matches!(options.engine, Engine::Auto | Engine::Abstraction) {
             let task = Task {
-                meter: Meter::alone(budget, options.seed),
+                meter: Meter::alone(budget, options.seed, options.tuning),
                 certifies: usage == Use::Certified,
                 backend: super::sat::Backend::Cadical,
             };
             Backend::Single(SingleCall::new(&qbf, &task).map_err(|_| halted(budget))?)
         } else {
-            let threads = if options.threads == 0 {
-                std::thread::available_parallelism().map_or(1, usize::from)
-            } else {
-                options.threads
-            };
             let shares = select(&qbf, options, usage);
-            Backend::Portfolio(Portfolio::new(qbf, shares, threads, options.seed, usage, budget))
+            Backend::Portfolio(Portfolio::new(qbf, shares, options, usage, budget))
         };
         Ok(Session { backend, images, originals, outermost, budget: budget.clone() })
     }

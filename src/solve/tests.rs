@@ -1,4 +1,4 @@
-//! Each preprocessing rule, alone and combined, against brute force: the winner, first moves and whole strategies.
+//! Each preprocessing rule, alone and combined, and the engines at their thresholds, against brute force: the winner, first moves and whole strategies.
 
 use super::Engine;
 use super::engine::Task;
@@ -8,12 +8,16 @@ use super::preprocess::{CircuitRules, ClauseRules};
 use super::sat::Backend;
 use super::strategy::Strategy;
 use crate::circuit::{Lit, Qbf, Quantifier, Var};
+use crate::technique::Technique;
+use crate::tuning::Tuning;
 
 #[allow(dead_code)]
 #[path = "../../tests/suite/oracles/formula.rs"]
 mod formula;
 #[path = "../../tests/suite/oracles/seeds.rs"]
 mod seeds;
+#[path = "../../tests/suite/oracles/thresholds.rs"]
+mod thresholds;
 
 use formula::RandomFormula;
 
@@ -51,27 +55,35 @@ fn always_wins(random: &RandomFormula, strategy: &Strategy, play: &[bool]) -> bo
     }
 }
 
+fn random_task(rng: &mut fastrand::Rng) -> Task {
+    Task {
+        meter: Meter::alone(&Default::default(), 0, Tuning::lowered(thresholds::picker(rng))),
+        certifies: rng.bool(),
+        backend: [Backend::Batsat, Backend::IncrementalCadical][rng.usize(..2)],
+    }
+}
+
+fn assert_right(random: &RandomFormula, strategy: &Strategy, task: &Task, method: &str) {
+    let (truth, (leader, block)) = (random.truth_after(&[]), random.blocks().remove(0));
+    let context = || format!("{method}, whole {}, {:?}\n{}", task.certifies, task.meter.tuning(), random.file().1);
+    assert_eq!(strategy.winner.is_exists(), truth, "{}", context());
+    let is_set = |&var: &i32| strategy.functions.get(&(var as Var)) == Some(&Lit::TRUE);
+    let opening: Vec<bool> = block.iter().map(is_set).collect();
+    assert!(leader != truth || random.truth_after(&opening) == truth, "{}", context());
+    assert!(!task.certifies || always_wins(random, strategy, &[]), "{}", context());
+}
+
 /// `run` gets the rules that are on: each alone, then a random set, then all.
 fn check_rules(rules: usize, run: impl Fn(&Qbf, &dyn Fn(usize) -> bool, &Task) -> Halting<Strategy>) {
     seeds::check(1000, |rng, size| {
         let random = RandomFormula::random(rng, size);
-        let (qbf, truth, (leader, block)) = (qbf_of(&random), random.truth_after(&[]), random.blocks().remove(0));
+        let (qbf, truth) = (qbf_of(&random), random.truth_after(&[]));
         for mask in (0..rules).map(|rule| 1 << rule).chain([rng.u32(..), u32::MAX]) {
-            let task = Task {
-                meter: Meter::alone(&Default::default(), 0),
-                certifies: rng.bool(),
-                backend: [Backend::Batsat, Backend::IncrementalCadical][rng.usize(..2)],
-            };
-            let strategy = match run(&qbf, &|rule| mask >> rule & 1 == 1, &task) {
-                Err(Halt::GaveUp) if task.certifies && !truth => continue,
-                outcome => outcome.unwrap(),
-            };
-            let context = format!("rules {mask:b}, whole {}\n{}", task.certifies, random.file().1);
-            assert_eq!(strategy.winner.is_exists(), truth, "{context}");
-            let is_set = |&var: &i32| strategy.functions.get(&(var as Var)) == Some(&Lit::TRUE);
-            let opening: Vec<bool> = block.iter().map(is_set).collect();
-            assert!(leader != truth || random.truth_after(&opening) == truth, "{context}");
-            assert!(!task.certifies || always_wins(&random, &strategy, &[]), "{context}");
+            let task = random_task(rng);
+            match run(&qbf, &|rule| mask >> rule & 1 == 1, &task) {
+                Err(Halt::GaveUp) if task.certifies && !truth => {}
+                outcome => assert_right(&random, &outcome.unwrap(), &task, &format!("rules {mask:b}")),
+            }
         }
     });
 }
@@ -92,4 +104,23 @@ fn circuit_rules_keep_the_winner_and_carry_strategies_back() {
         rules.miniscoping &= !task.certifies;
         on_simplified_circuit(Engine::Abstraction, qbf, rules, task)
     });
+}
+
+/// The portfolio would run them on other threads, where the uses of a technique cannot be counted.
+#[test]
+fn engines_are_right_past_their_thresholds() {
+    seeds::check(1500, |rng, size| {
+        let random = RandomFormula::random(rng, size);
+        for engine in [Engine::Abstraction, Engine::Expansion, Engine::Residual, Engine::Search] {
+            let mut task = random_task(rng);
+            // It alone has a whole strategy for every formula.
+            task.certifies &= engine == Engine::Abstraction;
+            let recipe = Recipe { preparation: Preparation::None, engine, backend: task.backend };
+            let strategy = recipe.decide(&qbf_of(&random), &Default::default(), &task).unwrap();
+            assert_right(&random, &strategy, &task, &recipe.to_string());
+        }
+    });
+    for technique in [Technique::IgnoredInnerBlocks, Technique::LearntStrategy, Technique::ForgottenConstraints] {
+        assert!(technique.uses() >= 5, "hardly reached: {technique:?}");
+    }
 }

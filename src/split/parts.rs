@@ -68,7 +68,7 @@ pub fn split(
     whole.qbf.prefix = whole.qbf.prefix.restricted(&whole.qbf.used());
     budget.announce("splitting".to_owned());
     let block = whole.qbf.prefix.first().map_or(&[][..], |block| &block.vars);
-    let cubes = split_into_cubes(&whole.qbf, block, most_parts, budget)?;
+    let cubes = split_into_cubes(&whole.qbf, block, most_parts, &translation.tuning, budget)?;
 
     let parent = folder.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let unwritable = |error: std::io::Error| Error::message(format!("cannot write {}: {error}", folder.display()));

@@ -22,6 +22,7 @@ use crate::naming::{Atoms, Naming};
 use crate::record::Record;
 use crate::report::{Error, Rendered, Report};
 use crate::source::{Diagnostic, Fallible, Sources, with_stack_for};
+use crate::tuning::Tuning;
 
 #[derive(Clone)]
 pub struct Translation {
@@ -41,6 +42,7 @@ pub struct Translation {
     pub grounding_time: Duration,
     pub sources: Sources,
     pub limits: Limits,
+    pub tuning: Tuning,
 }
 
 impl Translation {
@@ -95,6 +97,7 @@ impl Translation {
             grounding_time: Duration::ZERO,
             sources: loaded.sources.clone(),
             limits: loaded.limits,
+            tuning: loaded.tuning,
         }
     }
 }

@@ -84,7 +84,7 @@ fn verify_agrees_with_brute_force_on_certificates_and_their_mutants() {
         let random = RandomFormula::random(rng, size);
         let ((name, text), truth) = (random.file(), random.truth_after(&[]));
         let (formula, mut options, mut bytes) = (ground(name, &text), options(ENGINES[rng.usize(..8)], 1), Vec::new());
-        options.preprocess = rng.bool();
+        (options.preprocess, options.tuning) = (rng.bool(), random_tuning(rng));
         formula.certify(&options).unwrap().0.write(&mut bytes).unwrap();
         let original = Aiger::parse(&String::from_utf8(bytes).unwrap());
         assert_eq!(original.wins(&random, &[]), Some(true), "{options:?}\n{text}");

@@ -34,15 +34,12 @@ pub fn load(name: &str, text: &str) -> Problem {
     Input::new().text(name, text).load(&Budget::default()).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
-/// Loads a specification with each threshold at its default, at its least or near that, so that small inputs meet
-/// the code for large ones.
+pub fn random_tuning(rng: &mut fastrand::Rng) -> Tuning {
+    Tuning::lowered(crate::oracles::thresholds::picker(rng))
+}
+
 pub fn load_tuned(text: &str, rng: &mut fastrand::Rng) -> (Problem, Tuning) {
-    let lowered_in_four = rng.u8(..=4);
-    let tuning = Tuning::lowered(|range| match (rng.u8(..4) < lowered_in_four, rng.bool()) {
-        (false, _) => *range.end(),
-        (true, true) => *range.start(),
-        (true, false) => rng.u64(*range.start()..=*range.end().min(&8)),
-    });
+    let tuning = random_tuning(rng);
     let problem = Input::new().text("random.soq", text).tuning(tuning).load(&Budget::default());
     (problem.unwrap_or_else(|error| panic!("{error}\n{text}")), tuning)
 }

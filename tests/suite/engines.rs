@@ -20,7 +20,7 @@ fn each_engine_finds_the_winner_and_a_winning_first_move() {
         let formula = ground(name, &text);
         for (engine, preprocess) in ENGINES.into_iter().flat_map(|engine| [(engine, true), (engine, false)]) {
             let mut options = options(engine, 1);
-            (options.preprocess, options.threads) = (preprocess, rng.usize(1..=2));
+            (options.preprocess, options.threads, options.tuning) = (preprocess, rng.usize(1..=2), random_tuning(rng));
             let mut models = formula.solve(&options).unwrap();
             let model = models.next().map(Result::unwrap);
             assert_eq!(model.is_some(), truth, "{options:?}\n{text}");
@@ -40,7 +40,8 @@ fn enumeration_lists_each_winning_first_move_once() {
         let moves = (0..1 << block.len()).map(|bits| (0..block.len()).rev().map(|at| bits >> at & 1 == 1).collect());
         let expected: Vec<Vec<bool>> =
             moves.filter(|opening: &Vec<bool>| random.truth_after(opening) == leader).collect();
-        let (formula, options) = (ground(name, &text), options(ENGINES[rng.usize(..8)], 0));
+        let (formula, mut options) = (ground(name, &text), options(ENGINES[rng.usize(..8)], 0));
+        options.tuning = random_tuning(rng);
         let found = if leader { formula.solve(&options) } else { formula.counterexamples(&options) };
         let mut found: Vec<_> = found.unwrap().map(|model| values(&model.unwrap())).collect();
         found.sort();

@@ -14,13 +14,11 @@ use super::Program;
 use crate::connectives::Sign;
 use crate::data::{Cond, Domain, Expr, Query, Relation, Rule, Slot, Variable};
 use crate::technique::Technique;
-
-/// A rule with more alternatives than this is not factored. Listing them could take exponential time.
-const MOST_ALTERNATIVES: usize = 32;
+use crate::tuning::Tuning;
 
 impl Program {
     /// Its relations begin with those of the definitions. Nothing if the recursion has neither form.
-    pub fn focused(&self, column: usize, seeds: &Arc<Domain>) -> Option<Program> {
+    pub fn focused(&self, column: usize, seeds: &Arc<Domain>, tuning: &Tuning) -> Option<Program> {
         let narrow = |relation: &Arc<Relation>| {
             let mut sort = relation.sort.clone();
             *sort.get_mut(column)? = seeds.clone();
@@ -36,7 +34,7 @@ impl Program {
         let slot = self.rules.iter().fold(0, |end, rule| end.max(rule.body.frame_size));
         let factoring =
             Factoring { whole, answer, leads: &leads, column, seed: Variable { slot, domain: Some(seeds.clone()) } };
-        let rules = factoring.rules(&self.rules)?;
+        let rules = factoring.rules(&self.rules, tuning)?;
         Technique::FactoredInduction.note();
         Some(Program { relations: vec![answer.clone(), leads], rules, is_exact: self.is_exact })
     }
@@ -77,18 +75,20 @@ impl Alternative {
 }
 
 /// Nothing if a recursive call stands under `forall`.
-fn alternatives(cond: &Cond, whole: &Arc<Relation>) -> Option<Vec<Alternative>> {
+fn alternatives(cond: &Cond, whole: &Arc<Relation>, tuning: &Tuning) -> Option<Vec<Alternative>> {
     let all = match cond {
         _ if !cond.reads(whole) => vec![Alternative { rest: vec![cond.clone()], ..Alternative::default() }],
         Cond::Atom(Sign::Positive, _, args) => {
             vec![Alternative { calls: vec![args.clone()], ..Alternative::default() }]
         }
-        Cond::Or(parts) => parts.iter().map(|part| alternatives(part, whole)).collect::<Option<Vec<_>>>()?.concat(),
+        Cond::Or(parts) => {
+            parts.iter().map(|part| alternatives(part, whole, tuning)).collect::<Option<Vec<_>>>()?.concat()
+        }
         Cond::And(parts) => {
             let mut so_far = vec![Alternative::default()];
             for part in parts {
-                let (more, mut joined) = (alternatives(part, whole)?, Vec::new());
-                if so_far.len() * more.len() > MOST_ALTERNATIVES {
+                let (more, mut joined) = (alternatives(part, whole, tuning)?, Vec::new());
+                if so_far.len() * more.len() > tuning.most_alternatives {
                     return None;
                 }
                 for one in &so_far {
@@ -103,7 +103,7 @@ fn alternatives(cond: &Cond, whole: &Arc<Relation>) -> Option<Vec<Alternative>> 
             so_far
         }
         Cond::Exists(Sign::Positive, vars, body) => {
-            let mut inner = alternatives(body, whole)?;
+            let mut inner = alternatives(body, whole, tuning)?;
             for alternative in &mut inner {
                 alternative.vars.extend(vars.iter().cloned());
             }
@@ -174,7 +174,7 @@ impl Factoring<'_> {
         }
     }
 
-    fn rules(&self, originals: &[Rule]) -> Option<Vec<Rule>> {
+    fn rules(&self, originals: &[Rule], tuning: &Tuning) -> Option<Vec<Rule>> {
         let (column, seed) = (self.column, Expr::Slot(self.seed.slot));
         let start = self.rule(originals.first()?, LEADS, vec![seed.clone(); 2], &[], Cond::TRUE);
         let (mut rules, mut reversed) = (vec![start], Vec::new());
@@ -185,7 +185,7 @@ impl Factoring<'_> {
             let from_seed =
                 |args: &[Expr]| [&args[..column], std::slice::from_ref(&seed), &args[column + 1..]].concat();
             let leads_to = |var: &Variable| Cond::holds(self.leads, vec![seed.clone(), Expr::Slot(var.slot)]);
-            for alternative in alternatives(&original.body.cond, self.whole)? {
+            for alternative in alternatives(&original.body.cond, self.whole, tuning)? {
                 let rule = |target: usize, args: Vec<Expr>, vars: &[Variable], premise: Cond| {
                     let cond = Cond::all([premise].into_iter().chain(alternative.rest.iter().cloned()));
                     self.rule(original, target, args, &[vars, &alternative.vars].concat(), cond)

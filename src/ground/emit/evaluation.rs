@@ -95,7 +95,7 @@ impl Emitter<'_> {
                 continue;
             }
             let seeds = Arc::new(Domain::list("", focus.seeds.iter().copied(), self.setting.universe));
-            if let Some(focused) = whole.focused(focus.column, &seeds) {
+            if let Some(focused) = whole.focused(focus.column, &seeds, self.setting.tuning) {
                 Technique::SlicedInduction.note();
                 self.evaluate(&focused)?;
                 self.store.add_slice(application, focus, &focused.relations[own]);

@@ -16,9 +16,7 @@ use crate::solve::meter::Halting;
 use crate::solve::oracle::{Oracle, Reading};
 
 use crate::solve::strategy::{GuardedMove, Owners, Strategy};
-
-/// Up to this many blocks times gates, each solver also sees the inner blocks, as if they were on its side.
-const LARGEST_LOOKAHEAD: usize = 3_000_000;
+use crate::technique::Technique;
 
 pub struct Abstraction {
     circuit: Circuit,
@@ -101,7 +99,10 @@ impl Abstraction {
 
     /// Adds a clause to a block's solver, which starts with its player's goal.
     fn require(&mut self, level: usize, clause: &[Lit]) {
-        let looks_ahead = self.levels.len() * self.circuit.size() <= LARGEST_LOOKAHEAD;
+        let looks_ahead = self.levels.len() * self.circuit.size() <= self.task.meter.tuning().largest_lookahead;
+        if !looks_ahead {
+            Technique::IgnoredInnerBlocks.note();
+        }
         let read = |var: Var| match level as u32 {
             level if self.highest[var as usize] < level => Reading::Given,
             level if self.lowest[var as usize] > level && !looks_ahead => Reading::Ignored,

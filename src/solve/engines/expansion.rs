@@ -14,8 +14,8 @@ use crate::solve::oracle::{Oracle, Reading};
 
 use crate::solve::strategy::{GuardedMove, Owners, Strategy};
 use crate::source::deeper;
+use crate::technique::Technique;
 
-const SAMPLES_PER_LESSON: usize = 64;
 const BYTES_PER_SOLVER: usize = 40_000;
 
 pub struct Expansion {
@@ -182,7 +182,8 @@ impl Board {
         }
         subgame.samples.push(Sample { features: subgame.features.iter().map(value).collect(), played });
         let mut work = subgame.features.len();
-        if subgame.samples.len() == SAMPLES_PER_LESSON {
+        if subgame.samples.len() == self.task.meter.tuning().samples_per_lesson {
+            Technique::LearntStrategy.note();
             work +=
                 learn(&mut self.circuit, &subgame.features, &std::mem::take(&mut subgame.samples), &mut subgame.learnt);
             answers.push(subgame.learnt.clone());

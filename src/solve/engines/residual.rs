@@ -15,7 +15,7 @@ use crate::solve::sat::Backend;
 use crate::solve::strategy::{Owners, Strategy};
 use crate::source::deeper;
 
-/// A larger block is played as several moves.
+/// The largest values of the thresholds `widest_move` and `most_table_variables`.
 const WIDEST_MOVE: usize = 6;
 const TABLE_VARIABLES: usize = 10;
 const TABLE_WORDS: usize = 1 << (TABLE_VARIABLES - 6);
@@ -53,6 +53,8 @@ enum Turn {
 }
 
 pub fn decide(qbf: &Qbf, task: &Task) -> Halting<Strategy> {
+    let tuning = task.meter.tuning();
+    assert!(tuning.widest_move <= WIDEST_MOVE && tuning.most_table_variables <= TABLE_VARIABLES);
     let game = Game::new(qbf);
     let mut workspace = Workspace::default();
     let start = Residue::new(&game.circuit, game.root, &game.prefix, &mut workspace);
@@ -104,14 +106,13 @@ impl Search<'_> {
         if !forced.is_empty() {
             return Turn::Forced(forced);
         }
-        if count > WIDEST_MOVE && (1..=count).all(|node| self.owner(position, node) == player) {
+        let widest = self.task.meter.tuning().widest_move;
+        if count > widest && (1..=count).all(|node| self.owner(position, node) == player) {
             return Turn::Alone(player);
         }
         Turn::Choice(
             player,
-            (1..=count.min(WIDEST_MOVE))
-                .take_while(|&node| self.level(position, node) == self.level(position, 1))
-                .count(),
+            (1..=count.min(widest)).take_while(|&node| self.level(position, node) == self.level(position, 1)).count(),
         )
     }
 
@@ -124,7 +125,7 @@ impl Search<'_> {
         if position.root.is_constant() {
             return Ok(position.root == Lit::TRUE);
         }
-        if position.vars.len() <= TABLE_VARIABLES + 1 {
+        if position.vars.len() <= self.task.meter.tuning().most_table_variables + 1 {
             self.task.meter.tick(position.size() / 3)?;
             return Ok(self.truth_by_table(position));
         }

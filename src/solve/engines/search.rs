@@ -9,6 +9,7 @@ use crate::circuit::{Lit, Qbf, Quantifier, Var};
 use crate::solve::engine::{Game, Task, conjuncts, node_levels};
 use crate::solve::meter::Halting;
 use crate::solve::strategy::Strategy;
+use crate::technique::Technique;
 
 const NO_REASON: u32 = u32::MAX;
 
@@ -56,16 +57,18 @@ struct Search {
 pub fn decide(qbf: &Qbf, task: &Task) -> Halting<Strategy> {
     let game = Game::new(qbf);
     let (mut search, mut falsified) = Search::new(&game);
-    let (mut next_restart, mut most_learnt) = (100, 4000);
+    let tuning = task.meter.tuning();
+    let (mut next_restart, mut most_learnt) = (tuning.conflicts_per_restart, tuning.first_most_learnt);
     loop {
         task.meter.tick(std::mem::take(&mut search.work) + 10)?;
         let Some(conflict) = falsified.take().or_else(|| search.propagate()) else {
             if search.conflicts >= next_restart {
-                next_restart = search.conflicts + 100 + search.conflicts.isqrt();
+                next_restart = search.conflicts + tuning.conflicts_per_restart + search.conflicts.isqrt();
                 search.backtrack(0);
             }
             if search.learnt > most_learnt {
-                most_learnt += 500;
+                Technique::ForgottenConstraints.note();
+                most_learnt += tuning.more_learnt;
                 search.forget();
                 task.meter
                     .require_memory(search.constraints.iter().map(|constraint| 4 * constraint.lits.len() + 80).sum())?;

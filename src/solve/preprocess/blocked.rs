@@ -12,15 +12,11 @@ use super::trail::Step;
 use crate::circuit::Lit;
 use crate::solve::meter::Halting;
 
-const MOST_PARTNERS: usize = 100;
-const LONGEST_CLAUSE: usize = 100;
-const MOST_HIDDEN_WORK: usize = 400;
-
 impl Clausal {
     pub(super) fn remove_blocked(&mut self) -> Halting<()> {
         for id in (0..self.clauses.len() as ClauseId).rev() {
             let own = self.lits(id).len();
-            if !(2..=LONGEST_CLAUSE).contains(&own) || self.is_false {
+            if !(2..=self.meter.tuning().longest_blocked_clause).contains(&own) || self.is_false {
                 continue;
             }
             let mut lits = self.lits(id).to_vec();
@@ -58,7 +54,7 @@ impl Clausal {
 
     /// Whether `lit` is blocked in the marked clause.
     fn is_blocked(&mut self, lit: Lit, work: &mut usize) -> bool {
-        if self.count(!lit) > MOST_PARTNERS {
+        if self.count(!lit) > self.meter.tuning().most_blocking_partners {
             return false;
         }
         self.with(!lit);
@@ -72,12 +68,16 @@ impl Clausal {
 
     /// Extends the marked clause by unit propagation on its negation. Says whether that ends in a conflict.
     fn add_hidden_literals(&mut self, id: ClauseId, lits: &mut Vec<Lit>, work: &mut usize) -> bool {
-        let (mut next, limit) = (0, *work + MOST_HIDDEN_WORK);
+        let (mut next, limit) = (0, *work + self.meter.tuning().hidden_literal_work);
         while *work < limit
             && let Some(&lit) = lits.get(next)
         {
             next += 1;
-            for &other in self.occurrences[lit.code()].iter().take(MOST_PARTNERS).filter(|&&other| other != id) {
+            for &other in self.occurrences[lit.code()]
+                .iter()
+                .take(self.meter.tuning().most_blocking_partners)
+                .filter(|&&other| other != id)
+            {
                 *work += 2;
                 let clause = &self.clauses[other as usize].lits;
                 let mut open = clause.iter().filter(|lit| !self.marks[lit.code()]);

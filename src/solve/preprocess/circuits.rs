@@ -61,13 +61,12 @@ struct Simplifier<'a> {
 }
 
 pub fn simplify_circuit(qbf: &Qbf, rules: CircuitRules, meter: &Meter) -> Halting<Simplified> {
-    const MOST_ROUNDS: usize = 12;
     let Game { circuit, root, prefix } = Game::new(qbf);
     let mut simplifier = Simplifier { circuit, root, owners: Owners::new(&prefix), prefix, rounds: Vec::new(), meter };
     // Definitions go first, because a constant would cut the patterns of the gates that it meets.
-    for round in 0..MOST_ROUNDS {
+    for round in 0..meter.tuning().most_circuit_rounds {
         let before = simplifier.rounds.len();
-        if rules.definitions && round < 3 {
+        if rules.definitions && round < meter.tuning().definition_rounds {
             simplifier.substitute_definitions(if rules.one_sided && round == 0 { Sides::One } else { Sides::Both })?;
         }
         simplifier.substitute_constants(rules)?;

@@ -236,7 +236,6 @@ impl Clausal {
 
     /// Applies every rule but expansion until they stop paying.
     pub fn simplify(&mut self) -> Halting<()> {
-        const MOST_ROUNDS: usize = 30;
         type Rule = fn(&mut Clausal) -> Halting<()>;
         let ClauseRules {
             pure_literals,
@@ -255,8 +254,8 @@ impl Clausal {
             (elimination, Clausal::eliminate_variables),
             (subsumption, Clausal::subsume),
         ];
-        for _ in 0..MOST_ROUNDS {
-            let before = (self.literals, self.active().len());
+        for _ in 0..self.meter.tuning().most_clause_rounds {
+            let (literals, variables) = (self.literals, self.active().len());
             for (_, rule) in rules.iter().filter(|rule| rule.0) {
                 self.meter.tick(self.levels.len())?;
                 if self.propagate()? {
@@ -265,7 +264,9 @@ impl Clausal {
             }
             self.propagate()?;
             self.close_gaps();
-            if self.is_false || (200 * self.literals >= 199 * before.0 && 200 * self.active().len() >= 199 * before.1) {
+            let parts = self.meter.tuning().least_round_gain;
+            let has_shrunk = |before: usize, after: usize| parts * after < (parts - 1) * before;
+            if self.is_false || !(has_shrunk(literals, self.literals) || has_shrunk(variables, self.active().len())) {
                 break;
             }
         }

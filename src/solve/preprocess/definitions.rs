@@ -8,7 +8,6 @@ use crate::circuit::{Circuit, Lit, Var};
 use crate::solve::meter::{Halting, Meter};
 
 const MOST_TABLE_INPUTS: usize = 5;
-const MOST_TABLE_CLAUSES: usize = 40;
 
 #[derive(Clone, Debug)]
 pub struct Definition {
@@ -105,7 +104,6 @@ impl<'a> Finder<'a> {
     }
 
     fn conjunctions(&self, lit: Lit) -> Vec<Definition> {
-        const MOST: usize = 4;
         let partner = |&at: &usize| {
             if let &[a, b] = self.clauses[at].as_slice() { Some((if a == !lit { b } else { a }, at)) } else { None }
         };
@@ -126,7 +124,7 @@ impl<'a> Finder<'a> {
                 implied: vec![long],
             })
         };
-        self.occurrences[lit.code()].iter().filter_map(definition).take(MOST).collect()
+        self.occurrences[lit.code()].iter().filter_map(definition).take(self.meter.tuning().most_conjunctions).collect()
     }
 
     /// Tries the variables of each two short clauses as inputs, and tests by truth table whether they fix `lit`.
@@ -139,7 +137,7 @@ impl<'a> Finder<'a> {
                 .iter()
                 .copied()
                 .filter(is_short)
-                .take(MOST_TABLE_CLAUSES)
+                .take(self.meter.tuning().most_table_clauses)
                 .collect::<Vec<usize>>()
         });
         let others = |at: usize| self.clauses[at].iter().filter(|other| other.var() != lit.var());
@@ -178,7 +176,7 @@ impl<'a> Finder<'a> {
                 implied: if needed & forbidden == 0 { implied } else { Vec::new() },
             })
         };
-        Ok(supports.iter().filter_map(definition).take(6).collect())
+        Ok(supports.iter().filter_map(definition).take(self.meter.tuning().most_tables).collect())
     }
 
     fn accept(&mut self, definition: Definition, sides: Sides) {
@@ -260,7 +258,6 @@ impl<'a> Finder<'a> {
 
     /// Errs on the side of yes, to stay cheap.
     fn would_depend_on_itself(&self, definition: &Definition) -> Halting<bool> {
-        const MOST_VISITS: usize = 2000;
         if !self.is_input[definition.lit.code()] {
             return Ok(false);
         }
@@ -268,7 +265,7 @@ impl<'a> Finder<'a> {
         let mut seen = hashbrown::HashSet::new();
         while let Some(lit) = pending.pop() {
             self.meter.tick(3)?;
-            if lit.var() == definition.lit.var() || seen.len() > MOST_VISITS {
+            if lit.var() == definition.lit.var() || seen.len() > self.meter.tuning().most_cycle_visits {
                 return Ok(true);
             }
             // A two-sided definition has inputs of both signs only, and so cannot lead here.

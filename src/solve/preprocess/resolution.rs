@@ -6,11 +6,6 @@ use super::trail::Step;
 use crate::circuit::{Lit, normalise};
 use crate::solve::meter::Halting;
 
-const MOST_PAIRS: usize = 2500;
-const LONGEST_RESOLVENT: usize = 60;
-/// A few more clauses are a fair price for one variable less.
-const SPARE_CLAUSES: usize = 8;
-
 impl Clausal {
     pub(super) fn eliminate_variables(&mut self) -> Halting<()> {
         let mut candidates: Vec<Lit> =
@@ -19,14 +14,14 @@ impl Clausal {
         for lit in candidates {
             self.is_touched[lit.index()] = false;
             if !self.propagate()?
-                || self.count(lit) * self.count(!lit) > MOST_PAIRS
+                || self.count(lit) * self.count(!lit) > self.meter.tuning().most_resolved_pairs
                 || !self.is_innermost_in_its_clauses(lit)
             {
                 continue;
             }
-            let spare = if self.level(lit) == 0 { 0 } else { SPARE_CLAUSES };
+            let spare = if self.level(lit) == 0 { 0 } else { self.meter.tuning().spare_clauses };
             if let Some(resolvents) =
-                self.resolvents(lit, self.count(lit) + self.count(!lit) + spare, LONGEST_RESOLVENT)?
+                self.resolvents(lit, self.count(lit) + self.count(!lit) + spare, self.meter.tuning().longest_resolvent)?
             {
                 self.eliminate(lit, resolvents);
                 self.subsume_if_allowed()?;

@@ -4,8 +4,6 @@ use super::clausal::{Clausal, ClauseId};
 use crate::circuit::Lit;
 use crate::solve::meter::Halting;
 
-const LONGEST_LIST: usize = 2000;
-
 /// What a smaller clause makes needless in a larger one.
 enum Needless {
     Clause,
@@ -19,7 +17,9 @@ impl Clausal {
             let id = self.first_fresh as ClauseId;
             self.first_fresh += 1;
             let rarest = self.lits(id).iter().copied().min_by_key(|&lit| self.count(lit) + self.count(!lit));
-            let Some(rarest) = rarest.filter(|&lit| self.count(lit) + self.count(!lit) <= LONGEST_LIST) else {
+            let Some(rarest) = rarest
+                .filter(|&lit| self.count(lit) + self.count(!lit) <= self.meter.tuning().most_subsumption_partners)
+            else {
                 continue;
             };
             let others = [self.with(rarest).to_vec(), self.with(!rarest).to_vec()].concat();

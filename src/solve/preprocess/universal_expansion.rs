@@ -8,11 +8,6 @@ use super::trail::Step;
 use crate::circuit::{Lit, Var};
 use crate::solve::meter::Halting;
 
-/// The formula may grow to this many times its size, or to this many literals, if that removes whole blocks.
-const GROWTH: usize = 2;
-const ALWAYS_AFFORDABLE: usize = 400_000;
-const CHEAP: usize = 300;
-
 pub struct Expansion {
     universal: Lit,
     /// The literals that it adds, at most.
@@ -25,19 +20,22 @@ impl Clausal {
     /// Simplifies, and expands for as long as that is cheap or promises to remove a block.
     pub fn simplify_and_expand(&mut self) -> Halting<()> {
         self.simplify()?;
-        let (limit, mut simplified_size) = (GROWTH * self.size(), self.size());
+        let (limit, mut simplified_size) = (self.meter.tuning().expansion_growth * self.size(), self.size());
         while let Some(expansion) = self.cheapest_expansion()?
             && self.rules.expansion
         {
             let is_outermost = self.is_led_by_forall
                 && self.active().into_iter().all(|lit| self.level(lit) >= self.level(expansion.universal));
-            let removes_block = expansion.block_size < 16
-                && self.size() + (expansion.cost << expansion.block_size) <= ALWAYS_AFFORDABLE;
-            if is_outermost || !(removes_block || (expansion.cost <= CHEAP && self.size() < limit)) {
+            let removes_block = expansion.block_size <= self.meter.tuning().largest_expanded_block
+                && self.size() + (expansion.cost << expansion.block_size) <= self.meter.tuning().affordable_expansion;
+            if is_outermost
+                || !(removes_block || (expansion.cost <= self.meter.tuning().cheap_expansion && self.size() < limit))
+            {
                 break;
             }
             self.expand(expansion)?;
-            if removes_block || 10 * self.size() > 11 * simplified_size {
+            let growth = self.size().saturating_sub(simplified_size);
+            if removes_block || growth * self.meter.tuning().resimplified_growth > simplified_size {
                 self.simplify()?;
                 simplified_size = self.size();
             }

@@ -5,3 +5,4 @@ pub mod meaning;
 pub mod seeds;
 pub mod sentences;
 pub mod specification;
+pub mod thresholds;
