@@ -5,6 +5,20 @@ use std::collections::VecDeque;
 use super::{Circuit, Lit};
 use crate::connectives::Sign;
 
+/// A term of a sum: its weight where the literal is true, and else 0.
+#[derive(Clone, Copy, Debug)]
+pub struct Weighted {
+    pub lit: Lit,
+    pub weight: i128,
+}
+
+/// A value that is taken only where a literal is true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Provided<T> {
+    pub value: T,
+    pub when: Lit,
+}
+
 /// Least significant bit first; the last is the sign. Callers keep `low` and `high` within 64 bits before they
 /// multiply, so that the ranges fit `i128`.
 #[derive(Clone, Debug)]
@@ -48,26 +62,28 @@ impl Bits {
     }
 
     /// The value of the true case, or 0. At most one case may be true.
-    pub fn select(circuit: &mut Circuit, cases: &[(Lit, Bits)]) -> Bits {
-        let low = cases.iter().map(|(_, value)| value.low).min().expect("there is a case");
-        let high = cases.iter().map(|(_, value)| value.high).max().expect("there is a case");
+    pub fn select(circuit: &mut Circuit, cases: &[Provided<Bits>]) -> Bits {
+        let low = cases.iter().map(|case| case.value.low).min().expect("there is a case");
+        let high = cases.iter().map(|case| case.value.high).max().expect("there is a case");
         Bits::from_fn(low, high, |position| {
             let mut ways: Vec<Lit> =
-                cases.iter().map(|(when, value)| circuit.and(*when, value.bit(position))).collect();
+                cases.iter().map(|case| circuit.and(case.when, case.value.bit(position))).collect();
             circuit.or_of(&mut ways)
         })
     }
 
     /// `constant` plus the weights of the true literals, by a network of full adders.
-    pub fn weighted_sum(circuit: &mut Circuit, terms: &[(Lit, i128)], constant: i128) -> Bits {
-        let low = constant + terms.iter().map(|term| term.1.min(0)).sum::<i128>();
-        let high = constant + terms.iter().map(|term| term.1.max(0)).sum::<i128>();
+    pub fn weighted_sum(circuit: &mut Circuit, terms: &[Weighted], constant: i128) -> Bits {
+        let low = constant + terms.iter().map(|term| term.weight.min(0)).sum::<i128>();
+        let high = constant + terms.iter().map(|term| term.weight.max(0)).sum::<i128>();
         let mut columns = vec![VecDeque::new(); width_of(low, high) + 1];
-        for (lit, weight) in
-            terms.iter().map(|&(lit, weight)| (lit.signed(weight > 0), weight.abs())).chain([(Lit::TRUE, low)])
-        {
-            for (_, column) in columns.iter_mut().enumerate().filter(|(position, _)| bit_of(weight, *position)) {
-                column.push_back(lit);
+        let unsigned =
+            terms.iter().map(|term| Weighted { lit: term.lit.signed(term.weight > 0), weight: term.weight.abs() });
+        for Weighted { lit, weight } in unsigned.chain([Weighted { lit: Lit::TRUE, weight: low }]) {
+            for (position, column) in columns.iter_mut().enumerate() {
+                if bit_of(weight, position) {
+                    column.push_back(lit);
+                }
             }
         }
         Bits::from_fn(low, high, |position| {

@@ -1,29 +1,29 @@
 //! Counting circuits. They are functions of their inputs, with no variables, so they are right under any quantifier.
 
-use super::{Bits, Circuit, Lit};
+use super::{Bits, Circuit, Lit, Weighted};
 use crate::technique::Technique;
 use crate::tuning::Tuning;
 
 impl Circuit {
     /// Whether the weights of the true literals add up to `bound` or more.
-    pub fn at_least(&mut self, terms: &[(Lit, i128)], mut bound: i128, tuning: &Tuning) -> Lit {
-        let mut positive: Vec<(Lit, i128)> = Vec::with_capacity(terms.len());
-        for &(lit, weight) in terms {
+    pub fn at_least(&mut self, terms: &[Weighted], mut bound: i128, tuning: &Tuning) -> Lit {
+        let mut positive: Vec<Weighted> = Vec::with_capacity(terms.len());
+        for &Weighted { lit, weight } in terms {
             let lit = lit.signed(weight > 0);
             bound -= weight.min(0);
             match lit {
                 Lit::TRUE => bound -= weight.abs(),
                 Lit::FALSE => {}
-                _ if weight != 0 => positive.push((lit, weight.abs())),
+                _ if weight != 0 => positive.push(Weighted { lit, weight: weight.abs() }),
                 _ => {}
             }
         }
-        if bound <= 0 || bound > positive.iter().map(|term| term.1).sum() {
+        if bound <= 0 || bound > positive.iter().map(|term| term.weight).sum() {
             return Lit::constant(bound <= 0);
         }
-        let unit = positive[0].1.min(bound);
-        if positive.iter().all(|term| term.1.min(bound) == unit) {
-            let lits: Vec<Lit> = positive.iter().map(|term| term.0).collect();
+        let unit = positive[0].weight.min(bound);
+        if positive.iter().all(|term| term.weight.min(bound) == unit) {
+            let lits: Vec<Lit> = positive.iter().map(|term| term.lit).collect();
             if let Some(reached) = self.count_reaches(&lits, ((bound + unit - 1) / unit) as usize, tuning) {
                 return reached;
             }

@@ -12,7 +12,7 @@ mod rename;
 mod tree;
 
 pub use crate::connectives::Quantifier;
-pub use arithmetic::Bits;
+pub use arithmetic::{Bits, Provided, Weighted};
 pub use clauses::{Clauses, normalise};
 pub use cnf::{Cnf, to_cnf};
 pub use factory::{Circuit, Group, Node};

@@ -1,7 +1,7 @@
 //! Atoms, cells and calls whose arguments are not all known: one case for each combination of their values.
 
 use super::Emitter;
-use crate::circuit::Lit;
+use crate::circuit::{Lit, Provided};
 use crate::data::{Relation, Sort, Tuple, Value};
 use crate::ground::encode::{Case, Operand};
 use crate::ground::store::InstanceId;
@@ -118,7 +118,7 @@ impl<'a> Emitter<'a> {
         self.each_combination(&combinations, &mut Tuple::new(), Lit::TRUE, &mut |emitter, row, when| {
             match emitter.cell_at(id, row)? {
                 Operand::Undefined => is_total = false,
-                result => results.push((when, result)),
+                value => results.push(Provided { value, when }),
             }
             Ok(())
         })?;

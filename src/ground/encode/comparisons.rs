@@ -1,7 +1,7 @@
 //! Compares terms. A comparison with an undefined side is false.
 
 use super::{Case, Cases, Encoder, Operand, WeightedSum};
-use crate::circuit::Lit;
+use crate::circuit::{Lit, Provided};
 use crate::data::{Comparison, Operator, Value};
 use crate::source::Span;
 
@@ -217,8 +217,9 @@ impl Encoder<'_> {
     }
 
     /// The integers of some cases in ascending order, each with its condition.
-    pub(super) fn ascending(&self, options: &[Case]) -> Vec<(i128, Lit)> {
-        let mut sorted: Vec<(i128, Lit)> = options.iter().map(|case| (self.integer(case.value), case.when)).collect();
+    pub(super) fn ascending(&self, options: &[Case]) -> Vec<Provided<i128>> {
+        let as_integer = |case: &Case| Provided { value: self.integer(case.value), when: case.when };
+        let mut sorted: Vec<Provided<i128>> = options.iter().map(as_integer).collect();
         sorted.sort_unstable();
         sorted
     }
@@ -226,17 +227,16 @@ impl Encoder<'_> {
     /// Walks up the right side with a ladder of gates that say "the left side is below this".
     fn less_by_cases(&mut self, left: &[Case], right: &[Case]) -> Lit {
         let (left, right) = (self.ascending(left), self.ascending(right));
-        let ((greatest_left, _), (least_right, _)) = (left[left.len() - 1], right[0]);
-        if greatest_left < least_right {
+        if left[left.len() - 1].value < right[0].value {
             return Lit::TRUE;
         }
         let (mut passed, mut below, mut ways) = (0, Lit::FALSE, Vec::new());
-        for (bound, when) in right {
-            let reached = left.partition_point(|&(integer, _)| integer < bound);
+        for Provided { value: bound, when } in right {
+            let reached = left.partition_point(|case| case.value < bound);
             below = if reached == left.len() {
                 Lit::TRUE
             } else {
-                self.circuit.any(left[passed..reached].iter().map(|&(_, when)| when).chain([below]))
+                self.circuit.any(left[passed..reached].iter().map(|case| case.when).chain([below]))
             };
             passed = reached;
             ways.push(self.circuit.and(when, below));

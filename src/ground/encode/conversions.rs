@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::operand::Interval;
 use super::{Case, Cases, Encoder, Operand, WeightedSum};
-use crate::circuit::{Bits, Lit};
+use crate::circuit::{Bits, Lit, Provided, Weighted};
 use crate::data::{Domain, Value};
 use crate::source::{Fallible, Span};
 
@@ -53,8 +53,9 @@ impl Encoder<'_> {
                 bits.narrowed(sum.range.low, sum.range.high)
             }
             Operand::Cases(cases) => {
-                let options: Vec<(Lit, Bits)> =
-                    cases.options.iter().map(|case| (case.when, Bits::constant(self.integer(case.value)))).collect();
+                let as_bits =
+                    |case: &Case| Provided { value: Bits::constant(self.integer(case.value)), when: case.when };
+                let options: Vec<Provided<Bits>> = cases.options.iter().map(as_bits).collect();
                 Bits::select(self.circuit, &options)
             }
             // It is defined nowhere, so any number will do.
@@ -96,7 +97,7 @@ impl Encoder<'_> {
         let (counts, weight) = (self.circuit.and(counts, weight.defined()), self.sum_of(weight));
         let range = sum.range.plus(weight.range.only_if(counts));
         sum.add(counts, weight.constant);
-        for &(lit, share) in &weight.terms {
+        for &Weighted { lit, weight: share } in &weight.terms {
             sum.add(self.circuit.and(counts, lit), share);
         }
         sum.range = range;
@@ -178,18 +179,21 @@ impl Encoder<'_> {
     }
 
     /// The one of `results` whose condition holds. Those exclude each other, and each result is defined everywhere.
-    pub fn select(&mut self, results: &[(Lit, Operand)], defined: Option<Lit>) -> Fallible<Operand> {
-        if let [(Lit::TRUE, only)] = results {
-            return Ok(only.clone());
+    pub fn select(&mut self, results: &[Provided<Operand>], defined: Option<Lit>) -> Fallible<Operand> {
+        if let [Provided { value, when: Lit::TRUE }] = results {
+            return Ok(value.clone());
         }
-        if results.iter().any(|(_, result)| matches!(result, Operand::Bits { .. })) {
-            let defined = defined.unwrap_or_else(|| self.circuit.any(results.iter().map(|(when, _)| *when)));
-            let numbers: Vec<(Lit, Bits)> =
-                results.iter().map(|(when, result)| (*when, (*self.bits_of(result)).clone())).collect();
+        if results.iter().any(|result| matches!(result.value, Operand::Bits { .. })) {
+            let defined = defined.unwrap_or_else(|| self.circuit.any(results.iter().map(|result| result.when)));
+            let as_bits = |result: &Provided<Operand>| Provided {
+                value: (*self.bits_of(&result.value)).clone(),
+                when: result.when,
+            };
+            let numbers: Vec<Provided<Bits>> = results.iter().map(as_bits).collect();
             return Ok(Operand::Bits { bits: Rc::new(Bits::select(self.circuit, &numbers)), defined });
         }
         let mut options = Vec::new();
-        for (when, result) in results {
+        for Provided { value: result, when } in results {
             self.expect_size(0)?;
             for case in result.options().expect("a function's value is a number or has cases").iter() {
                 options.push(Case { value: case.value, when: self.circuit.and(*when, case.when) });

@@ -61,21 +61,20 @@ impl Encoder<'_> {
             Operand::Cases(cases) => {
                 let (options, mut reached) = (self.ascending(&cases.options), Lit::FALSE);
                 for pair in options.windows(2).rev() {
-                    let ((lower, _), (higher, when)) = (pair[0], pair[1]);
-                    reached = self.circuit.or(reached, when);
-                    penalties.push(Penalty { lit: reached, weight: higher - lower });
+                    let (lower, higher) = (pair[0], pair[1]);
+                    reached = self.circuit.or(reached, higher.when);
+                    penalties.push(Penalty { lit: reached, weight: higher.value - lower.value });
                 }
-                let (least, _) = options[0];
-                least
+                options[0].value
             }
             Operand::Sum { sum, .. }
                 if Circuit::suits_unary(sum.terms.len(), tuning)
-                    && sum.terms.windows(2).all(|pair| pair[0].1.abs() == pair[1].1.abs()) =>
+                    && sum.terms.windows(2).all(|pair| pair[0].weight.abs() == pair[1].weight.abs()) =>
             {
-                let lits: Vec<Lit> = sum.terms.iter().map(|&(lit, weight)| lit.signed(weight > 0)).collect();
+                let lits: Vec<Lit> = sum.terms.iter().map(|term| term.lit.signed(term.weight > 0)).collect();
                 let sorted = self.circuit.sorted(&lits, lits.len(), tuning);
-                for (lit, (_, weight)) in sorted.into_iter().rev().zip(&sum.terms) {
-                    penalties.push(Penalty { lit, weight: weight.abs() });
+                for (lit, term) in sorted.into_iter().rev().zip(&sum.terms) {
+                    penalties.push(Penalty { lit, weight: term.weight.abs() });
                 }
                 sum.loose_range().low
             }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use crate::circuit::{Bits, Lit};
+use crate::circuit::{Bits, Lit, Weighted};
 use crate::data::Value;
 use crate::source::Span;
 
@@ -40,8 +40,7 @@ pub struct Cases {
 #[derive(Clone, Debug, Default)]
 pub struct WeightedSum {
     pub constant: i128,
-    /// Literals with their weights.
-    pub terms: Vec<(Lit, i128)>,
+    pub terms: Vec<Weighted>,
     /// Its values wherever it is defined. That is narrower than the weights alone suggest where the literals depend on
     /// each other, as the bits of a number and the cases of a term do.
     pub range: Interval,
@@ -92,14 +91,14 @@ impl WeightedSum {
         if lit == Lit::TRUE {
             self.constant += weight;
         } else if lit != Lit::FALSE && weight != 0 {
-            self.terms.push((lit, weight));
+            self.terms.push(Weighted { lit, weight });
         }
     }
 
     pub fn add_scaled(&mut self, other: &WeightedSum, factor: i128) {
         let range = self.range.plus(other.range.times(factor));
         self.constant += other.constant * factor;
-        for &(lit, weight) in &other.terms {
+        for &Weighted { lit, weight } in &other.terms {
             self.add(lit, weight * factor);
         }
         self.range = range;
@@ -107,7 +106,7 @@ impl WeightedSum {
 
     /// Its values if its literals were independent.
     pub fn loose_range(&self) -> Interval {
-        let widen = |range: Interval, &(lit, weight): &(Lit, i128)| range.plus(Interval::point(weight).only_if(lit));
+        let widen = |range: Interval, term: &Weighted| range.plus(Interval::point(term.weight).only_if(term.lit));
         self.terms.iter().fold(Interval::point(self.constant), widen)
     }
 }
