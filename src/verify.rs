@@ -14,6 +14,27 @@ pub struct Challenge {
     pub images: Vec<Lit>,
 }
 
+/// A node of a strategy's graph.
+#[derive(Clone, Copy)]
+struct Function {
+    lit: Lit,
+    /// The latest of the loser's variables under it.
+    latest: Option<Input>,
+}
+
+/// They are ordered as the prefix has them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Input {
+    level: u32,
+    var: Var,
+}
+
+/// What a literal of the graph stands for.
+fn read(nodes: &[Function], code: u32) -> Function {
+    let node = nodes[code as usize / 2];
+    Function { lit: node.lit.signed(code.is_multiple_of(2)), ..node }
+}
+
 /// The truth value that a strategy says its formula has.
 pub fn claim(aiger: &Aiger) -> Result<bool, String> {
     match aiger.outputs.last() {
@@ -38,32 +59,28 @@ pub fn challenge(qbf: &Qbf, names: &[String], aiger: &Aiger) -> Result<Challenge
         images[var as usize] = circuit.variable(0);
         prefix.push(Quantifier::Exists, [images[var as usize].var()]);
     }
-    // Each node of the graph as a literal, with the latest of the loser's variables under it.
-    let mut nodes: Vec<(Lit, Option<(u32, Var)>)> = vec![(Lit::FALSE, None)];
+    let mut nodes = vec![Function { lit: Lit::FALSE, latest: None }];
     for name in &aiger.inputs {
         let var = variable(name, winner.opposite())?;
-        nodes.push((images[var as usize], Some((levels[var as usize], var))));
+        nodes.push(Function { lit: images[var as usize], latest: Some(Input { level: levels[var as usize], var }) });
     }
-    let read = |nodes: &[(Lit, Option<(u32, Var)>)], code: u32| {
-        (nodes[code as usize / 2].0.signed(code.is_multiple_of(2)), nodes[code as usize / 2].1)
-    };
     for &[left, right] in &aiger.gates {
         let (left, right) = (read(&nodes, left), read(&nodes, right));
-        nodes.push((circuit.and(left.0, right.0), left.1.max(right.1)));
+        nodes.push(Function { lit: circuit.and(left.lit, right.lit), latest: left.latest.max(right.latest) });
     }
     let mut has_function = vec![false; qbf.circuit.len()];
     for (name, code) in functions {
-        let (var, (function, latest)) = (variable(name, winner)? as usize, read(&nodes, *code));
-        if let Some((_, later)) = latest.filter(|&(level, _)| level > levels[var]) {
+        let (var, function) = (variable(name, winner)? as usize, read(&nodes, *code));
+        if let Some(later) = function.latest.filter(|input| input.level > levels[var]) {
             return Err(format!(
                 "the function of `{name}` reads `{}`, which is quantified after it",
-                names[later as usize]
+                names[later.var as usize]
             ));
         }
         if std::mem::replace(&mut has_function[var], true) {
             return Err(format!("`{name}` has two functions"));
         }
-        images[var] = function;
+        images[var] = function.lit;
     }
     let used = qbf.used();
     if let Some(var) = qbf.prefix.vars_of(winner).find(|&var| used[var as usize] && !has_function[var as usize]) {
