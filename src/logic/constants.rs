@@ -8,30 +8,36 @@ use crate::data::{Miss, Value};
 use crate::source::{Diagnostic, nearest};
 use crate::syntax::ast::{Expr, Kind, Name};
 
+pub struct ConstText {
+    pub name: Name,
+    pub value: Expr,
+}
+
 impl Vocabulary<'_> {
     /// Gives each `const` its value, after those that it mentions. `overrides` come from the command line.
-    pub fn define_consts(&mut self, declared: &[(&Name, &Expr)], overrides: &[(String, String)]) {
+    pub fn define_consts(&mut self, declared: &[ConstText], overrides: &[(String, String)]) {
         let mut graph = DiGraph::<(), ()>::new();
         let mut nodes = HashMap::new();
-        for (at, (name, _)) in declared.iter().enumerate() {
+        for (at, ConstText { name, .. }) in declared.iter().enumerate() {
             let (node, first) = (graph.add_node(()), *nodes.entry(name.text.as_str()).or_insert(at));
             if first != node.index() {
-                self.declared_twice(name, declared[first].0.span);
+                self.declared_twice(name, declared[first].name.span);
             }
         }
         for (name, text) in overrides {
             if !nodes.contains_key(name.as_str()) {
                 let error =
                     Diagnostic::new(format!("`--const {name}=…` overrides nothing: there is no `const {name}`"));
-                self.report(error.suggest(nearest(name, declared.iter().map(|(name, _)| name.text.as_str()))));
+                self.report(error.suggest(nearest(name, declared.iter().map(|own| own.name.text.as_str()))));
             }
             let unquoted = crate::data::unquote(text).map_or_else(|| text.trim().to_owned(), |(text, _)| text);
             self.consts.insert(name.clone(), self.universe.element(&unquoted));
         }
         let edges = std::cell::RefCell::new(Vec::new());
-        for (at, (_, value)) in
-            declared.iter().enumerate().filter(|(_, (name, _))| !self.consts.contains_key(&name.text))
-        {
+        for (at, ConstText { name, value }) in declared.iter().enumerate() {
+            if self.consts.contains_key(&name.text) {
+                continue;
+            }
             value.mentions(&|name| {
                 edges.borrow_mut().extend(nodes.get(name).map(|&used| (at as u32, used as u32)));
                 false
@@ -39,11 +45,11 @@ impl Vocabulary<'_> {
         }
         graph.extend_with_edges(edges.into_inner());
         for component in petgraph::algo::kosaraju_scc(&graph) {
-            let (name, value) =
-                declared[component.iter().map(|node| node.index()).min().expect("a component has a node")];
+            let ConstText { name, value } =
+                &declared[component.iter().map(|node| node.index()).min().expect("a component has a node")];
             if component.len() > 1 || graph.contains_edge(component[0], component[0]) {
                 self.report(Diagnostic::at(name.span, format!("`{}` is defined in terms of itself", name.text)));
-                self.doubtful.extend(component.iter().map(|node| declared[node.index()].0.text.clone()));
+                self.doubtful.extend(component.iter().map(|node| declared[node.index()].name.text.clone()));
             } else if !self.consts.contains_key(&name.text) {
                 match self.literal(value) {
                     Some(value) => _ = self.consts.insert(name.text.clone(), value),

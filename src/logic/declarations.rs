@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::constants::ConstText;
 use super::known::{Declared, Scanned, TableFile};
 use super::rows::Shape;
 use super::scope::{Checker, Local};
@@ -44,8 +45,7 @@ pub fn analyse(
     for statement in inputs.statements {
         parts.sort_in(statement);
     }
-    let consts: Vec<(&Name, &Expr)> = parts.consts.iter().map(|(name, value)| (name, value)).collect();
-    vocabulary.define_consts(&consts, &inputs.overrides);
+    vocabulary.define_consts(&parts.consts, &inputs.overrides);
     let is_open = vocabulary.declare_types(parts.types);
     let mut declared = vocabulary.declare_symbols(&parts.symbols);
     vocabulary.declare_definitions(&parts.definitions);
@@ -57,13 +57,13 @@ pub fn analyse(
         vocabulary.close_type(number, &listed[number], &declared);
     }
     vocabulary.complete_symbols(declared);
-    vocabulary.check_consts(&consts);
+    vocabulary.check_consts(&parts.consts);
     vocabulary.check_definitions(&parts.definitions);
     parts.sentences.sort_by_key(|sentence| sentence.span);
     for sentence in &parts.sentences {
         vocabulary.add_sentence(sentence.span, |checker| checker.formula(sentence));
     }
-    for (direction, term) in &parts.objectives {
+    for ObjectiveText { direction, term } in &parts.objectives {
         let mut checker = Checker::new(&mut vocabulary);
         let objective = checker.integer_term(term).map(|typed| Objective {
             term: typed,
@@ -94,6 +94,11 @@ struct TypeText {
     as_int: bool,
 }
 
+struct ObjectiveText {
+    direction: Direction,
+    term: Expr,
+}
+
 struct SymbolsText {
     typed: TypedNames,
     is_given: bool,
@@ -108,20 +113,20 @@ struct ValueText {
 
 #[derive(Default)]
 struct Parts {
-    consts: Vec<(Name, Expr)>,
+    consts: Vec<ConstText>,
     types: Vec<TypeText>,
     symbols: Vec<SymbolsText>,
     values: Vec<ValueText>,
     definitions: Vec<DefinitionText>,
     sentences: Vec<Expr>,
-    objectives: Vec<(Direction, Expr)>,
+    objectives: Vec<ObjectiveText>,
     shown: Vec<Name>,
 }
 
 impl Parts {
     fn sort_in(&mut self, statement: Statement) {
         match statement {
-            Statement::Const { name, value } => self.consts.push((name, value)),
+            Statement::Const { name, value } => self.consts.push(ConstText { name, value }),
             Statement::Type { name, elements, as_int } => self.types.push(TypeText { name, elements, as_int }),
             Statement::Symbols { declared, is_given } => self.symbols.push(SymbolsText { typed: declared, is_given }),
             Statement::Value { name, value, otherwise, span } => {
@@ -132,7 +137,8 @@ impl Parts {
             }
             Statement::Sentence(sentence) => self.sentences.push(sentence),
             Statement::Objective { term, is_maximum } => {
-                self.objectives.push((if is_maximum { Direction::Maximize } else { Direction::Minimize }, term))
+                let direction = if is_maximum { Direction::Maximize } else { Direction::Minimize };
+                self.objectives.push(ObjectiveText { direction, term })
             }
             Statement::Show(names) => self.shown.extend(names),
             Statement::Include(_) => {}
@@ -284,8 +290,8 @@ impl Vocabulary<'_> {
         }
     }
 
-    fn check_consts(&mut self, consts: &[(&Name, &Expr)]) {
-        for (name, text) in consts {
+    fn check_consts(&mut self, consts: &[ConstText]) {
+        for ConstText { name, value: text } in consts {
             let Some(&value) = self.consts.get(&name.text) else { continue };
             if self.element(&name.text).is_some() {
                 self.report(Diagnostic::at(name.span, format!("`{}` is both a `const` and an element", name.text)));

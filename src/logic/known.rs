@@ -19,6 +19,13 @@ pub struct TableFile {
     pub header: Option<bool>,
 }
 
+/// A value, and where it is written.
+#[derive(Clone, Copy)]
+pub struct Placed {
+    value: Value,
+    span: Span,
+}
+
 /// A symbol before open types have their elements.
 #[derive(Default)]
 pub struct Declared {
@@ -27,7 +34,7 @@ pub struct Declared {
     pub is_function: bool,
     pub is_given: bool,
     pub rows: Vec<Facts>,
-    pub otherwise: Option<(Value, Span)>,
+    pub otherwise: Option<Placed>,
     /// The value statement, if there is one.
     pub statement: Option<Span>,
 }
@@ -115,7 +122,9 @@ impl Vocabulary<'_> {
             (Some(otherwise), false) => {
                 self.report(Diagnostic::at(otherwise.span, "only the value of a function has `else`"))
             }
-            (Some(otherwise), true) => symbol.otherwise = self.literal(otherwise).map(|value| (value, otherwise.span)),
+            (Some(otherwise), true) => {
+                symbol.otherwise = self.literal(otherwise).map(|value| Placed { value, span: otherwise.span })
+            }
             (None, _) => {}
         }
         symbol.rows.extend(rows);
@@ -258,19 +267,25 @@ impl Vocabulary<'_> {
 
     /// Fills an open type from its own facts, then from every known symbol, in order of first appearance.
     pub fn close_type(&mut self, number: usize, listed: &[Facts], declared: &[Declared]) {
-        let mut found: Vec<(Span, &[Value], &[usize])> = Vec::new();
-        for symbol in declared.iter().filter(|symbol| symbol.columns.contains(&number)) {
-            for facts in &symbol.rows {
-                found
-                    .extend((0..facts.len()).map(|row| (facts.places[row], facts.row(row), symbol.columns.as_slice())));
-            }
-            let result = &symbol.columns[symbol.columns.len() - 1..];
-            found.extend(symbol.otherwise.iter().map(|(value, span)| (*span, std::slice::from_ref(value), result)));
+        struct Written<'d> {
+            span: Span,
+            row: &'d [Value],
+            /// The number of the type of each value.
+            types: &'d [usize],
         }
-        found.sort_by_key(|row| row.0);
-        let cells = found
-            .iter()
-            .flat_map(|(_, row, columns)| row.iter().zip(*columns).filter(|cell| *cell.1 == number).map(|cell| cell.0));
+        let mut found = Vec::new();
+        for symbol in declared.iter().filter(|symbol| symbol.columns.contains(&number)) {
+            let types = symbol.columns.as_slice();
+            for facts in &symbol.rows {
+                found.extend((0..facts.len()).map(|at| Written { span: facts.places[at], row: facts.row(at), types }));
+            }
+            if let Some(Placed { value, span }) = &symbol.otherwise {
+                found.push(Written { span: *span, row: std::slice::from_ref(value), types: &types[types.len() - 1..] });
+            }
+        }
+        found.sort_by_key(|written| written.span);
+        let typed_cells = found.iter().flat_map(|written| written.row.iter().zip(written.types));
+        let cells = typed_cells.filter_map(|(cell, &its_type)| (its_type == number).then_some(cell));
         let values = listed.iter().flat_map(|facts| &facts.cells).chain(cells).copied();
         self.types[number] = Arc::new(Domain::list(&self.types[number].name, values, self.universe));
     }
@@ -288,7 +303,7 @@ impl Vocabulary<'_> {
                 self.report(self.not_in_type(facts.cells[at], &sort[column], place));
             }
         }
-        if let (Some((value, place)), Some(result)) = (symbol.otherwise, &signature.result)
+        if let (Some(Placed { value, span: place }), Some(result)) = (symbol.otherwise, &signature.result)
             && !result.contains(value, self.universe)
         {
             self.report(self.not_in_type(value, result, place));
@@ -310,7 +325,7 @@ impl Vocabulary<'_> {
         let graph = Relation::new(&sort, Table::new(sort.len(), cells, rows));
         // A join can do more with a table that has no `else`.
         let is_full = graph.len() as u64 == product(&signature.sort);
-        let otherwise = if is_full { None } else { symbol.otherwise.map(|(value, _)| value) };
+        let otherwise = if is_full { None } else { symbol.otherwise.map(|otherwise| otherwise.value) };
         Some(if symbol.is_function {
             Known::Function(Arc::new(KnownFunction { graph, otherwise }))
         } else {
@@ -327,10 +342,10 @@ impl Vocabulary<'_> {
             symbol.rows.iter().flat_map(|facts| (0..facts.len()).map(|row| (facts.row(row), facts.places[row])))
         {
             match seen.insert(&row[..arity]) {
-                Numbered { is_new: true, .. } => results.push((row[arity], place)),
-                Numbered { number, .. } if results[number].0 != row[arity] => {
+                Numbered { is_new: true, .. } => results.push(Placed { value: row[arity], span: place }),
+                Numbered { number, .. } if results[number].value != row[arity] => {
                     let error = Diagnostic::at(place, format!("`{}` has two results", applied(&row[..arity])));
-                    return self.fail(error.related(results[number].1, "the other is here"));
+                    return self.fail(error.related(results[number].span, "the other is here"));
                 }
                 _ => {}
             }

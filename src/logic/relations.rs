@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::rows::{Row, Shape, natural_arity};
+use super::rows::{Cell, Row, Shape, natural_arity};
 use super::scope::{Checker, Meaning, Wanted};
 use super::vocabulary::counted;
 use super::{Argument, Formula, Known, Scope, Signature, Symbol, SymbolRef, Term, TypedVariable};
@@ -111,7 +111,7 @@ impl Checker<'_, '_> {
             return self.error(span, format!("a relation has at most {LARGEST_ARITY} columns"));
         }
         let rows = self.vocabulary.rows(groups, Shape::Relation(arity))?;
-        let is_literal = |expr: &&Expr| match &expr.kind {
+        let is_literal = |expr: &Expr| match &expr.kind {
             Kind::Name(name) => {
                 !self.is_local(&name.text)
                     && (self.vocabulary.consts.contains_key(&name.text)
@@ -119,7 +119,7 @@ impl Checker<'_, '_> {
             }
             _ => !expr.mentions(&|name| self.is_local(name) || !self.vocabulary.consts.contains_key(name)),
         };
-        if !rows.iter().flat_map(|row| &row.cells).all(|(value, high)| [*value].iter().chain(high).all(is_literal)) {
+        if !rows.iter().flat_map(|row| &row.cells).all(|cell| cell.ends().all(is_literal)) {
             let sort = match expected {
                 Expected::Sort(sort) => sort.clone(),
                 Expected::Arity(_) => self.sort_of_terms(&rows[0])?,
@@ -135,8 +135,8 @@ impl Checker<'_, '_> {
         let sort = match expected {
             Expected::Arity(_) => (0..arity).map(own_type).collect(),
             Expected::Sort(sort) => {
-                for ((value, high), domain) in rows.iter().flat_map(|row| row.cells.iter().zip(sort)) {
-                    for end in [*value].into_iter().chain(*high) {
+                for (cell, domain) in rows.iter().flat_map(|row| row.cells.iter().zip(sort)) {
+                    for end in cell.ends() {
                         self.term_in(end, domain)?;
                     }
                 }
@@ -158,8 +158,8 @@ impl Checker<'_, '_> {
     }
 
     fn sort_of_terms(&mut self, row: &Row<'_>) -> Option<Sort> {
-        for (value, _) in &row.cells {
-            self.term(value)?;
+        for cell in &row.cells {
+            self.term(cell.value)?;
         }
         self.error_with_help(
             row.span,
@@ -174,7 +174,7 @@ impl Checker<'_, '_> {
         let mut ways = Vec::new();
         for row in rows {
             let mut conditions = Vec::new();
-            for ((value, high), var) in row.cells.iter().zip(&vars) {
+            for (Cell { value, high }, var) in row.cells.iter().zip(&vars) {
                 match high {
                     None => conditions.push(Formula::compare(
                         Comparison::Equal,
@@ -256,7 +256,7 @@ impl Checker<'_, '_> {
         let is_named = matches!(relation.members, Members::Symbol(_) | Members::Definition(_))
             && matches!(set.kind, Kind::Name(_));
         let check = |(arg, domain): (&Expr, &Arc<Domain>)| {
-            if is_named { self.term_in(arg, domain) } else { self.term(arg).map(|typed| typed.0) }
+            if is_named { self.term_in(arg, domain) } else { self.term(arg).map(|(term, _)| term) }
         };
         Some(relation.holds_for(args.iter().zip(&relation.sort).map(check).collect::<Option<_>>()?))
     }

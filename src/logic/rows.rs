@@ -1,13 +1,27 @@
 //! Reads a literal set as rows of a given width.
 
 use super::vocabulary::{Vocabulary, counted};
-use crate::data::readers::Facts;
+use crate::data::readers::{ColumnRange, Facts};
 use crate::data::{Tuple, Value};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Expr, Item, Kind};
 
 /// A value, or the two ends of a range.
-pub type Cell<'a> = (&'a Expr, Option<&'a Expr>);
+#[derive(Clone, Copy)]
+pub struct Cell<'a> {
+    pub value: &'a Expr,
+    pub high: Option<&'a Expr>,
+}
+
+impl<'a> Cell<'a> {
+    fn single(value: &'a Expr) -> Self {
+        Cell { value, high: None }
+    }
+
+    pub fn ends(self) -> impl Iterator<Item = &'a Expr> {
+        std::iter::once(self.value).chain(self.high)
+    }
+}
 
 /// The arguments, followed by the result if the set is a function's.
 pub struct Row<'a> {
@@ -38,11 +52,11 @@ fn row_of(items: &[Item]) -> Row<'_> {
     for item in items {
         match &item.value.kind {
             Kind::Tuple(parts) if items.len() == 1 && item.high.is_none() => {
-                cells.extend(parts.iter().map(|part| (part, None)))
+                cells.extend(parts.iter().map(Cell::single))
             }
-            _ => cells.push((&item.value, item.high.as_ref())),
+            _ => cells.push(Cell { value: &item.value, high: item.high.as_ref() }),
         }
-        cells.extend(item.result.iter().map(|result| (result, None)));
+        cells.extend(item.result.iter().map(Cell::single));
     }
     Row { cells, span: items[0].span().to(items[items.len() - 1].span()) }
 }
@@ -105,15 +119,14 @@ impl Vocabulary<'_> {
 
     fn expand_row(&mut self, row: &Row<'_>, facts: &mut Facts) -> Option<()> {
         let (mut tuple, mut ranges) = (Tuple::new(), Vec::new());
-        for (column, (value, high)) in row.cells.iter().enumerate() {
+        for (column, Cell { value, high }) in row.cells.iter().enumerate() {
             match high {
-                Some(high) => ranges.push((column, self.integer(value)?, self.integer(high)?)),
+                Some(high) => ranges.push(ColumnRange { column, low: self.integer(value)?, high: self.integer(high)? }),
                 None => tuple.push(self.literal(value)?),
             }
             tuple.resize(column + 1, Value::default());
         }
-        let size = |&(_, low, high): &(usize, i64, i64)| (i128::from(high) - i128::from(low) + 1).max(0) as u128;
-        let count = ranges.iter().map(size).fold(1, u128::saturating_mul);
+        let count = ranges.iter().map(ColumnRange::count).fold(1, u128::saturating_mul);
         if count.saturating_add(facts.len() as u128) > u128::from(self.limits.domain) {
             return self.fail(
                 Diagnostic::limit("this set lists too many elements", self.limits.domain, "--max-domain")
@@ -122,8 +135,8 @@ impl Vocabulary<'_> {
         }
         for mut rank in 0..count {
             for range in ranges.iter().rev() {
-                tuple[range.0] = self.universe.integer(range.1 + (rank % size(range)) as i64);
-                rank /= size(range);
+                tuple[range.column] = self.universe.integer(range.low + (rank % range.count()) as i64);
+                rank /= range.count();
             }
             facts.push(&tuple, row.span);
         }

@@ -29,9 +29,16 @@ pub enum Wanted {
     Predicate,
 }
 
+/// A name that a binder has given a meaning.
+pub struct BoundName {
+    name: Name,
+    slot: Slot,
+    local: Local,
+}
+
 pub struct Checker<'a, 'v> {
     pub vocabulary: &'a mut Vocabulary<'v>,
-    pub locals: Vec<(Name, Slot, Local)>,
+    pub locals: Vec<BoundName>,
     /// Every binder gets a slot of its own.
     pub slots: usize,
 }
@@ -51,12 +58,12 @@ impl<'a, 'v> Checker<'a, 'v> {
 
     /// The locals from `siblings` on belong to the same binder, and must differ in name.
     pub fn bind(&mut self, name: &Name, local: Local, siblings: usize) -> Slot {
-        if let Some((first, ..)) =
-            self.locals[siblings..].iter().find(|(other, ..)| other.text == name.text && name.text != "_")
+        if let Some(first) =
+            self.locals[siblings..].iter().find(|other| other.name.text == name.text && name.text != "_")
         {
-            self.vocabulary.declared_twice(name, first.span);
+            self.vocabulary.declared_twice(name, first.name.span);
         }
-        self.locals.push((name.clone(), self.slots, local));
+        self.locals.push(BoundName { name: name.clone(), slot: self.slots, local });
         self.slots += 1;
         self.slots - 1
     }
@@ -73,18 +80,18 @@ impl<'a, 'v> Checker<'a, 'v> {
     }
 
     pub fn is_local(&self, name: &str) -> bool {
-        self.locals.iter().rev().any(|(local, ..)| local.text == name)
+        self.locals.iter().rev().any(|bound| bound.name.text == name)
     }
 
     pub fn meaning(&self, name: &str) -> Meaning {
-        match self.locals.iter().rfind(|(local, ..)| local.text == name) {
-            Some((_, slot, Local::Typed(Parameter::Element(domain)))) => {
+        match self.locals.iter().rfind(|bound| bound.name.text == name) {
+            Some(BoundName { slot, local: Local::Typed(Parameter::Element(domain)), .. }) => {
                 Meaning::Variable(TypedVariable { name: name.to_owned(), slot: *slot, domain: domain.clone() })
             }
-            Some((_, slot, Local::Typed(Parameter::Symbol(signature)))) => {
+            Some(BoundName { slot, local: Local::Typed(Parameter::Symbol(signature)), .. }) => {
                 Meaning::Symbol(SymbolRef::Local(*slot), signature.clone())
             }
-            Some((_, _, Local::Broken)) => Meaning::Broken,
+            Some(BoundName { local: Local::Broken, .. }) => Meaning::Broken,
             None => match self.vocabulary.globals.get(name) {
                 Some(&Global::Symbol(number)) => {
                     Meaning::Symbol(SymbolRef::Global(number), self.vocabulary.theory.symbols[number].signature.clone())
@@ -99,7 +106,7 @@ impl<'a, 'v> Checker<'a, 'v> {
     /// Reports a name that means nothing here, with the nearest that could.
     pub fn undeclared<T>(&mut self, name: &Name, wanted: Wanted) -> Option<T> {
         let wants_term = wanted == Wanted::Term;
-        let locals = self.locals.iter().map(|(local, ..)| &local.text);
+        let locals = self.locals.iter().map(|bound| &bound.name.text);
         let fits = |name: &&String| match self.meaning(name) {
             Meaning::Variable(_) => wants_term,
             Meaning::Symbol(_, signature) => signature.result.is_some() == wants_term,

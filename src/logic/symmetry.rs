@@ -9,7 +9,7 @@ use crate::data::{Comparison, Slot};
 pub fn order_one_pair(quantifier: Quantifier, vars: &[TypedVariable], parts: &mut [Formula]) {
     for at in 0..parts.len() {
         let Some([x, y]) = distinct_pair(quantifier, &parts[at], vars) else { continue };
-        let swap = Swap(x.slot, y.slot);
+        let swap = Swap { x: x.slot, y: y.slot };
         if parts.iter().all(|part| parts.iter().any(|other| swap.turns(part, other))) {
             let rank = |var: &TypedVariable| match var.domain.integers() {
                 Some(_) => var.term(),
@@ -33,9 +33,20 @@ fn distinct_pair<'v>(
     (is_guard && std::sync::Arc::ptr_eq(&x.domain, &y.domain)).then_some([x, y])
 }
 
-struct Swap(Slot, Slot);
+struct Swap {
+    x: Slot,
+    y: Slot,
+}
 
 impl Swap {
+    fn image(&self, slot: Slot) -> Slot {
+        match slot {
+            _ if slot == self.x => self.y,
+            _ if slot == self.y => self.x,
+            _ => slot,
+        }
+    }
+
     /// Whether the swap turns one literal into the other. It errs on the side of no.
     fn turns(&self, from: &Formula, to: &Formula) -> bool {
         match (from, to) {
@@ -57,8 +68,7 @@ impl Swap {
     fn turns_terms(&self, from: &[Term], to: &[Term]) -> bool {
         from.iter().zip(to).all(|pair| match pair {
             (Term::Const(a), Term::Const(b)) => a == b,
-            (Term::Var(a, _), Term::Var(b, _)) if *a == self.0 => *b == self.1,
-            (Term::Var(a, _), Term::Var(b, _)) => *b == if *a == self.1 { self.0 } else { *a },
+            (Term::Var(a, _), Term::Var(b, _)) => self.image(*a) == *b,
             (Term::Apply(f, from), Term::Apply(g, to)) => f == g && self.turns_terms(from, to),
             _ => false,
         })

@@ -1,6 +1,6 @@
 //! A scanner for ASP facts, such as `att(a,b).`, `node(1..5).` and `edge(1,2; 2,3).`
 
-use super::{FactGroups, Facts};
+use super::{ColumnRange, FactGroups, Facts};
 use crate::budget::{Budget, Limits};
 use crate::data::{Tuple, Universe, Value, unquote};
 use crate::source::{Diagnostic, Fallible, Span, Text, deeper};
@@ -119,7 +119,7 @@ impl<'a> Scanner<'a> {
             while is_open && !(row.is_empty() && self.peek()? == Some(b')')) {
                 row.push(self.term(0)?);
                 if self.peek()? == Some(b'.') && self.rest().starts_with("..") {
-                    ranges.push((row.len() - 1, self.range_from(row[row.len() - 1])?));
+                    ranges.push(self.range_from_last(&row)?);
                 }
                 if !self.take(b',')? {
                     break;
@@ -141,26 +141,30 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    fn range_from(&mut self, low: Value) -> Result<(i64, i64), Diagnostic> {
+    /// The range that starts at the last value of `row`.
+    fn range_from_last(&mut self, row: &[Value]) -> Result<ColumnRange, Diagnostic> {
+        let column = row.len() - 1;
         let dots = &self.rest()[..2];
         self.at += 2;
         let high = self.term(0)?;
-        let ends = self.universe.as_integer(low).zip(self.universe.as_integer(high));
-        ends.ok_or_else(|| self.source.error(dots, "the ends of a range must be integers"))
+        match (self.universe.as_integer(row[column]), self.universe.as_integer(high)) {
+            (Some(low), Some(high)) => Ok(ColumnRange { column, low, high }),
+            _ => Err(self.source.error(dots, "the ends of a range must be integers")),
+        }
     }
 
     /// Adds the row once for each combination of values in its ranges.
-    fn add(&mut self, name: &str, row: &mut Tuple, ranges: &[(usize, (i64, i64))], place: Span) -> Fallible<()> {
+    fn add(&mut self, name: &str, row: &mut Tuple, ranges: &[ColumnRange], place: Span) -> Fallible<()> {
         if row.len() > crate::data::LARGEST_ARITY {
             return Err(
                 Diagnostic::at(place, format!("a fact has at most {} arguments", crate::data::LARGEST_ARITY)).into()
             );
         }
-        let [(column, (low, high)), others @ ..] = ranges else {
+        let [ColumnRange { column, low, high }, others @ ..] = ranges else {
             self.facts.push(name, row, place);
             return Ok(());
         };
-        let count: f64 = ranges.iter().map(|(_, (low, high))| (*high as f64 - *low as f64 + 1.0).max(0.0)).product();
+        let count: f64 = ranges.iter().map(|range| range.count() as f64).product();
         if count > self.limits.domain as f64 {
             return Err(Diagnostic::limit(
                 format!("this stands for {count} facts"),

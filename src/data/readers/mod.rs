@@ -60,3 +60,16 @@ impl FactGroups {
         self.groups[self.last].push(row, place);
     }
 }
+
+/// A range `low..high`, which stands for each of its integers in one column of a row.
+pub struct ColumnRange {
+    pub column: usize,
+    pub low: i64,
+    pub high: i64,
+}
+
+impl ColumnRange {
+    pub fn count(&self) -> u128 {
+        (i128::from(self.high) - i128::from(self.low) + 1).max(0) as u128
+    }
+}
