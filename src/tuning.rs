@@ -213,6 +213,8 @@ thresholds! {
     longest_resolvent: usize = 60, least 0;
     /// This many more clauses are a fair price for one variable less.
     spare_clauses: usize = 8, least 0;
+    /// `elimination` resolves in one pass all variables that add twice the literals of the cheapest, and this many more.
+    negligible_resolution: usize = 8, least 0;
     /// A universal variable is expanded if that adds at most this many literals.
     cheap_expansion: usize = 300, least 0;
     /// But only until the formula has this many times its size.

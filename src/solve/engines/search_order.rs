@@ -5,9 +5,23 @@ use std::collections::BinaryHeap;
 
 use crate::circuit::Var;
 
+/// The greatest comes first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Entry {
+    level: Reverse<u32>,
+    /// The bits of a float that is not negative order as it does.
+    activity: u64,
+    var: Reverse<Var>,
+}
+
+/// With each conflict, earlier bumps come to count this much.
+const DECAY: f64 = 0.95;
+/// Past this, all activities are scaled down, so that none overflows.
+const LARGEST_INCREMENT: f64 = 1e100;
+
 pub struct DecisionOrder {
     /// A variable may be in it more than once; entries with an old activity are skipped.
-    heap: BinaryHeap<(Reverse<u32>, u64, Reverse<Var>)>,
+    heap: BinaryHeap<Entry>,
     is_queued: Vec<bool>,
     activity: Vec<f64>,
     levels: Vec<u32>,
@@ -25,9 +39,9 @@ impl DecisionOrder {
         }
     }
 
-    /// The bits of a float that is not negative order as it does.
-    fn entry(&self, var: Var) -> (Reverse<u32>, u64, Reverse<Var>) {
-        (Reverse(self.levels[var as usize]), self.activity[var as usize].to_bits(), Reverse(var))
+    fn entry(&self, var: Var) -> Entry {
+        let (level, activity) = (self.levels[var as usize], self.activity[var as usize]);
+        Entry { level: Reverse(level), activity: activity.to_bits(), var: Reverse(var) }
     }
 
     pub fn offer(&mut self, var: Var) {
@@ -37,7 +51,7 @@ impl DecisionOrder {
     }
 
     pub fn next(&mut self) -> Option<Var> {
-        while let Some(entry @ (_, _, Reverse(var))) = self.heap.pop() {
+        while let Some(entry @ Entry { var: Reverse(var), .. }) = self.heap.pop() {
             if entry == self.entry(var) && std::mem::take(&mut self.is_queued[var as usize]) {
                 return Some(var);
             }
@@ -54,11 +68,11 @@ impl DecisionOrder {
 
     /// Makes later bumps count for more.
     pub fn decay(&mut self) {
-        self.increment /= 0.95;
-        let is_large = self.increment > 1e100;
+        self.increment /= DECAY;
+        let is_large = self.increment > LARGEST_INCREMENT;
         if is_large {
-            self.activity.iter_mut().for_each(|activity| *activity *= 1e-100);
-            self.increment *= 1e-100;
+            self.activity.iter_mut().for_each(|activity| *activity *= LARGEST_INCREMENT.recip());
+            self.increment *= LARGEST_INCREMENT.recip();
         }
         if is_large || self.heap.len() > 4 * self.levels.len() {
             self.heap = (0..self.levels.len() as Var)

@@ -29,23 +29,28 @@ impl CircuitRules {
     }
 }
 
+struct Replaced {
+    var: Var,
+    by: Lit,
+}
+
 pub struct Simplified {
     pub qbf: Qbf,
     /// For each round, the variables that it removed, as functions of those that it left.
-    rounds: Vec<Vec<(Var, Lit)>>,
+    rounds: Vec<Vec<Replaced>>,
     owners: Owners,
 }
 
 impl Simplified {
     pub fn undo(&self, mut strategy: Strategy) -> Strategy {
         for round in self.rounds.iter().rev() {
-            let own: Vec<&(Var, Lit)> =
-                round.iter().filter(|(var, _)| self.owners.of(*var) == strategy.winner).collect();
+            let own: Vec<&Replaced> =
+                round.iter().filter(|replaced| self.owners.of(replaced.var) == strategy.winner).collect();
             let mut images = HashMap::new();
-            strategy.follow(&self.qbf.circuit, own.iter().map(|replaced| replaced.1), &self.owners, &mut images);
-            strategy
-                .functions
-                .extend(own.iter().map(|(var, lit)| (*var, images[&lit.var()].signed(lit.is_positive()))));
+            strategy.follow(&self.qbf.circuit, own.iter().map(|replaced| replaced.by), &self.owners, &mut images);
+            for Replaced { var, by } in own {
+                strategy.functions.insert(*var, images[&by.var()].signed(by.is_positive()));
+            }
         }
         strategy
     }
@@ -56,7 +61,7 @@ struct Simplifier<'a> {
     root: Lit,
     prefix: Prefix,
     owners: Owners,
-    rounds: Vec<Vec<(Var, Lit)>>,
+    rounds: Vec<Vec<Replaced>>,
     meter: &'a Meter,
 }
 
@@ -101,19 +106,19 @@ impl Simplifier<'_> {
             }
         }
         let mut values: std::collections::BTreeMap<Var, bool> = std::collections::BTreeMap::new();
-        for lit in self
-            .prefix
-            .vars()
-            .map(Lit::positive)
-            .filter(|lit| rules.pure_inputs && is_wanted[lit.code()] != is_wanted[(!*lit).code()])
-        {
-            values.insert(lit.var(), is_wanted[lit.code()] == self.owners.of(lit.var()).is_exists());
+        if rules.pure_inputs {
+            for lit in self.prefix.vars().map(Lit::positive) {
+                if is_wanted[lit.code()] != is_wanted[(!lit).code()] {
+                    values.insert(lit.var(), is_wanted[lit.code()] == self.owners.of(lit.var()).is_exists());
+                }
+            }
         }
-        for unit in conjuncts(&self.circuit, [Lit::positive(self.root.var())])
-            .into_iter()
-            .filter(|unit| rules.constants && self.circuit.is_variable(unit.var()))
-        {
-            values.insert(unit.var(), unit.is_positive() == (self.owners.of(unit.var()) == self.burdened()));
+        if rules.constants {
+            for unit in conjuncts(&self.circuit, [Lit::positive(self.root.var())]) {
+                if self.circuit.is_variable(unit.var()) {
+                    values.insert(unit.var(), unit.is_positive() == (self.owners.of(unit.var()) == self.burdened()));
+                }
+            }
         }
         let replaced: HashMap<Var, Lit> = values.into_iter().map(|(var, value)| (var, Lit::constant(value))).collect();
         self.substitute(self.root, &replaced)
@@ -192,8 +197,9 @@ impl Simplifier<'_> {
                 pending.pop();
             }
         }
-        self.root = images[root.index()].map_or(root, |image| image.signed(root.is_positive()));
-        self.rounds.push(vars.into_iter().filter_map(|var| Some((var, images[var as usize]?))).collect());
+        let image = |var: Var| images[var as usize].expect("the root and the replaced variables were pending");
+        self.root = image(root.var()).signed(root.is_positive());
+        self.rounds.push(vars.into_iter().map(|var| Replaced { var, by: image(var) }).collect());
         self.prefix = self.prefix.restricted(&self.circuit.reachable([self.root]));
         Ok(())
     }

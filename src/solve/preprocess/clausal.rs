@@ -237,26 +237,28 @@ impl Clausal {
     /// Applies every rule but expansion until they stop paying.
     pub fn simplify(&mut self) -> Halting<()> {
         type Rule = fn(&mut Clausal) -> Halting<()>;
-        let ClauseRules {
-            pure_literals,
-            equivalences,
-            subsumption,
-            blocked_clauses,
-            blocked_literals,
-            elimination,
-            ..
-        } = self.rules;
-        let rules: [(bool, Rule); 6] = [
-            (pure_literals, Clausal::assign_pure_literals),
-            (equivalences, Clausal::substitute_equivalences),
-            (subsumption, Clausal::subsume),
-            (blocked_clauses || blocked_literals, Clausal::remove_blocked),
-            (elimination, Clausal::eliminate_variables),
-            (subsumption, Clausal::subsume),
-        ];
+        let (on, mut rules) = (self.rules, Vec::<Rule>::new());
+        if on.pure_literals {
+            rules.push(Clausal::assign_pure_literals);
+        }
+        if on.equivalences {
+            rules.push(Clausal::substitute_equivalences);
+        }
+        if on.subsumption {
+            rules.push(Clausal::subsume);
+        }
+        if on.blocked_clauses || on.blocked_literals {
+            rules.push(Clausal::remove_blocked);
+        }
+        if on.elimination {
+            rules.push(Clausal::eliminate_variables);
+        }
+        if on.subsumption {
+            rules.push(Clausal::subsume);
+        }
         for _ in 0..self.meter.tuning().most_clause_rounds {
             let (literals, variables) = (self.literals, self.active().len());
-            for (_, rule) in rules.iter().filter(|rule| rule.0) {
+            for rule in &rules {
                 self.meter.tick(self.levels.len())?;
                 if self.propagate()? {
                     rule(self)?;

@@ -191,21 +191,23 @@ impl<'a> Finder<'a> {
 
     /// Takes a definition once all its inputs are settled. Where none is ready, the outermost variable stays an input.
     fn choose_acyclic(&mut self, nodes: &[Var], candidates: Vec<Definition>) {
-        let gates = nodes
-            .iter()
-            .filter(|&&var| !self.circuit.is_variable(var))
-            .map(|&var| (var, self.circuit.inputs(var).to_vec()));
-        let waiters: Vec<(Var, Vec<Lit>)> = candidates
-            .iter()
-            .map(|candidate| (candidate.lit.var(), self.inputs(candidate).collect()))
-            .chain(gates)
-            .collect();
+        struct Waiter {
+            var: Var,
+            inputs: Vec<Lit>,
+        }
+        let mut waiters: Vec<Waiter> = Vec::new();
+        for candidate in &candidates {
+            waiters.push(Waiter { var: candidate.lit.var(), inputs: self.inputs(candidate).collect() });
+        }
+        for &var in nodes.iter().filter(|&&var| !self.circuit.is_variable(var)) {
+            waiters.push(Waiter { var, inputs: self.circuit.inputs(var).to_vec() });
+        }
         let (mut waiting_on, mut has_waiter) = (vec![Vec::new(); self.circuit.len()], vec![false; self.circuit.len()]);
-        for (at, (var, inputs)) in waiters.iter().enumerate() {
+        for (at, Waiter { var, inputs }) in waiters.iter().enumerate() {
             has_waiter[*var as usize] = true;
             inputs.iter().for_each(|input| waiting_on[input.index()].push(at));
         }
-        let mut missing: Vec<usize> = waiters.iter().map(|waiter| waiter.1.len()).collect();
+        let mut missing: Vec<usize> = waiters.iter().map(|waiter| waiter.inputs.len()).collect();
         let mut seeds: Vec<Var> = nodes.iter().copied().filter(|&var| self.circuit.is_variable(var)).collect();
         seeds.sort_by_key(|&var| (has_waiter[var as usize], self.levels[var as usize]));
         let (mut is_settled, mut queue) = (vec![false; self.circuit.len()], std::collections::VecDeque::new());
@@ -216,11 +218,11 @@ impl<'a> Finder<'a> {
             while let Some(settled) = queue.pop_front() {
                 for &at in &waiting_on[settled as usize] {
                     missing[at] -= 1;
-                    if missing[at] == 0 && !std::mem::replace(&mut is_settled[waiters[at].0 as usize], true) {
+                    if missing[at] == 0 && !std::mem::replace(&mut is_settled[waiters[at].var as usize], true) {
                         if let Some(candidate) = candidates.get(at) {
                             self.accept(candidate.clone(), Sides::Both);
                         }
-                        queue.push_back(waiters[at].0);
+                        queue.push_back(waiters[at].var);
                     }
                 }
             }

@@ -6,6 +6,13 @@ use super::trail::Step;
 use crate::circuit::{Lit, normalise};
 use crate::solve::meter::Halting;
 
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Costed {
+    /// The literals that eliminating it is expected to add.
+    cost: usize,
+    lit: Lit,
+}
+
 impl Clausal {
     pub(super) fn eliminate_variables(&mut self) -> Halting<()> {
         let mut candidates: Vec<Lit> =
@@ -38,18 +45,19 @@ impl Clausal {
     pub fn resolve_cheaper_than(&mut self, bound: usize) -> Halting<bool> {
         let active = self.active();
         let innermost = active.iter().map(|&lit| self.level(lit)).max().unwrap_or(0);
-        let mut costed: Vec<(usize, Lit)> = Vec::new();
+        let mut costed = Vec::new();
         for lit in active {
             if self.level(lit) == innermost && self.is_existential(lit) {
-                costed.push((self.resolution_cost(lit), lit));
+                costed.push(Costed { cost: self.resolution_cost(lit), lit });
             }
         }
         self.meter.tick(2 * self.size())?;
         costed.sort_unstable();
         // All that are nearly as cheap as the cheapest go in one pass, while their total stays below the bound.
-        let (threshold, mut spent, mut has_resolved) =
-            (costed.first().map_or(0, |cheapest| 2 * cheapest.0 + 8), 0, false);
-        for (_, lit) in costed.into_iter().take_while(|&(cost, _)| cost <= threshold) {
+        let Some(cheapest) = costed.first() else { return self.end_pass().map(|()| self.is_false) };
+        let threshold = 2 * cheapest.cost + self.meter.tuning().negligible_resolution;
+        let (mut spent, mut has_resolved) = (0, false);
+        for Costed { lit, .. } in costed.into_iter().take_while(|candidate| candidate.cost <= threshold) {
             let cost = if self.propagate()? { self.resolution_cost(lit) } else { break };
             if cost <= threshold && spent + cost < bound {
                 self.meter.require_memory(self.memory() + 40 * cost)?;
@@ -58,9 +66,14 @@ impl Clausal {
                 (spent, has_resolved) = (spent + cost, true);
             }
         }
+        self.end_pass()?;
+        Ok(has_resolved || self.is_false)
+    }
+
+    fn end_pass(&mut self) -> Halting<()> {
         self.subsume_if_allowed()?;
         self.close_gaps();
-        Ok(has_resolved || self.is_false)
+        Ok(())
     }
 
     fn resolution_cost(&mut self, lit: Lit) -> usize {

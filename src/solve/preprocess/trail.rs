@@ -1,6 +1,6 @@
 //! Turns a strategy for the simplified clauses into one for the original ones.
 
-use crate::circuit::{Lit, Var};
+use crate::circuit::{Copied, Lit, Var};
 use crate::solve::strategy::{Owners, Strategy};
 
 #[derive(Clone, Debug)]
@@ -8,7 +8,7 @@ pub enum Step {
     /// The owner of the first literal makes it true wherever all the others are false. None of them is quantified after it.
     Flip(Lit, Vec<Lit>),
     /// Where the universal variable is true, each original takes the value of its copy.
-    Merge(Var, Vec<(Var, Var)>),
+    Merge(Var, Vec<Copied>),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -33,7 +33,7 @@ impl Trail {
                     strategy.functions.insert(witness.var(), after.signed(witness.is_positive()));
                 }
                 Step::Merge(universal, copies) if strategy.winner.is_exists() && strategy.is_whole => {
-                    for &(original, copy) in copies {
+                    for &Copied { original, copy } in copies {
                         let [selector, then, otherwise] =
                             [*universal, copy, original].map(|var| strategy.value(Lit::positive(var), &self.owners));
                         let merged = strategy.circuit.ite(selector, then, otherwise);

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 
 use super::clausal::{Clausal, ClauseId};
 use super::trail::Step;
-use crate::circuit::{Lit, Var};
+use crate::circuit::{Copied, Lit, Var};
 use crate::solve::meter::Halting;
 
 pub struct Expansion {
@@ -54,10 +54,14 @@ impl Clausal {
         let inner = |id: ClauseId| self.lits(id).iter().filter(|&&lit| self.level(lit) > level).map(|lit| lit.index());
         let mut sizes = vec![0; self.levels.len()];
         for id in 0..self.clauses.len() as ClauseId {
-            inner(id).zip(inner(id).skip(1)).for_each(|(a, b)| _ = components.union(a, b));
+            for (a, b) in inner(id).zip(inner(id).skip(1)) {
+                components.union(a, b);
+            }
         }
         for id in 0..self.clauses.len() as ClauseId {
-            inner(id).take(1).for_each(|first| sizes[components.find_mut(first)] += self.lits(id).len());
+            if let Some(first) = inner(id).next() {
+                sizes[components.find_mut(first)] += self.lits(id).len();
+            }
         }
         let block: Vec<Lit> = universals.into_iter().filter(|&lit| self.level(lit) == level).collect();
         let price = |&universal: &Lit| {
@@ -77,14 +81,15 @@ impl Clausal {
     pub fn expand(&mut self, Expansion { universal, cost, .. }: Expansion) -> Halting<()> {
         self.meter.tick(20 * cost)?;
         self.meter.require_memory(self.memory() + 60 * cost)?;
-        let (mut copies, mut pairs): (HashMap<Var, Var>, Vec<(Var, Var)>) = (HashMap::new(), Vec::new());
+        let (mut copies, mut pairs) = (HashMap::<Var, Var>::new(), Vec::new());
         let (mut clauses, mut pending) = (Vec::new(), vec![universal]);
         while let Some(lit) = pending.pop() {
             for clause in [self.remove_all_with(lit), self.remove_all_with(!lit)].concat() {
                 for &inner in &clause {
                     if self.level(inner) > self.level(universal) && !copies.contains_key(&inner.var()) {
-                        pairs.push((inner.var(), self.copy_variable(inner)));
-                        copies.extend(pairs.last().copied());
+                        let (original, copy) = (inner.var(), self.copy_variable(inner));
+                        pairs.push(Copied { original, copy });
+                        copies.insert(original, copy);
                         pending.push(inner);
                     }
                 }
