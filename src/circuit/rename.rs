@@ -115,7 +115,7 @@ impl Renamer<'_> {
         let mut bound = None;
         match self.circuit.node(var) {
             Node::Variable(_) => {
-                let group = renaming[0].1;
+                let (_, group) = renaming[0];
                 let copy = *self.fresh.entry((var, group)).or_insert_with(|| {
                     let copy = self.circuit.variable(group);
                     self.copies.vars.push(Copied { copy: copy.var(), original: var });

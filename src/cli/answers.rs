@@ -90,7 +90,8 @@ impl Printer {
             OutputFormat::Json => format!("{{\"result\": \"{}\", \"models\": [", ["unsat", "sat", "unknown"][at]),
             OutputFormat::Qdimacs => {
                 let mark = self.part.as_ref().map_or(String::new(), |part| format!("c part {part}\n"));
-                format!("{mark}s cnf {} {} {}\n", [0, 1, -1][at], self.counts.0, self.counts.1)
+                let (variables, clauses) = self.counts;
+                format!("{mark}s cnf {} {variables} {clauses}\n", [0, 1, -1][at])
             }
         }
     }

@@ -77,8 +77,11 @@ pub enum Command {
 pub fn choice<T: Copy + Send + Sync + 'static>(
     table: &'static [(&'static str, T)],
 ) -> impl TypedValueParser<Value = T> {
-    let find = move |word: String| table.iter().find(|entry| entry.0 == word).map_or(table[0].1, |entry| entry.1);
-    PossibleValuesParser::new(table.iter().map(|entry| entry.0)).map(find)
+    let find = move |word: String| {
+        let (_, meaning) = table.iter().find(|(known, _)| *known == word).expect("only the table's words are parsed");
+        *meaning
+    };
+    PossibleValuesParser::new(table.iter().map(|(word, _)| *word)).map(find)
 }
 
 fn assignment(text: &str) -> Result<(String, String), String> {

@@ -121,9 +121,9 @@ fn search(arguments: &Solve, printer: &mut Printer) -> Result<Ending, Error> {
 }
 
 fn format_by_ending(name: &str) -> Option<Format> {
-    let ending = name.rsplit_once('.')?.1;
+    let (_, ending) = name.rsplit_once('.')?;
     let aliases = [("cnf", Format::Dimacs), ("bul", Format::Bule), ("txt", Format::Text), ("gv", Format::Dot)];
-    FORMATS.iter().chain(&aliases).find(|entry| entry.0 == ending).map(|entry| entry.1)
+    FORMATS.iter().chain(&aliases).find(|(known, _)| *known == ending).map(|&(_, format)| format)
 }
 
 pub fn ground(arguments: &Ground) -> Outcome {

@@ -14,7 +14,13 @@ pub struct Domain {
     /// The least and greatest element, if all are integers.
     integers: Option<(i64, i64)>,
     /// Absent for consecutive ascending integers, which are never listed.
-    listed: Option<(Vec<Value>, HashMap<Value, u32>)>,
+    listed: Option<Listing>,
+}
+
+#[derive(Debug)]
+struct Listing {
+    values: Vec<Value>,
+    positions: HashMap<Value, u32>,
 }
 
 /// The types of the columns of a relation.
@@ -44,7 +50,12 @@ impl Domain {
             Some(all) => all.iter().copied().min().zip(all.iter().copied().max()),
             None => None,
         };
-        Domain { name: name.to_owned(), len: list.len() as u64, integers: bounds, listed: Some((list, positions)) }
+        Domain {
+            name: name.to_owned(),
+            len: list.len() as u64,
+            integers: bounds,
+            listed: Some(Listing { values: list, positions }),
+        }
     }
 
     /// One too few for the range of all 64-bit integers, so it is for sizes and never for positions.
@@ -76,7 +87,7 @@ impl Domain {
     #[inline]
     pub fn position(&self, value: Value, universe: &Universe) -> Option<u64> {
         match &self.listed {
-            Some((_, positions)) => positions.get(&value).map(|&position| u64::from(position)),
+            Some(Listing { positions, .. }) => positions.get(&value).map(|&position| u64::from(position)),
             None => {
                 let (integer, (low, high)) = (universe.as_integer(value)?, self.as_range()?);
                 (low <= integer && integer <= high).then(|| integer.wrapping_sub(low) as u64)
@@ -92,9 +103,11 @@ impl Domain {
     #[inline]
     pub fn value(&self, position: u64, universe: &Universe) -> Value {
         match &self.listed {
-            Some((list, _)) => list[position as usize],
-            None => universe
-                .integer(self.integers.expect("a type that is not listed is a range").0.wrapping_add(position as i64)),
+            Some(Listing { values, .. }) => values[position as usize],
+            None => {
+                let (low, _) = self.integers.expect("a type that is not listed is a range");
+                universe.integer(low.wrapping_add(position as i64))
+            }
         }
     }
 
@@ -104,7 +117,7 @@ impl Domain {
 
     pub fn is_subset(&self, other: &Domain, universe: &Universe) -> bool {
         match (self.as_range(), other.as_range()) {
-            (Some(inner), Some(outer)) => outer.0 <= inner.0 && inner.1 <= outer.1,
+            (Some((low, high)), Some((other_low, other_high))) => other_low <= low && high <= other_high,
             _ => {
                 std::ptr::eq(self, other)
                     || (self.len <= other.len && self.values(universe).all(|v| other.contains(v, universe)))
@@ -115,7 +128,7 @@ impl Domain {
     pub fn meets(&self, other: &Domain, universe: &Universe) -> bool {
         let (smaller, larger) = if self.len <= other.len { (self, other) } else { (other, self) };
         match (self.as_range(), other.as_range()) {
-            (Some(a), Some(b)) => a.0 <= b.1 && b.0 <= a.1,
+            (Some((low, high)), Some((other_low, other_high))) => low <= other_high && other_low <= high,
             _ => smaller.values(universe).any(|value| larger.contains(value, universe)),
         }
     }

@@ -22,9 +22,13 @@ impl Aiger {
     pub fn from_circuit(circuit: &Circuit, inputs: Vec<(String, Option<Var>)>, outputs: Vec<(String, Lit)>) -> Aiger {
         let mut codes = vec![0; circuit.len()];
         codes[0] = 1;
-        (1..).zip(&inputs).for_each(|(node, (_, var))| var.iter().for_each(|&var| codes[var as usize] = 2 * node));
+        for (node, (_, var)) in (1..).zip(&inputs) {
+            if let Some(var) = *var {
+                codes[var as usize] = 2 * node;
+            }
+        }
         let code = |codes: &[u32], lit: Lit| codes[lit.index()] ^ u32::from(!lit.is_positive());
-        let (used, mut gates) = (circuit.reachable(outputs.iter().map(|output| output.1)), Vec::new());
+        let (used, mut gates) = (circuit.reachable(outputs.iter().map(|&(_, lit)| lit)), Vec::new());
         for var in (1..circuit.len() as Var).filter(|&var| used[var as usize] && !circuit.is_variable(var)) {
             let join = |left: u32, right: u32| {
                 gates.push([left.max(right), left.min(right)]);
@@ -34,7 +38,7 @@ impl Aiger {
                 circuit.inputs(var).iter().map(|&input| code(&codes, input)).reduce(join).unwrap_or(1);
         }
         let outputs = outputs.into_iter().map(|(name, lit)| (name, code(&codes, lit))).collect();
-        Aiger { inputs: inputs.into_iter().map(|input| input.0).collect(), gates, outputs, comments: Vec::new() }
+        Aiger { inputs: inputs.into_iter().map(|(name, _)| name).collect(), gates, outputs, comments: Vec::new() }
     }
 
     pub fn write(&self, out: &mut dyn Write) -> std::io::Result<()> {
@@ -126,6 +130,14 @@ enum Place {
     Done(u32),
 }
 
+struct Visit<'t> {
+    /// The line that mentions the literal.
+    line: &'t str,
+    code: u32,
+    /// Whether the inputs of its gate have been placed.
+    has_inputs: bool,
+}
+
 /// Puts the gates of a file in order.
 struct Order<'o, 't> {
     source: Text<'t>,
@@ -138,22 +150,23 @@ impl Order<'_, '_> {
     /// The new literal for `code`, which `line` mentions.
     fn place(&mut self, line: &str, code: u32) -> Result<u32, Diagnostic> {
         let done = |nodes: &HashMap<u32, Place>, code: u32| {
-            if let Some(Place::Done(new)) = nodes.get(&(code / 2)) { new ^ (code & 1) } else { 0 }
+            let Some(Place::Done(new)) = nodes.get(&(code / 2)) else { unreachable!("{code} has been placed") };
+            new ^ (code & 1)
         };
-        let mut pending = vec![(line, code, false)];
-        while let Some((line, code, has_inputs)) = pending.pop() {
+        let mut pending = vec![Visit { line, code, has_inputs: false }];
+        while let Some(Visit { line, code, has_inputs }) = pending.pop() {
             match self.nodes.get(&(code / 2)).copied() {
                 None => return Err(self.source.error(line, format!("{code} is neither an input nor a gate"))),
                 Some(Place::Done(_)) => {}
                 Some(Place::Waiting(at)) => {
                     let (line, [_, left, right]) = self.gates[at];
                     self.nodes.insert(code / 2, Place::Open(at));
-                    pending.extend([(line, code, true), (line, left, false), (line, right, false)]);
+                    pending.push(Visit { line, code, has_inputs: true });
+                    pending.extend([left, right].map(|code| Visit { line, code, has_inputs: false }));
                 }
                 Some(Place::Open(at)) if has_inputs => {
-                    self.aiger
-                        .gates
-                        .push([done(&self.nodes, self.gates[at].1[1]), done(&self.nodes, self.gates[at].1[2])]);
+                    let (_, [_, left, right]) = self.gates[at];
+                    self.aiger.gates.push([done(&self.nodes, left), done(&self.nodes, right)]);
                     self.nodes
                         .insert(code / 2, Place::Done(2 * (self.aiger.inputs.len() + self.aiger.gates.len()) as u32));
                 }

@@ -25,10 +25,15 @@ struct Gate<'t> {
     is_built: bool,
 }
 
+struct NamedBlock<'t> {
+    quantifier: Quantifier,
+    names: Vec<&'t str>,
+}
+
 #[derive(Default)]
 struct Outline<'t> {
     /// Free variables count as the first block.
-    blocks: Vec<(Quantifier, Vec<&'t str>)>,
+    blocks: Vec<NamedBlock<'t>>,
     output: Option<&'t str>,
     gates: Vec<Gate<'t>>,
     gate_numbers: HashMap<&'t str, usize>,
@@ -47,7 +52,10 @@ pub fn read_qcir(source: Text<'_>, limits: &Limits, budget: &Budget) -> Fallible
 }
 
 fn outline<'t>(source: Text<'t>, budget: &Budget) -> Fallible<Outline<'t>> {
-    let mut outline = Outline { blocks: vec![(Quantifier::Exists, Vec::new())], ..Outline::default() };
+    let mut outline = Outline {
+        blocks: vec![NamedBlock { quantifier: Quantifier::Exists, names: Vec::new() }],
+        ..Outline::default()
+    };
     let mut statements = Statements::new(source);
     while let Some(statement) = statements.next()? {
         budget.check()?;
@@ -62,11 +70,13 @@ fn outline<'t>(source: Text<'t>, budget: &Budget) -> Fallible<Outline<'t>> {
                 return refuse("a quantifier binds variables, not literals");
             }
             (None, "free", list, None) => {
-                outline.blocks[0].1.extend(list);
+                outline.blocks[0].names.extend(list);
                 continue;
             }
             (None, keyword @ ("exists" | "forall"), list, None) => {
-                outline.blocks.push((Quantifier::winner(keyword == "exists"), list.to_vec()));
+                outline
+                    .blocks
+                    .push(NamedBlock { quantifier: Quantifier::winner(keyword == "exists"), names: list.to_vec() });
                 continue;
             }
             (None, "output", &[output], None) if outline.output.replace(output).is_none() => continue,
@@ -147,7 +157,7 @@ impl<'t> Builder<'t> {
 
     fn declare_prefix(&mut self) -> Result<Prefix, Diagnostic> {
         let (mut prefix, mut levels) = (Prefix::default(), HashMap::<&str, usize>::new());
-        for (quantifier, names) in std::mem::take(&mut self.outline.blocks) {
+        for NamedBlock { quantifier, names } in std::mem::take(&mut self.outline.blocks) {
             for name in names {
                 self.refuse_gate_name(name)?;
                 match levels.get(name) {

@@ -49,9 +49,9 @@ impl Join<'_> {
     ) -> Result<impl Iterator<Item = i64> + use<>, Halt> {
         let Congruence { ends: (low, high), modulus, .. } = *congruence;
         Technique::SolvedCongruence.note();
-        let mut solutions = (i128::MIN, i128::MAX);
-        let first = match self.defined(congruence.equation.narrow(&mut solutions, frame, self.universe))? {
-            Some(()) => low.checked_add((solutions.0 - i128::from(low)).rem_euclid(modulus.into()) as i64),
+        let (mut least, mut greatest) = (i128::MIN, i128::MAX);
+        let first = match self.defined(congruence.equation.narrow(&mut least, &mut greatest, frame, self.universe))? {
+            Some(()) => low.checked_add((least - i128::from(low)).rem_euclid(modulus.into()) as i64),
             None => None,
         };
         let all = std::iter::successors(first, move |integer| integer.checked_add(modulus));

@@ -53,9 +53,9 @@ impl Bound {
         self.factor > 0
     }
 
-    /// Shrinks `range`, which includes both its ends, to the solutions.
+    /// Moves `low` and `high` inward to the least and the greatest solution.
     #[inline]
-    pub fn narrow(&self, range: &mut (i128, i128), frame: &[Value], universe: &Universe) -> Result<(), Miss> {
+    pub fn narrow(&self, low: &mut i128, high: &mut i128, frame: &[Value], universe: &Universe) -> Result<(), Miss> {
         let mut rest = self.constant;
         for (factor, expr) in &self.terms {
             rest += factor * i128::from(expr.integer(frame, universe)?);
@@ -64,10 +64,10 @@ impl Bound {
         let (below, above) =
             if factor == 1 { (target, target) } else { (target.div_euclid(factor), -(-target).div_euclid(factor)) };
         if self.is_equation || self.is_upper() {
-            range.1 = range.1.min(below);
+            *high = below.min(*high);
         }
         if self.is_equation || !self.is_upper() {
-            range.0 = range.0.max(above);
+            *low = above.max(*low);
         }
         Ok(())
     }

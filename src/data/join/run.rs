@@ -267,16 +267,16 @@ impl<'a> Join<'a> {
         frame: &[Value],
     ) -> Result<Option<RangeInclusive<i64>>, Halt> {
         let (low, high) = ends.unwrap_or((i64::MIN, i64::MAX));
-        let mut range = (i128::from(low), i128::from(high));
+        let (mut low, mut high) = (i128::from(low), i128::from(high));
         for bound in bounds {
-            match bound.narrow(&mut range, frame, self.universe) {
+            match bound.narrow(&mut low, &mut high, frame, self.universe) {
                 // A name is simply not equal to a sum.
                 Err(Miss::NotInteger) => return Ok(None),
                 outcome if self.defined(outcome)?.is_none() => return Ok(None),
                 _ => {}
             }
         }
-        Ok((range.0 <= range.1).then_some(range.0 as i64..=range.1 as i64))
+        Ok((low <= high).then_some(low as i64..=high as i64))
     }
 
     fn range(

@@ -101,24 +101,32 @@ impl Legend {
     }
 }
 
+struct ListedType {
+    name: String,
+    values: Vec<Value>,
+}
+
 #[derive(Default)]
 struct TableReader {
     legend: Legend,
     types: HashMap<String, Arc<Domain>>,
     /// The type whose elements are being listed.
-    listing: Option<(String, Vec<Value>)>,
+    listing: Option<ListedType>,
     rows: HashMap<Tuple, usize>,
 }
 
 impl TableReader {
     fn line(&mut self, word: &str, rest: &str, variable: &mut dyn FnMut(Option<&str>) -> Lit) -> Option<()> {
         let universe = &self.legend.universe;
-        if let Some((name, values)) = self.listing.take_if(|_| word != "elements") {
+        if let Some(ListedType { name, values }) = self.listing.take_if(|_| word != "elements") {
             self.types.insert(name.clone(), Arc::new(Domain::list(&name, values, universe)));
         }
         match word {
-            "type" => self.listing = Some((rest.to_owned(), Vec::new())),
-            "elements" => self.listing.as_mut()?.1.extend(read_arguments(rest, universe)?.0),
+            "type" => self.listing = Some(ListedType { name: rest.to_owned(), values: Vec::new() }),
+            "elements" => {
+                let (values, _) = read_arguments(rest, universe)?;
+                self.listing.as_mut()?.values.extend(values);
+            }
             "range" => {
                 let [name, low, high] = rest.split(' ').collect::<Vec<&str>>()[..] else { return None };
                 self.types
