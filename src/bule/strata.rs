@@ -189,7 +189,9 @@ pub fn evaluate(program: &Program, given: &Database, join: Join<'_>, limits: &Li
         if let Some(frame_size) = stratum.iter().map(|rule: &Rule| rule.body.frame_size).max() {
             saturate(&targets, &stratum, &mut vec![Value::default(); frame_size], join, limits)?;
         }
-        targets.iter().for_each(|target| target.finish());
+        for target in &targets {
+            target.finish();
+        }
     }
     Ok(database)
 }

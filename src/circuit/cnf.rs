@@ -128,7 +128,9 @@ impl<'a> Encoder<'a> {
                 self.unopened.extend(inputs.iter().map(|&input| !input));
                 return true;
             }
-            inputs.iter().rev().for_each(|&input| self.pending.push(&[input, !gate]));
+            for &input in inputs.iter().rev() {
+                self.pending.push(&[input, !gate]);
+            }
         }
     }
 

@@ -105,7 +105,9 @@ impl Circuit {
     pub fn at_most_one(&mut self, lits: &[Lit], tuning: &Tuning, mut clause: impl FnMut([Lit; 2])) {
         if lits.len() <= tuning.largest_pairwise {
             for (at, &second) in lits.iter().enumerate() {
-                lits[..at].iter().for_each(|&first| clause([!first, !second]));
+                for &first in &lits[..at] {
+                    clause([!first, !second]);
+                }
             }
             return;
         }

@@ -131,7 +131,9 @@ impl Circuit {
 
     /// The disjunction of `inputs`, which it overwrites.
     pub fn or_of(&mut self, inputs: &mut [Lit]) -> Lit {
-        inputs.iter_mut().for_each(|input| *input = !*input);
+        for input in inputs.iter_mut() {
+            *input = !*input;
+        }
         !self.and_of(inputs)
     }
 
@@ -196,10 +198,14 @@ impl Circuit {
     /// Marks every node that `roots` depend on.
     pub fn reachable(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<bool> {
         let mut reached = vec![false; self.len()];
-        roots.into_iter().for_each(|root| reached[root.index()] = true);
+        for root in roots {
+            reached[root.index()] = true;
+        }
         for var in (1..self.len()).rev() {
             if reached[var] {
-                self.inputs(var as Var).iter().for_each(|input| reached[input.index()] = true);
+                for input in self.inputs(var as Var) {
+                    reached[input.index()] = true;
+                }
             }
         }
         reached

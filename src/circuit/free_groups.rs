@@ -43,7 +43,9 @@ impl FreeGroups {
             parts.sort_unstable();
             parts.dedup();
             union.clear();
-            parts.iter().for_each(|&part| union.extend_from_slice(&free.sets[part as usize]));
+            for &part in &parts {
+                union.extend_from_slice(&free.sets[part as usize]);
+            }
             union.sort();
             union.dedup();
             match node {
@@ -73,7 +75,9 @@ impl FreeGroups {
         let (mut seen, mut free) = (vec![false; self.sets.len()], vec![false; groups]);
         for set in roots.iter().map(|root| self.set_of[root.index()] as usize) {
             if !std::mem::replace(&mut seen[set], true) {
-                self.sets[set].iter().for_each(|&group| free[group as usize] = true);
+                for &group in &self.sets[set] {
+                    free[group as usize] = true;
+                }
             }
         }
         free
@@ -83,11 +87,15 @@ impl FreeGroups {
 fn polarities(circuit: &Circuit, roots: &[Lit]) -> Vec<u8> {
     let through = |lit: Lit, outer: u8| if lit.is_positive() { outer } else { (outer & 1) << 1 | outer >> 1 };
     let mut polarity = vec![0; circuit.len()];
-    roots.iter().for_each(|&root| polarity[root.index()] |= through(root, POSITIVE));
+    for &root in roots {
+        polarity[root.index()] |= through(root, POSITIVE);
+    }
     for var in (1..circuit.len()).rev() {
         let outer = polarity[var];
         if outer != 0 {
-            circuit.inputs(var as Var).iter().for_each(|&input| polarity[input.index()] |= through(input, outer));
+            for &input in circuit.inputs(var as Var) {
+                polarity[input.index()] |= through(input, outer);
+            }
         }
     }
     polarity

@@ -54,7 +54,9 @@ impl Prefix {
     pub fn levels(&self, nodes: usize) -> Vec<u32> {
         let mut levels = vec![0; nodes];
         for (level, block) in self.0.iter().enumerate() {
-            block.vars.iter().for_each(|&var| levels[var as usize] = level as u32);
+            for &var in &block.vars {
+                levels[var as usize] = level as u32;
+            }
         }
         levels
     }
@@ -108,7 +110,9 @@ impl Qbf {
     pub fn assigned(&self, fixed: &[Lit]) -> Qbf {
         let mut circuit = self.circuit.clone();
         let mut images: Vec<Lit> = (0..circuit.len() as Var).map(Lit::positive).collect();
-        fixed.iter().for_each(|lit| images[lit.index()] = Lit::constant(lit.is_positive()));
+        for lit in fixed {
+            images[lit.index()] = Lit::constant(lit.is_positive());
+        }
         circuit.import(&self.circuit, &self.used(), &mut images);
         let mapped = |clause: &[Lit]| clause.iter().map(|lit| lit.mapped(&images)).collect::<Vec<Lit>>();
         let clauses =

@@ -61,7 +61,9 @@ impl QuantifierTree {
             }
         }
         let mut position: Vec<Option<usize>> = vec![Some(0); vars.len()];
-        gates.iter().for_each(|&(_, group)| position[group as usize] = None);
+        for &(_, group) in &gates {
+            position[group as usize] = None;
+        }
         let free_groups: Vec<Group> = (0..vars.len())
             .filter(|&group| position[group].is_some() && !vars[group].is_empty())
             .map(|g| g as Group)

@@ -68,7 +68,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     hide_progress();
     if arguments.facts {
-        problem.facts().iter().for_each(|fact| note(format_args!("#ground {fact}.")));
+        for fact in &problem.facts() {
+            note(format_args!("#ground {fact}."));
+        }
     }
     let mut out = std::io::stdout().lock();
     formula.write(arguments.output, true, &mut out)?;

@@ -146,7 +146,9 @@ impl Cond {
 
     pub fn free_slots(&self) -> Vec<Slot> {
         let mut slots = Vec::new();
-        self.exprs().iter().for_each(|expr| expr.collect_slots(&mut slots));
+        for expr in &self.exprs() {
+            expr.collect_slots(&mut slots);
+        }
         for slot in self.children().iter().flat_map(Cond::free_slots) {
             let is_bound = matches!(self, Cond::Exists(_, vars, _) if vars.iter().any(|var| var.slot == slot));
             if !is_bound && !slots.contains(&slot) {

@@ -167,6 +167,8 @@ pub fn each_tuple<B>(
         let turning = (0..sort.len()).rev().find(|&column| positions[column] + 1 < sort[column].len())?;
         positions[turning] += 1;
         positions[turning + 1..].fill(0);
-        (turning..sort.len()).for_each(|column| tuple[column] = sort[column].value(positions[column], universe));
+        for column in turning..sort.len() {
+            tuple[column] = sort[column].value(positions[column], universe);
+        }
     }
 }

@@ -163,11 +163,17 @@ impl Table {
         let buckets = if high - low < 8 * self.len { high - low + 1 } else { 1 };
         let bucket = |row: &[Value]| (row[order[0]].0 as usize - low).min(buckets - 1);
         let mut starts = vec![0; buckets + 1];
-        self.rows().for_each(|row| starts[bucket(row) + 1] += self.arity);
-        (1..buckets).for_each(|at| starts[at] += starts[at - 1]);
+        for row in self.rows() {
+            starts[bucket(row) + 1] += self.arity;
+        }
+        for at in 1..buckets {
+            starts[at] += starts[at - 1];
+        }
         for row in self.rows() {
             let start = &mut starts[bucket(row)];
-            order.iter().enumerate().for_each(|(to, &from)| cells[*start + to] = row[from]);
+            for (to, &from) in order.iter().enumerate() {
+                cells[*start + to] = row[from];
+            }
             *start += self.arity;
         }
         Table::new(self.arity, cells, self.len)
@@ -196,7 +202,9 @@ impl Table {
             return self.rows().map(|row| row[column]).collect::<hashbrown::HashSet<Value>>().len();
         }
         let mut seen = vec![false; high - low + 1];
-        self.rows().for_each(|row| seen[row[column].0 as usize - low] = true);
+        for row in self.rows() {
+            seen[row[column].0 as usize - low] = true;
+        }
         seen.iter().filter(|&&seen| seen).count()
     }
 }

@@ -20,13 +20,17 @@ pub fn write_bule(
         let atoms: Vec<&str> = block.vars.iter().map(|&var| names[var as usize].as_str()).collect();
         out.text(&format!("#{}[{level}] {}.\n", block.quantifier.keyword(), atoms.join(", ")));
     }
-    extra.iter().for_each(|line| out.text(&format!("{line}\n")));
+    for line in extra {
+        out.text(&format!("{line}\n"));
+    }
     for clause in clauses.iter() {
         budget.check()?;
         for (at, lit) in clause.iter().enumerate() {
-            [if at == 0 { "" } else { " | " }, if lit.is_positive() { "" } else { "~" }, &names[lit.index()]]
-                .iter()
-                .for_each(|part| out.text(part));
+            for part in
+                &[if at == 0 { "" } else { " | " }, if lit.is_positive() { "" } else { "~" }, &names[lit.index()]]
+            {
+                out.text(part);
+            }
         }
         out.text(".\n");
         out.spill()?;

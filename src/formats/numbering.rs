@@ -105,14 +105,18 @@ impl Numbering {
         let Some(kind) = labels.table_kind() else { return Ok(()) };
         let mut outcome = Ok(());
         let mut line = |first: &str, rest: &str| {
-            [marker, first, " ", rest, "\n"].iter().for_each(|part| out.text(part));
+            for part in &[marker, first, " ", rest, "\n"] {
+                out.text(part);
+            }
             if outcome.is_ok() {
                 outcome = out.spill();
             }
         };
         line(TABLE_START, kind);
         labels.write_table(&|var| self.number(var), &mut line);
-        [marker, TABLE_END, "\n"].iter().for_each(|part| out.text(part));
+        for part in &[marker, TABLE_END, "\n"] {
+            out.text(part);
+        }
         outcome
     }
 }

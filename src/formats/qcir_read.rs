@@ -131,9 +131,11 @@ impl<'t> Builder<'t> {
     fn group_bound_variables(&mut self) -> Result<(), Diagnostic> {
         let binding = || self.outline.gates.iter().enumerate().filter(|(_, gate)| matches!(gate.kind, Kind::Binds(_)));
         let mut binders: HashMap<&'t str, Vec<usize>> = HashMap::new();
-        binding().for_each(|(at, gate)| {
-            gate.statement.list.iter().for_each(|name| binders.entry(*name).or_default().push(at))
-        });
+        for (at, gate) in binding() {
+            for name in &gate.statement.list {
+                binders.entry(*name).or_default().push(at);
+            }
+        }
         let mut groups: HashMap<&[usize], Group> = HashMap::new();
         for &name in binding().flat_map(|(_, gate)| &gate.statement.list) {
             self.refuse_gate_name(name)?;
@@ -261,12 +263,13 @@ impl<'t> Builder<'t> {
         for (binder, &var) in tree.binders.iter().flat_map(|binder| binder.vars.iter().map(move |var| (binder, var))) {
             (is_loose[var as usize], is_outer[var as usize]) = (binder.is_free, binder.is_free);
         }
-        declared.vars().for_each(|var| is_loose[var as usize] = false);
+        for var in declared.vars() {
+            is_loose[var as usize] = false;
+        }
         qbf.prefix.push(Quantifier::Exists, (0..is_loose.len() as Var).filter(|&var| is_loose[var as usize]));
-        declared
-            .restricted(&is_outer)
-            .iter()
-            .for_each(|block| qbf.prefix.push(block.quantifier, block.vars.iter().copied()));
+        for block in declared.restricted(&is_outer).iter() {
+            qbf.prefix.push(block.quantifier, block.vars.iter().copied());
+        }
         file.outermost = qbf.prefix.first().cloned();
         match qbf.prefix.last().map(|block| block.quantifier) {
             Some(last) => tree.append_to(&mut qbf.prefix, last, |binder| !binder.is_free),

@@ -130,7 +130,9 @@ impl Reader<'_> {
             warnings.push(source.error(header, message).warning());
         }
         file.qbf.prefix.push(Quantifier::Exists, free);
-        declared.iter().for_each(|block| file.qbf.prefix.push(block.quantifier, block.vars.iter().copied()));
+        for block in declared.iter() {
+            file.qbf.prefix.push(block.quantifier, block.vars.iter().copied());
+        }
         file.outermost = file.qbf.prefix.first().cloned();
         file
     }

@@ -288,7 +288,9 @@ impl<'a> Loader<'a> {
     fn bule(&mut self, files: &[FileId], facts: Vec<Facts>, input: &Request) -> Fallible<Content> {
         let mut program = bule::Program::default();
         for group in facts {
-            (0..group.len()).for_each(|row| program.facts.push(&group.name, group.row(row), group.places[row]));
+            for row in 0..group.len() {
+                program.facts.push(&group.name, group.row(row), group.places[row]);
+            }
         }
         for &file in files {
             self.diagnostics.extend(bule::parse(

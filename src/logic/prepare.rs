@@ -67,11 +67,15 @@ impl Rewriter<'_> {
         }
         *formula = match (std::mem::replace(formula, Formula::TRUE), self.miniscoper) {
             (Formula::Junction(connective, mut parts), _) => {
-                parts.iter_mut().for_each(|part| self.formula(part));
+                for part in &mut parts {
+                    self.formula(part);
+                }
                 Formula::junction(connective, parts)
             }
             (Formula::Iff(mut sides), _) => {
-                sides.iter_mut().for_each(|side| self.formula(side));
+                for side in sides.iter_mut() {
+                    self.formula(side);
+                }
                 Formula::Iff(sides)
             }
             (Formula::SecondOrder(quantifier, mut binder), _) => {
@@ -98,7 +102,9 @@ impl Rewriter<'_> {
                 self.term(weight);
             }
         }
-        term.children_mut().iter_mut().for_each(|inner| self.term(inner));
+        for inner in term.children_mut().iter_mut() {
+            self.term(inner);
+        }
     }
 }
 

@@ -79,7 +79,9 @@ impl Search<'_> {
             Formula::SecondOrder(..) => Position::Under("a second-order quantifier"),
             _ => position,
         };
-        formula.children().iter().for_each(|child| self.formula(child, inner, origins));
+        for child in formula.children() {
+            self.formula(child, inner, origins);
+        }
     }
 
     fn call(&mut self, formula: &Formula, position: Position, origins: &Origins) {

@@ -66,7 +66,9 @@ impl Formula {
         match self {
             Formula::Atom { symbol, args, .. } => {
                 symbol.collect_slots(slots);
-                args.iter().for_each(|arg| arg.collect_slots(slots));
+                for arg in args {
+                    arg.collect_slots(slots);
+                }
             }
             Formula::Call(_, call) => call.args.iter().for_each(|arg| match arg {
                 Argument::Element(term) => term.collect_slots(slots),
@@ -175,7 +177,9 @@ impl Term {
             Term::Sum(scope) => slots.extend(&scope.site.free),
             _ => {}
         }
-        self.children().iter().for_each(|child| child.collect_slots(slots));
+        for child in self.children() {
+            child.collect_slots(slots);
+        }
     }
 
     pub fn walk<'a>(&'a self, formula: &mut impl FnMut(&'a Formula), term: &mut impl FnMut(&'a Term)) {
@@ -186,7 +190,9 @@ impl Term {
                 weight.walk(formula, term);
             }
         }
-        self.children().iter().for_each(|child| child.walk(formula, term));
+        for child in self.children() {
+            child.walk(formula, term);
+        }
     }
 
     pub fn walk_mut(&mut self, formula: &mut impl FnMut(&mut Formula), term: &mut impl FnMut(&mut Term)) {

@@ -51,7 +51,9 @@ impl Enumerator {
             State::Listing(mut last) => {
                 // The free variables count through their values in binary, with no solver.
                 if let Some(at) = self.unconstrained.iter().position(|&var| last.chosen.insert(var)) {
-                    self.unconstrained[..at].iter().for_each(|var| _ = last.chosen.remove(var));
+                    for var in &self.unconstrained[..at] {
+                        last.chosen.remove(var);
+                    }
                     self.state = State::Listing(last.clone());
                     return Ok(Found::Model(last));
                 }
@@ -80,7 +82,9 @@ impl Enumerator {
     }
 
     fn list(&mut self, mut model: Answer) -> Found {
-        self.unconstrained.iter().for_each(|var| _ = model.chosen.remove(var));
+        for var in &self.unconstrained {
+            model.chosen.remove(var);
+        }
         self.state = State::Listing(model.clone());
         Found::Model(model)
     }

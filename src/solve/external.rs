@@ -61,7 +61,9 @@ impl External {
 
     pub fn solve(&self, assumptions: &[Lit]) -> Fallible<Strategy> {
         let mut qbf = self.qbf.clone();
-        assumptions.iter().for_each(|&lit| qbf.clauses.push(&[lit]));
+        for &lit in assumptions {
+            qbf.clauses.push(&[lit]);
+        }
         let Reply { truth, hints } = self.call(&qbf)?;
         let winner = Quantifier::winner(truth);
         Ok(Strategy::first_move(winner, self.winning_move(&qbf, winner, hints)?))
@@ -72,9 +74,9 @@ impl External {
         let (mut opening, mut settled): (Vec<Lit>, usize) =
             (qbf.prefix.leading(winner).iter().map(|&var| Lit::positive(var)).collect(), 0);
         while !opening.is_empty() {
-            opening[settled..]
-                .iter_mut()
-                .for_each(|lit| *lit = Lit::new(lit.var(), hints.get(&lit.var()) == Some(&true)));
+            for lit in &mut opening[settled..] {
+                *lit = Lit::new(lit.var(), hints.get(&lit.var()) == Some(&true));
+            }
             opening[settled..].sort_by_key(|lit| !hints.contains_key(&lit.var()));
             let mut wins = |count: usize| -> Fallible<bool> {
                 let rest = qbf.assigned(&opening[..count]);

@@ -75,7 +75,9 @@ impl Oracle {
             let (name, inputs) =
                 (Lit::new(self.nodes[&gate.var()].var, gate.is_positive()), circuit.inputs(gate.var()));
             if gate.is_positive() {
-                inputs.iter().for_each(|&input| self.write(circuit, Some(!name), [input].into_iter(), read));
+                for &input in inputs {
+                    self.write(circuit, Some(!name), [input].into_iter(), read);
+                }
             } else {
                 self.write(circuit, Some(!name), inputs.iter().map(|&input| !input), read);
             }

@@ -331,8 +331,12 @@ impl Solver<'_> {
     fn answer(&mut self, question: &Question) -> Halting<Strategy> {
         if !self.recipe.is_incremental() {
             let mut qbf = std::borrow::Cow::Borrowed(self.qbf);
-            self.clauses.iter().for_each(|clause| qbf.to_mut().clauses.push(clause));
-            question.assumptions.iter().for_each(|&lit| qbf.to_mut().clauses.push(&[lit]));
+            for clause in &self.clauses {
+                qbf.to_mut().clauses.push(clause);
+            }
+            for &lit in &question.assumptions {
+                qbf.to_mut().clauses.push(&[lit]);
+            }
             return self.recipe.decide(&qbf, &question.simplified, &self.task);
         }
         let mut engine = match self.engine.take() {

@@ -44,7 +44,9 @@ impl Backend {
 /// One call to CaDiCaL and nothing else: the values of variables 0 to `variables`, or nothing if there are none.
 pub fn satisfy(clauses: &Clauses, variables: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Stop> {
     let mut sat = Cadical::new(&Meter::alone(budget, 0, Tuning::default()));
-    clauses.iter().for_each(|clause| sat.add_clause(clause));
+    for clause in clauses.iter() {
+        sat.add_clause(clause);
+    }
     let is_satisfiable = sat.solve(&[]).map_err(|_| budget.stopped().unwrap_or(Stop::GaveUp))?;
     Ok(is_satisfiable.then(|| (0..=variables as u32).map(|var| var == 0 || sat.holds(Lit::positive(var))).collect()))
 }

@@ -41,7 +41,7 @@ impl Answer {
 
 enum Backend {
     Single(SingleCall),
-    Portfolio(Portfolio),
+    Portfolio(Box<Portfolio>),
     External(External),
 }
 
@@ -60,7 +60,9 @@ impl Session {
         budget.announce("solving".to_owned());
         let outermost = prefix.first().map_or_else(Vec::new, |block| block.vars.clone());
         let mut used = qbf.used();
-        prefix.leading(Quantifier::Exists).iter().for_each(|&var| used[var as usize] = true);
+        for &var in prefix.leading(Quantifier::Exists) {
+            used[var as usize] = true;
+        }
         // Engines size their tables by ids, so they get a copy with no gaps.
         let (mut circuit, mut images, mut originals) = (Circuit::default(), vec![Lit::TRUE; used.len()], vec![0]);
         let prefix = prefix.restricted(&used).filter_map(|var| {
@@ -70,7 +72,9 @@ impl Session {
         });
         circuit.import(&qbf.circuit, &used, &mut images);
         let mut clauses = qbf.clauses.clone();
-        clauses.lits_mut().iter_mut().for_each(|lit| *lit = lit.mapped(&images));
+        for lit in clauses.lits_mut() {
+            *lit = lit.mapped(&images);
+        }
         let qbf = Qbf { circuit, clauses, prefix };
         let backend = if !options.external.is_empty() {
             Backend::External(External::new(qbf, options, budget))
@@ -83,7 +87,7 @@ impl Session {
             Backend::Single(SingleCall::new(&qbf, &task).map_err(|_| halted(budget))?)
         } else {
             let shares = select(&qbf, options, usage);
-            Backend::Portfolio(Portfolio::new(qbf, shares, options, usage, budget))
+            Backend::Portfolio(Box::new(Portfolio::new(qbf, shares, options, usage, budget)))
         };
         Ok(Session { backend, images, originals, outermost, budget: budget.clone() })
     }

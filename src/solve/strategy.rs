@@ -31,7 +31,9 @@ pub struct Owners(Vec<Quantifier>);
 impl Owners {
     pub fn new(prefix: &Prefix) -> Owners {
         let mut owners = vec![Quantifier::Exists; prefix.vars().max().map_or(0, |var| var as usize + 1)];
-        prefix.vars_of(Quantifier::Forall).for_each(|var| owners[var as usize] = Quantifier::Forall);
+        for var in prefix.vars_of(Quantifier::Forall) {
+            owners[var as usize] = Quantifier::Forall;
+        }
         Owners(owners)
     }
 

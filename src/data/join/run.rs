@@ -213,7 +213,9 @@ impl<'a> Join<'a> {
                 for row in
                     run.rows().filter(|row| keyed.iter().zip(&key).all(|(&column, &wanted)| row[column] == wanted))
                 {
-                    slots.iter().zip(&open).for_each(|(&slot, &column)| frame[slot] = row[column]);
+                    for (&slot, &column) in slots.iter().zip(&open) {
+                        frame[slot] = row[column];
+                    }
                     self.then(rest, frame, next)?;
                 }
                 continue;
@@ -361,7 +363,9 @@ impl<'a> Join<'a> {
 
 #[inline]
 pub(super) fn bind(frame: &mut [Value], slots: &[Slot], values: &[Value]) {
-    slots.iter().zip(values).for_each(|(&slot, &value)| frame[slot] = value);
+    for (&slot, &value) in slots.iter().zip(values) {
+        frame[slot] = value;
+    }
 }
 
 /// The last column of some rows of a table, which one lookup found.

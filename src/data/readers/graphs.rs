@@ -109,7 +109,9 @@ impl<'a> NumberedGraph<'a> {
             );
         }
         self.count = Some(number as i64);
-        (1..=number as i64).for_each(|node| self.nodes.push(&[self.universe.integer(node)], self.source.span(line)));
+        for node in 1..=number as i64 {
+            self.nodes.push(&[self.universe.integer(node)], self.source.span(line));
+        }
         Ok(())
     }
 

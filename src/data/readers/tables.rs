@@ -26,7 +26,9 @@ pub fn read_table(
     let (delimiter, body) = find_delimiter(source, width);
     let mut rows = records(source, body, delimiter, universe)?;
     let margin = rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_none()).count()).min().unwrap_or(0);
-    rows.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
+    for row in &mut rows {
+        row.cells.drain(..margin);
+    }
     let table = Sheet { source, name, columns, universe };
     let mut first = 0;
     if header != Some(false) {

@@ -129,7 +129,9 @@ impl Abstraction {
         if !oracle.solve(&self.values, assumptions)? {
             return Ok(Some(oracle.core(&self.values)));
         }
-        self.prefix[level].vars.iter().for_each(|&var| self.values[var as usize] = oracle.value(var));
+        for &var in &self.prefix[level].vars {
+            self.values[var as usize] = oracle.value(var);
+        }
         for &gate in gates.iter() {
             self.values[gate as usize] = self.circuit.inputs(gate).iter().all(|input| input.holds(&self.values));
         }

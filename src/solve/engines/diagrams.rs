@@ -41,10 +41,11 @@ pub fn allocated<T, E>(result: Result<T, E>) -> Halting<T> {
 /// neighbours among those before it.
 fn elimination_order(cnf: &Cnf) -> Vec<Var> {
     let mut clauses_of: Vec<Vec<usize>> = vec![Vec::new(); cnf.nodes];
-    cnf.clauses
-        .iter()
-        .enumerate()
-        .for_each(|(at, clause)| clause.iter().for_each(|lit| clauses_of[lit.index()].push(at)));
+    for (at, clause) in cnf.clauses.iter().enumerate() {
+        for lit in clause {
+            clauses_of[lit.index()].push(at);
+        }
+    }
     let (mut neighbours, mut is_placed, mut is_counted) =
         (vec![0u32; cnf.nodes], vec![false; cnf.nodes], vec![false; cnf.clauses.len()]);
     let (levels, mut order) = (cnf.prefix.levels(cnf.nodes), Vec::new());
@@ -74,7 +75,9 @@ fn elimination_order(cnf: &Cnf) -> Vec<Var> {
 pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
     let order = elimination_order(cnf);
     let mut ranks = vec![0; cnf.nodes];
-    (0..).zip(&order).for_each(|(rank, &var)| ranks[var as usize] = rank);
+    for (rank, &var) in (0..).zip(&order) {
+        ranks[var as usize] = rank;
+    }
     let capacity = (task.meter.memory() / BYTES_PER_NODE).min(MOST_NODES).min(1 << order.len().clamp(12, 30));
     let manager: ZBDDManagerRef = oxidd::zbdd::new_manager(capacity + 4 * order.len(), 1 << 12, 1);
     let (none, only_empty) = manager.with_manager_exclusive(|manager| {

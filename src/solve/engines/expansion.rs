@@ -151,7 +151,9 @@ impl Board {
     /// Whether the player wins after the outer moves in `values`. If so, its own move is left there.
     fn wins(&mut self, player: &mut Player, assumptions: &[Lit]) -> Halting<bool> {
         'propose: while player.oracle.solve(&self.values, assumptions)? {
-            player.own.iter().for_each(|&var| self.values[var as usize] = player.oracle.value(var));
+            for &var in &player.own {
+                self.values[var as usize] = player.oracle.value(var);
+            }
             self.task.meter.tick(3 * player.own.len())?;
             for (at, subgame) in player.subgames.iter_mut().enumerate() {
                 let opponent = match &mut subgame.opponent {
@@ -218,7 +220,9 @@ impl Board {
             self.images[gate as usize] = self.circuit.and_of(&mut inputs);
         }
         let goal = subgame.goal.mapped(&self.images);
-        originals().chain(subgame.gates.iter().copied()).for_each(|var| self.images[var as usize] = Lit::positive(var));
+        for var in originals().chain(subgame.gates.iter().copied()) {
+            self.images[var as usize] = Lit::positive(var);
+        }
         if self.task.certifies {
             subgame.answers.push(GuardedMove { condition: !goal, values: answer });
         }

@@ -53,7 +53,9 @@ impl Residue {
     pub fn new(circuit: &Circuit, root: Lit, prefix: &Prefix, workspace: &mut Workspace) -> Residue {
         let mut whole = Residue { vars: [0].into_iter().chain(prefix.vars()).collect(), ..Residue::default() };
         let mut images = vec![Lit::TRUE; circuit.len()];
-        (0..).zip(&whole.vars).for_each(|(node, &var)| images[var as usize] = Lit::positive(node));
+        for (node, &var) in (0..).zip(&whole.vars) {
+            images[var as usize] = Lit::positive(node);
+        }
         for gate in (1..circuit.len() as Var).filter(|&var| !circuit.is_variable(var)) {
             images[gate as usize] = Lit::positive((whole.vars.len() + whole.ends.len()) as Var);
             whole.inputs.extend(circuit.inputs(gate).iter().map(|input| input.mapped(&images)));
@@ -85,7 +87,9 @@ impl Residue {
         let Workspace { images, ends, inputs, .. } = workspace;
         images.clear();
         images.extend((0..self.vars.len() as Var).map(Lit::positive));
-        moves.iter().for_each(|lit| images[lit.index()] = Lit::constant(lit.is_positive()));
+        for lit in moves {
+            images[lit.index()] = Lit::constant(lit.is_positive());
+        }
         ends.clear();
         inputs.resize(inputs.len().max(self.inputs.len() + 1), Lit::TRUE);
         let mut length = 0;
@@ -132,7 +136,9 @@ impl Residue {
             let outer = polarity[first_gate + gate];
             if outer != 0 {
                 let through = [outer, (outer & 1) << 1 | outer >> 1];
-                inputs[range(gate)].iter().for_each(|input| polarity[input.index()] |= through[input.code() & 1]);
+                for input in &inputs[range(gate)] {
+                    polarity[input.index()] |= through[input.code() & 1];
+                }
                 (gates, wires) = (gates + 1, wires + range(gate).len());
             }
         }
@@ -183,7 +189,9 @@ impl Residue {
         for gate in self.gates() {
             let mut value = [u64::MAX; WORDS];
             for &input in gate {
-                value.iter_mut().zip(read(table, input)).for_each(|(word, other)| *word &= other);
+                for (word, other) in value.iter_mut().zip(read(table, input)) {
+                    *word &= other;
+                }
             }
             table.push(value);
         }

@@ -153,13 +153,12 @@ impl Search {
                 search.constraints.push(Constraint { lits, player, watched: [Lit::FALSE; 2], last_used: None });
             }
         }
-        game.prefix
-            .vars()
-            .filter(|&var| {
-                !search.occurrences[Lit::positive(var).code()].is_empty()
-                    || !search.occurrences[(!Lit::positive(var)).code()].is_empty()
-            })
-            .for_each(|var| search.order.offer(var));
+        for var in game.prefix.vars().filter(|&var| {
+            !search.occurrences[Lit::positive(var).code()].is_empty()
+                || !search.occurrences[(!Lit::positive(var)).code()].is_empty()
+        }) {
+            search.order.offer(var);
+        }
         let statuses: Vec<Status> = search.constraints.iter().map(|constraint| search.status(constraint)).collect();
         let mut falsified = None;
         for (number, status) in (0..).zip(statuses) {
@@ -326,7 +325,9 @@ impl Search {
             reason = self.reasons[pivot.index()];
         }
         own.retain(|lit| std::mem::take(&mut self.in_lesson[lit.code()]));
-        others.iter().for_each(|lit| self.in_lesson[lit.code()] = false);
+        for lit in &others {
+            self.in_lesson[lit.code()] = false;
+        }
         let innermost = own.iter().map(|lit| self.levels[lit.index()]).max().unwrap_or(0);
         let lits: Vec<Lit> =
             own.into_iter().chain(others.into_iter().filter(|lit| self.levels[lit.index()] < innermost)).collect();
@@ -368,7 +369,9 @@ impl Search {
                 self.watch(numbers[old], pair);
             }
         }
-        self.trail.iter().for_each(|lit| self.reasons[lit.index()] = numbers[self.reasons[lit.index()] as usize]);
+        for lit in &self.trail {
+            self.reasons[lit.index()] = numbers[self.reasons[lit.index()] as usize];
+        }
         self.work += 4 * numbers.len();
     }
 }

@@ -71,7 +71,9 @@ impl DecisionOrder {
         self.increment /= DECAY;
         let is_large = self.increment > LARGEST_INCREMENT;
         if is_large {
-            self.activity.iter_mut().for_each(|activity| *activity *= LARGEST_INCREMENT.recip());
+            for activity in &mut self.activity {
+                *activity *= LARGEST_INCREMENT.recip();
+            }
             self.increment *= LARGEST_INCREMENT.recip();
         }
         if is_large || self.heap.len() > 4 * self.levels.len() {

@@ -76,7 +76,9 @@ pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
                 variables[&lit.var()].and(&open)
             })
         };
-        lits.iter().for_each(|lit| form.occurrences[lit.code()].push(form.clauses.len()));
+        for lit in &lits {
+            form.occurrences[lit.code()].push(form.clauses.len());
+        }
         form.clauses.push(SymbolicClause { open: universal.iter().try_fold(always.clone(), falsify)?, lits });
     }
     if !form.propagate(cnf)? {

@@ -20,7 +20,9 @@ impl Clausal {
                 continue;
             }
             let mut lits = self.lits(id).to_vec();
-            lits.iter().for_each(|lit| self.marks[lit.code()] = true);
+            for lit in &lits {
+                self.marks[lit.code()] = true;
+            }
             let mut work = 0;
             let may_block = |this: &Self, lit: Lit| {
                 if this.is_existential(lit) { this.rules.blocked_clauses } else { this.rules.blocked_literals }
@@ -36,7 +38,9 @@ impl Clausal {
                     .copied()
                     .find(|&lit| is_extended && self.is_existential(lit) && self.is_blocked(lit, &mut work));
             }
-            lits.iter().for_each(|lit| self.marks[lit.code()] = false);
+            for lit in &lits {
+                self.marks[lit.code()] = false;
+            }
             self.meter.tick(20 + work)?;
             if let Some(lit) = blocking {
                 let outer =

@@ -99,10 +99,9 @@ impl Simplifier<'_> {
         is_wanted[self.root.code()] = true;
         for lit in (2..is_wanted.len()).rev().map(Lit::from_code) {
             if is_wanted[lit.code()] {
-                self.circuit
-                    .inputs(lit.var())
-                    .iter()
-                    .for_each(|input| is_wanted[input.signed(lit.is_positive()).code()] = true);
+                for input in self.circuit.inputs(lit.var()) {
+                    is_wanted[input.signed(lit.is_positive()).code()] = true;
+                }
             }
         }
         let mut values: std::collections::BTreeMap<Var, bool> = std::collections::BTreeMap::new();
@@ -158,7 +157,9 @@ impl Simplifier<'_> {
         let mut is_consumed = vec![false; clauses.len()];
         let mut replaced = HashMap::new();
         for Definition { lit, body, implied } in definitions {
-            body.iter().chain(&implied).for_each(|&at| is_consumed[at] = true);
+            for &at in body.iter().chain(&implied) {
+                is_consumed[at] = true;
+            }
             let mut parts: Vec<Lit> = body
                 .iter()
                 .map(|&at| self.circuit.any(clauses[at].iter().copied().filter(|&other| other != !lit)))

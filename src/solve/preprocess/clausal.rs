@@ -91,7 +91,9 @@ impl Clausal {
             units: Vec::new(),
             literals: 0,
         };
-        cnf.clauses.iter().for_each(|clause| formula.add(clause.to_vec()));
+        for clause in cnf.clauses.iter() {
+            formula.add(clause.to_vec());
+        }
         formula
     }
 
@@ -231,7 +233,9 @@ impl Clausal {
             current
         };
         let renumbered: Vec<u32> = is_used.iter().enumerate().map(step).collect();
-        self.levels.iter_mut().for_each(|level| *level = renumbered[*level as usize]);
+        for level in &mut self.levels {
+            *level = renumbered[*level as usize];
+        }
     }
 
     /// Applies every rule but expansion until they stop paying.

@@ -42,10 +42,11 @@ impl<'a> Finder<'a> {
         meter: &'a Meter,
     ) -> Self {
         let mut occurrences = vec![Vec::new(); 2 * circuit.len()];
-        clauses
-            .iter()
-            .enumerate()
-            .for_each(|(at, clause)| clause.iter().for_each(|lit| occurrences[lit.code()].push(at)));
+        for (at, clause) in clauses.iter().enumerate() {
+            for lit in clause {
+                occurrences[lit.code()].push(at);
+            }
+        }
         let (is_consumed, is_input, defined_by) =
             (vec![false; clauses.len()], vec![false; 2 * circuit.len()], vec![None; circuit.len()]);
         Finder {
@@ -180,7 +181,9 @@ impl<'a> Finder<'a> {
     }
 
     fn accept(&mut self, definition: Definition, sides: Sides) {
-        definition.body.iter().chain(&definition.implied).for_each(|&clause| self.is_consumed[clause] = true);
+        for &clause in definition.body.iter().chain(&definition.implied) {
+            self.is_consumed[clause] = true;
+        }
         for input in self.inputs(&definition) {
             self.is_input[input.code()] = true;
             self.is_input[(!input).code()] |= sides == Sides::Both;
@@ -205,7 +208,9 @@ impl<'a> Finder<'a> {
         let (mut waiting_on, mut has_waiter) = (vec![Vec::new(); self.circuit.len()], vec![false; self.circuit.len()]);
         for (at, Waiter { var, inputs }) in waiters.iter().enumerate() {
             has_waiter[*var as usize] = true;
-            inputs.iter().for_each(|input| waiting_on[input.index()].push(at));
+            for input in inputs {
+                waiting_on[input.index()].push(at);
+            }
         }
         let mut missing: Vec<usize> = waiters.iter().map(|waiter| waiter.inputs.len()).collect();
         let mut seeds: Vec<Var> = nodes.iter().copied().filter(|&var| self.circuit.is_variable(var)).collect();

@@ -10,8 +10,12 @@ use crate::solve::engine::conjuncts;
 pub fn tighten_prefix(circuit: &Circuit, root: Lit, prefix: &Prefix, outermost: Option<&Block>) -> Prefix {
     let (Some(outermost), true) = (outermost, prefix.len() > 3) else { return prefix.clone() };
     let mut is_inner = vec![false; circuit.len()];
-    prefix.vars().for_each(|var| is_inner[var as usize] = true);
-    outermost.vars.iter().for_each(|&var| is_inner[var as usize] = false);
+    for var in prefix.vars() {
+        is_inner[var as usize] = true;
+    }
+    for &var in &outermost.vars {
+        is_inner[var as usize] = false;
+    }
     let mut parts = UnionFind::<Var>::new(circuit.len());
     for gate in circuit.cone(conjuncts(circuit, [Lit::positive(root.var())]), |var| !circuit.is_variable(var)) {
         for input in circuit.inputs(gate) {
@@ -32,6 +36,8 @@ pub fn tighten_prefix(circuit: &Circuit, root: Lit, prefix: &Prefix, outermost: 
         }
     }
     let mut tight = Prefix::default();
-    blocks.into_iter().enumerate().for_each(|(level, vars)| tight.push(quantifier(level), vars));
+    for (level, vars) in blocks.into_iter().enumerate() {
+        tight.push(quantifier(level), vars);
+    }
     tight
 }
