@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use super::operand::Interval;
 use super::{Case, Encoder, Operand, WeightedSum};
 use crate::circuit::{Bits, Lit};
-use crate::data::{Miss, Operator};
+use crate::data::{Interval, Miss, Operator};
 use crate::source::Span;
 
 impl Encoder<'_> {

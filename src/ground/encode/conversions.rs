@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use super::operand::Interval;
 use super::{Case, Cases, Encoder, Operand, WeightedSum};
 use crate::circuit::{Bits, Lit, Provided, Weighted};
-use crate::data::{Domain, Value};
+use crate::data::{Domain, Interval, Value};
 use crate::source::{Fallible, Span};
 
 /// The ways in which an operand is an element of a type.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use crate::circuit::{Bits, Lit, Weighted};
-use crate::data::Value;
+use crate::data::{Interval, Value};
 use crate::source::Span;
 
 pub type Operands = SmallVec<[Operand; 4]>;
@@ -46,24 +46,9 @@ pub struct WeightedSum {
     pub range: Interval,
 }
 
-/// The integers from `low` to `high`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Interval {
-    pub low: i128,
-    pub high: i128,
-}
-
 impl Interval {
     pub fn of(bits: &Bits) -> Interval {
         Interval { low: bits.low, high: bits.high }
-    }
-
-    fn point(value: i128) -> Interval {
-        Interval { low: value, high: value }
-    }
-
-    pub fn fits_64_bits(self) -> bool {
-        i64::try_from(self.low).is_ok() && i64::try_from(self.high).is_ok()
     }
 
     /// Of a value in it that counts only where `lit` holds.
@@ -73,15 +58,6 @@ impl Interval {
             Lit::FALSE => Interval::point(0),
             _ => Interval { low: self.low.min(0), high: self.high.max(0) },
         }
-    }
-
-    pub fn plus(self, other: Interval) -> Interval {
-        Interval { low: self.low + other.low, high: self.high + other.high }
-    }
-
-    fn times(self, factor: i128) -> Interval {
-        let (one, other) = (self.low * factor, self.high * factor);
-        Interval { low: one.min(other), high: one.max(other) }
     }
 }
 
