@@ -26,6 +26,8 @@ techniques! {
     InvertedTerm,
     /// A join solved for a variable under `mod`.
     SolvedCongruence,
+    /// A join skipped a part of a type in which a comparison cannot hold.
+    PrunedWalk,
     /// A join found rows by the parts of their compound terms.
     SubtermIndex,
     /// A guard followed a comprehension that was passed to a definition.

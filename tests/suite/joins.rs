@@ -127,8 +127,13 @@ fn literal(size: usize, tables: &Rc<Tables>, rng: &mut Rng) -> (String, Pairs) {
 
 #[test]
 fn comparisons_are_solved_for_the_pairs_that_satisfy_them() {
-    let techniques =
-        [Technique::RestatedComparison, Technique::InvertedTerm, Technique::SolvedCongruence, Technique::SumAsGuard];
+    let techniques = [
+        Technique::RestatedComparison,
+        Technique::InvertedTerm,
+        Technique::SolvedCongruence,
+        Technique::PrunedWalk,
+        Technique::SumAsGuard,
+    ];
     reaching(&techniques, || {
         check(4000, |rng, size| {
             let g = (LOW..=HIGH).map(|_| rng.i64(LOW..=HIGH)).collect();
@@ -153,6 +158,53 @@ fn comparisons_are_solved_for_the_pairs_that_satisfy_them() {
             assert_defines(&(tables.text() + &sentences), &expected, rng);
         })
     });
+}
+
+#[test]
+fn halving_finds_what_loops_find_in_a_range_and_in_a_list() {
+    type Relates = fn(i64, i64, i64) -> bool;
+    const CONDITIONS: [(&str, Relates); 9] = [
+        ("x * y = k", |x, y, k| x * y == k),
+        ("abs(x - 1) * abs(y - x) = k", |x, y, k| (x - 1).abs() * (y - x).abs() == k),
+        ("k = abs((x + y) * (x - y))", |x, y, k| k == ((x + y) * (x - y)).abs()),
+        ("x < y & x * y <= k", |x, y, k| x < y && x * y <= k),
+        ("~(x / y != k)", |x, y, k| y == 0 || arithmetic("/", x, y) == Some(k)),
+        ("y mod x = k", |x, y, k| arithmetic("mod", y, x) == Some(k)),
+        ("(x - y) / 3 = k", |x, y, k| (x - y).div_euclid(3) == k),
+        ("abs(x - y) > 30 + k", |x, y, k| (x - y).abs() > 30 + k),
+        ("(exists z :: T : x * z = y + k)", |x, y, k| (-20..=20).any(|z| x * z == y + k)),
+    ];
+    reaching(&[Technique::PrunedWalk], || {
+        check(300, |rng, _| {
+            let ((condition, relates), k) = (CONDITIONS[rng.usize(..CONDITIONS.len())], rng.i64(-6..=12));
+            let mut elements: Vec<String> = (-20..=20).map(|element| element.to_string()).collect();
+            if rng.bool() {
+                rng.shuffle(&mut elements);
+            }
+            let text = format!(
+                "const k = {k}\ntype T = {{{}}}\nt :: (T, T)\nforall x, y :: T : {condition} => t(x, y).\n\
+                 forall x, y :: T : t(x, y) => {condition}.",
+                elements.join("; ")
+            );
+            let (problem, tuning) = load_tuned(&text, rng);
+            let found = models(&problem.ground(Default::default()).unwrap(), &options(soq::Engine::Auto, 2));
+            let [model] = &found[..] else { panic!("{} models of {text}\n{tuning:?}", found.len()) };
+            let Some(Interpretation::Relation(rows)) = model.get("t") else { panic!("{model}") };
+            let pairs = (-20..=20).flat_map(|x| (-20..=20).map(move |y| (x, y))).filter(|&(x, y)| relates(x, y, k));
+            let expected: BTreeSet<String> = pairs.map(|(x, y)| format!("{x},{y}")).collect();
+            let rows: BTreeSet<String> = rows.iter().map(|row| format!("{},{}", row[0], row[1])).collect();
+            assert_eq!(rows, expected, "{text}\n{tuning:?}");
+        })
+    });
+}
+
+#[test]
+fn a_root_is_found_in_a_range_that_no_loop_could_walk() {
+    let text = "type T = {-2000000000..2000000000}\ntype D = {0..9}\nlast :: (D)\n\
+                forall d :: D : last(d) <=> exists x :: T : x * x = 1524157875019052100 & (x + 3) mod 10 = d.";
+    let found = all_models(&ground("t.soq", text));
+    // The roots are 1234567890 and its negation.
+    assert_eq!(Vec::from_iter(found.iter().map(|model| model.to_string().trim().to_owned())), ["last = {3}"]);
 }
 
 type Holds<'h> = &'h dyn Fn(i64, i64) -> bool;

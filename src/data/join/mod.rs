@@ -7,6 +7,7 @@ mod nested;
 mod partial;
 mod patterns;
 mod planner;
+mod pruning;
 mod restating;
 mod run;
 mod sample;
@@ -23,6 +24,7 @@ use congruence::Congruence;
 use inverse::Inverse;
 use linear::Bound;
 use patterns::PatternLookup;
+use pruning::Pruning;
 
 #[derive(Debug)]
 pub struct Plan {
@@ -60,6 +62,8 @@ enum Step {
     Each(Slot, Arc<Domain>),
     /// The integers that linear constraints leave, within a type if there is one.
     Range(Slot, Option<Arc<Domain>>, Vec<Bound>),
+    /// One of those two walks, without the parts of it that later tests would refuse.
+    Pruned(Box<Step>, Arc<Pruning>),
     Span(Slot, Expr, Expr),
     Inverse(Arc<Inverse>),
     Congruence(Congruence),

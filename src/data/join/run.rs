@@ -113,11 +113,17 @@ impl<'a> Join<'a> {
     }
 
     #[inline]
-    pub(super) fn then(&self, rest: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
+    pub(super) fn take_step(&self) -> Flow {
         self.budget.check()?;
         if let Some(left) = self.allowance {
             left.set(left.get().checked_sub(1).ok_or(Halt::Spent)?);
         }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn then(&self, rest: &[Step], frame: &mut Frame, next: Next<'_>) -> Flow {
+        self.take_step()?;
         if rest.is_empty() { next(frame) } else { self.run(rest, frame, next) }
     }
 
@@ -139,6 +145,7 @@ impl<'a> Join<'a> {
                 self.then(rest, frame, next)
             }),
             Step::Range(slot, domain, bounds) => self.range(*slot, domain.as_deref(), bounds, rest, frame, next),
+            Step::Pruned(_, pruning) => self.walk_pruned(pruning, rest, frame, next),
             Step::Span(slot, low, high) => {
                 let Some((low, high)) = self.ends(low, high, frame)? else { return Ok(()) };
                 if low <= high && high.abs_diff(low) >= self.widest_span {

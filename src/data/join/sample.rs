@@ -43,6 +43,7 @@ impl Join<'_> {
                 frame[*slot] = self.universe.integer(rng.i64(integers.clone()));
                 Ok(integers.end().abs_diff(*integers.start()) as f64 + 1.0)
             }
+            Step::Pruned(walk, _) => self.take_one_way(walk, frame, rng),
             Step::Scan(lookup, slots) if lookup.relation.is_finished() => {
                 let (mut key, index) = (Tuple::new(), lookup.relation.table().index(lookup.mask));
                 let rows = if self.fill(&mut key, &lookup.key, frame)? { index.matching(&key) } else { 0..0 };

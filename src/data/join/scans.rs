@@ -106,6 +106,6 @@ impl Partial {
         } else {
             Step::Each(var.slot, domain.clone())
         };
-        Some(Move::single(step, var.slot, Some(domain), enforces, fan_out))
+        Some(Move::single(self.pruned(step, &enforces, tuning), var.slot, Some(domain), enforces, fan_out))
     }
 }
