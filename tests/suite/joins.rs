@@ -200,11 +200,10 @@ fn halving_finds_what_loops_find_in_a_range_and_in_a_list() {
 
 #[test]
 fn a_root_is_found_in_a_range_that_no_loop_could_walk() {
-    let text = "type T = {-2000000000..2000000000}\ntype D = {0..9}\nlast :: (D)\n\
-                forall d :: D : last(d) <=> exists x :: T : x * x = 1524157875019052100 & (x + 3) mod 10 = d.";
-    let found = all_models(&ground("t.soq", text));
-    // The roots are 1234567890 and its negation.
-    assert_eq!(Vec::from_iter(found.iter().map(|model| model.to_string().trim().to_owned())), ["last = {3}"]);
+    let text = "type T = {-2000000000..2000000000}\ntype Few = {0..9}\nroots :: (Few)\n\
+                forall k :: Few : roots(k) <=> count{x :: T : x * x = 1234567890 * 1234567890} = k.";
+    let ran = crate::limits::capped(&Folder::with(&[("t.soq", text)]), "solve t.soq");
+    assert!(ran.out.contains("roots = {2}"), "{ran:?}");
 }
 
 type Holds<'h> = &'h dyn Fn(i64, i64) -> bool;

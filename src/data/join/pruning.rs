@@ -181,9 +181,41 @@ impl Join<'_> {
         Ok(match claim.comparison {
             Comparison::Less => left.low < right.high,
             Comparison::AtMost => left.low <= right.high,
-            Comparison::Equal => left.low <= right.high && right.low <= left.high,
+            Comparison::Equal => {
+                let meet = left.low <= right.high && right.low <= left.high;
+                meet && self.may_divide(&claim.left, right, pruning, part, frame)?
+                    && self.may_divide(&claim.right, left, pruning, part, frame)?
+            }
             Comparison::Unequal => true,
         })
+    }
+
+    /// Whether each factor of `product` may divide some integer of `whole`. No divisor of an integer other than 0 is
+    /// further from 0 than that.
+    fn may_divide(
+        &self,
+        product: &Estimate,
+        whole: Interval,
+        pruning: &Pruning,
+        part: &Part,
+        frame: &Frame,
+    ) -> Result<bool, Halt> {
+        let factors = match product {
+            _ if whole.low <= 0 && 0 <= whole.high => return Ok(true),
+            Estimate::Abs(inner) => return self.may_divide(inner, whole, pruning, part, frame),
+            Estimate::Binary(Operator::Multiply, factors) => factors,
+            _ => return Ok(true),
+        };
+        let furthest = whole.high.max(-whole.low);
+        for factor in factors.iter() {
+            let interval = self.interval(factor, pruning, part, frame)?;
+            if interval.is_some_and(|interval| interval.low > furthest || interval.high < -furthest)
+                || !self.may_divide(factor, whole, pruning, part, frame)?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn interval(
