@@ -46,7 +46,7 @@ thresholds! {
     /// Types with at most this many tuples are walked and tested. Solving a comparison for them would not pay.
     largest_walked_product: u64 = 64, least 0;
     /// A walk that is pruned by halving stops at parts of this many elements, which cost less to test than to halve.
-    walked_part: u64 = 8, least 1;
+    walked_part: u64 = 16, least 1;
     /// A term over one variable is tabulated, so that it can be inverted, only if its type has at most this many elements.
     largest_inverted_type: u64 = 1 << 24, least 0;
     /// A join that depends on outer variables runs many times, so an index is charged to it as at most this many steps.
