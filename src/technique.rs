@@ -26,6 +26,8 @@ techniques! {
     InvertedTerm,
     /// A join solved for a variable under `mod`.
     SolvedCongruence,
+    /// A comparison of a quotient was restated as one of its dividend.
+    SolvedQuotient,
     /// A join skipped a part of a type in which a comparison cannot hold.
     PrunedWalk,
     /// A join found rows by the parts of their compound terms.

@@ -161,9 +161,9 @@ fn comparisons_are_solved_for_the_pairs_that_satisfy_them() {
 }
 
 #[test]
-fn halving_finds_what_loops_find_in_a_range_and_in_a_list() {
+fn products_and_quotients_are_solved_in_a_range_and_in_a_list() {
     type Relates = fn(i64, i64, i64) -> bool;
-    const CONDITIONS: [(&str, Relates); 9] = [
+    const CONDITIONS: [(&str, Relates); 13] = [
         ("x * y = k", |x, y, k| x * y == k),
         ("abs(x - 1) * abs(y - x) = k", |x, y, k| (x - 1).abs() * (y - x).abs() == k),
         ("k = abs((x + y) * (x - y))", |x, y, k| k == ((x + y) * (x - y)).abs()),
@@ -171,11 +171,15 @@ fn halving_finds_what_loops_find_in_a_range_and_in_a_list() {
         ("~(x / y != k)", |x, y, k| y == 0 || arithmetic("/", x, y) == Some(k)),
         ("y mod x = k", |x, y, k| arithmetic("mod", y, x) == Some(k)),
         ("(x - y) / 3 = k", |x, y, k| (x - y).div_euclid(3) == k),
+        ("(x + y) / 4 < k", |x, y, k| (x + y).div_euclid(4) < k),
+        ("(x + y) / 4 <= k", |x, y, k| (x + y).div_euclid(4) <= k),
+        ("k = abs(x - y) / 2", |x, y, k| (x - y).abs() / 2 == k),
+        ("~(x * y / 7 > k)", |x, y, k| (x * y).div_euclid(7) <= k),
         ("abs(x - y) > 30 + k", |x, y, k| (x - y).abs() > 30 + k),
         ("(exists z :: T : x * z = y + k)", |x, y, k| (-20..=20).any(|z| x * z == y + k)),
     ];
-    reaching(&[Technique::PrunedWalk], || {
-        check(300, |rng, _| {
+    reaching(&[Technique::PrunedWalk, Technique::SolvedQuotient], || {
+        check(400, |rng, _| {
             let ((condition, relates), k) = (CONDITIONS[rng.usize(..CONDITIONS.len())], rng.i64(-6..=12));
             let mut elements: Vec<String> = (-20..=20).map(|element| element.to_string()).collect();
             if rng.bool() {

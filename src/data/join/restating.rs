@@ -12,6 +12,7 @@ use super::partial::{Move, Partial};
 use super::planner::Planner;
 use crate::connectives::Sign;
 use crate::data::{Comparison, Cond, Domain, Expr, KnownFunction, Operator, Value, Variable};
+use crate::technique::Technique;
 
 const ZERO: Expr = Expr::Const(Value::ZERO);
 
@@ -45,7 +46,10 @@ impl Planner<'_> {
         let Cond::Compare(sign, comparison, left, right) = &partial.pending[at].cond else { return None };
         let claim = Claim { comparison: *comparison, sides: [left, right] };
         let has_cases = |part: &Expr| {
-            matches!(part, Expr::Apply(..) | Expr::Abs(_)) || is_remainder(part) || root_of(part).is_some()
+            matches!(part, Expr::Apply(..) | Expr::Abs(_))
+                || is_remainder(part)
+                || root_of(part).is_some()
+                || is_joint_quotient(part)
         };
         let is_plain = sign.is_positive() && claim.find(has_cases).is_none();
         if is_plain || self.join.is_strict || self.restatements == 0 {
@@ -59,12 +63,12 @@ impl Planner<'_> {
             Sign::Negative => self.by_definedness(claim, partial)?,
             Sign::Positive => self
                 .by_table(claim, partial)
+                .or_else(|| self.by_quotient(claim))
                 .or_else(|| self.by_sign(claim, partial))
                 .or_else(|| self.by_root(claim, partial))
                 .or_else(|| self.by_remainder(claim, partial))?,
         };
         self.restatements -= 1;
-
         self.union(subquery, cases, Step::Cases)
     }
 
@@ -148,6 +152,31 @@ impl Planner<'_> {
         Some(cases)
     }
 
+    /// `t / m` is `k` just where `t` is from `m * k` on and below `m * (k + 1)`, since it rounds down.
+    fn by_quotient(&self, claim: Claim<'_>) -> Option<Vec<Case>> {
+        let [left, right] = claim.sides;
+        let is_on_left = is_joint_quotient(left);
+        let (quotient, other) = if is_on_left { (left, right) } else { (right, left) };
+        if !is_joint_quotient(quotient) {
+            return None;
+        }
+        let [dividend, divisor] = quotient.children() else { unreachable!("a quotient has two sides") };
+        let (divisor, value) = (small_constant(divisor)?, small_constant(other)?);
+        let start_of = |value: i64| Expr::Const(self.join.universe.integer(divisor * value));
+        let below = |value: i64| Cond::compare(Comparison::Less, dividend.clone(), start_of(value));
+        let from = |value: i64| Cond::compare(Comparison::AtMost, start_of(value), dividend.clone());
+        let cond = match claim.comparison {
+            Comparison::Unequal => return None,
+            Comparison::Equal => Cond::all([below(value + 1), from(value)]),
+            Comparison::Less if is_on_left => below(value),
+            Comparison::AtMost if is_on_left => below(value + 1),
+            Comparison::Less => from(value + 1),
+            Comparison::AtMost => from(value),
+        };
+        Technique::SolvedQuotient.note();
+        Some(vec![cond.into()])
+    }
+
     /// An absolute value is its term, or that negated.
     fn by_sign(&self, claim: Claim<'_>, partial: &Partial) -> Option<Vec<Case>> {
         let [left, right] = claim.sides;
@@ -179,7 +208,6 @@ impl Planner<'_> {
         let is_open =
             |part: &Expr| root_of(part).is_some_and(|root| !matches!(root, Expr::Slot(_)) && !partial.knows(root));
         let square = claim.find(is_open)?;
-
         let limit = claim.limit_of(square).filter(|limit| limit.is_constant())?;
         let largest = limit.integer(&[], self.join.universe).ok()?.max(0).isqrt();
         let value =
@@ -215,8 +243,20 @@ impl Planner<'_> {
 /// The divisor of `a mod m`, if that is a positive constant.
 pub fn modulus_of(expr: &Expr) -> Option<i64> {
     let Expr::Binary(Operator::Modulo, sides) = expr else { return None };
-    let Expr::Const(modulus) = sides[1] else { return None };
-    modulus.as_small().filter(|&modulus| modulus > 0)
+    small_constant(&sides[1]).filter(|&modulus| modulus > 0)
+}
+
+/// Any two of them can be multiplied.
+fn small_constant(expr: &Expr) -> Option<i64> {
+    if let Expr::Const(value) = expr { value.as_small() } else { None }
+}
+
+/// Whether it divides a term over several variables by a positive constant. One over a single variable is inverted.
+fn is_joint_quotient(expr: &Expr) -> bool {
+    let Expr::Binary(Operator::Divide, sides) = expr else { return false };
+    let mut slots = Vec::new();
+    sides[0].collect_slots(&mut slots);
+    slots.len() > 1 && small_constant(&sides[1]).is_some_and(|divisor| divisor > 0)
 }
 
 fn is_remainder(expr: &Expr) -> bool {
