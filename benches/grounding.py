@@ -2,11 +2,13 @@
 """Ground each workload with soq and its twin with gringo, in turn, and print the ratios."""
 
 import argparse
+import random
 import statistics
 import tempfile
 from pathlib import Path
 
 from measuring import fastest, generate, heading, row, soq
+from workloads import graph, table
 
 WORKLOADS = "colouring:100000 closure:2000 strategic:20000 triangles:20000 queens:120 matching:50000"
 GROWTH = [("matching", 5000), ("colouring", 100000)]
@@ -25,6 +27,11 @@ REWORDINGS = {
         ["d, s, c, r :: N : q(s, d) & q(r, c) => ~((c - d = s - r | d - c = s - r | c = d) & r < s)"],
     ),
     "closure:2000": ("x, y :: V : path(x, y) & p(x) => p(y)", ["y, x :: V : ~p(y) => ~(p(x) & path(x, y))"]),
+}
+CLOSURES = {
+    "symmetric": (50, "R(y, x) | exists z :: V : R(x, z) & R(z, y)"),
+    "doubling": (50, "exists z :: V : R(x, z) & R(z, y)"),
+    "linear": (200, "exists z :: V : R(x, z) & g(z, y)"),
 }
 
 
@@ -84,16 +91,39 @@ def robustness(program: str, folder: Path) -> None:
         row(name.replace(":", " "), max(times) / min(times))
 
 
+def cost_of_bounds(program: str, folder: Path) -> None:
+    heading("Closure by minimality", "Seconds", "With `--no-bounds`", "Output MB", "With `--no-bounds`")
+    for name, (nodes, body) in CLOSURES.items():
+        source, output = folder / "minimality.soq", folder / "out.qdimacs"
+        source.write_text(closure_by_minimality(nodes, body))
+        seconds, sizes = [], []
+        for flags in ([], ["--no-bounds"]):
+            seconds.append(fastest([program, "ground", str(source), *flags], output, least=3).seconds)
+            sizes.append(output.stat().st_size / 1e6)
+        row(f"{name}, {nodes} nodes", *seconds, *sizes)
+
+
+def closure_by_minimality(nodes: int, body: str) -> str:
+    """`body` speaks of the relation `R`, over a random graph `g`."""
+    closed = f"forall x, y :: V : R(x, y) <=> g(x, y) | {body}"
+    return (
+        f"type V = {{1..{nodes}}}\ng, r :: (V, V)\n{closed.replace('R', 'r')}.\n"
+        f"~exists s :: (V, V) : s < r & {closed.replace('R', 's')}.\n"
+    ) + table("g", graph(random.Random(1), nodes, 2 * nodes))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workloads", nargs="*", default=WORKLOADS.split(), metavar="FAMILY:SIZE")
-    parser.add_argument("--robustness", action="store_true", help="also measure growth and reworded sentences")
+    parser.add_argument("--robustness", action="store_true", help="also measure growth, rewordings and bounds")
     parser.add_argument("--plot", type=Path, help="write a plot; needs matplotlib")
     arguments, program = parser.parse_args(), soq()
     with tempfile.TemporaryDirectory() as folder:
         seconds = beside_gringo(program, Path(folder), arguments.workloads)
         if arguments.robustness:
             robustness(program, Path(folder))
+            print()
+            cost_of_bounds(program, Path(folder))
     if arguments.plot:
         from plots import bars
 
