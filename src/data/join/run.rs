@@ -217,9 +217,13 @@ impl<'a> Join<'a> {
             if run.prefers_sweep(lookup.mask, self.tuning.most_sweeps) {
                 let (keyed, open): (Vec<usize>, Vec<usize>) =
                     (0..lookup.relation.arity).partition(|column| lookup.mask >> column & 1 == 1);
-                for row in
-                    run.rows().filter(|row| keyed.iter().zip(&key).all(|(&column, &wanted)| row[column] == wanted))
-                {
+                // Most rows fail on the first column of the key, which is therefore tested apart.
+                let (first_column, first_wanted) = (keyed[0], key[0]);
+                let is_match = |row: &&[Value]| {
+                    row[first_column] == first_wanted
+                        && keyed.iter().zip(&key).all(|(&column, &wanted)| row[column] == wanted)
+                };
+                for row in run.cells().chunks_exact(run.arity()).filter(is_match) {
                     for (&slot, &column) in slots.iter().zip(&open) {
                         frame[slot] = row[column];
                     }
