@@ -203,6 +203,27 @@ fn products_and_quotients_are_solved_in_a_range_and_in_a_list() {
 }
 
 #[test]
+fn halving_follows_the_order_of_a_type_of_names() {
+    reaching(&[Technique::PrunedWalk], || {
+        check(100, |rng, _| {
+            let mut names: Vec<String> = (0..70).map(|number| format!("e{number}")).collect();
+            rng.shuffle(&mut names);
+            let images: Vec<usize> = names.iter().map(|_| rng.usize(..names.len())).collect();
+            let rows: Vec<String> = names.iter().zip(&images).map(|(x, &y)| format!("{x} -> {}", names[y])).collect();
+            let pairs = (0..70).flat_map(|x| (0..70).map(move |y| (x, y)));
+            let expected = pairs.filter(|&(x, y)| x < y && images[y] <= images[x]).count();
+            let text = format!(
+                "type N = {{{}}}\nf :: (N) -> N\nf = {{{}}}\ncount{{x, y :: N : x < y & f(y) <= f(x)}} = {expected}.",
+                names.join("; "),
+                rows.join("; ")
+            );
+            let (problem, tuning) = load_tuned(&text, rng);
+            assert!(is_true(&problem.ground(Default::default()).unwrap()), "{text}\n{tuning:?}");
+        })
+    });
+}
+
+#[test]
 fn a_root_is_found_in_a_range_that_no_loop_could_walk() {
     let text = "type T = {-2000000000..2000000000}\ntype Few = {0..9}\nroots :: (Few)\n\
                 forall k :: Few : roots(k) <=> count{x :: T : x * x = 1234567890 * 1234567890} = k.";

@@ -13,7 +13,7 @@ fn run(name: &str, text: &str, flags: &str) -> Ran {
 
 const PIGEONS: &str = "type P = {0..30}\ntype H = {1..30}\nf :: (P) -> H\nforall x, y :: P : x < y => f(x) != f(y).\n";
 const HUGE: &str = "type T = {1..900}\np :: (T, T, T)\nforall x, y, z :: T : p(x, y, z) | p(z, y, x).\n";
-const FRUITLESS: &str = "type T = {1..90000}\np :: ()\nforall x, y, z :: T : (x * y + z * z) mod 7 = 9 => p.\n";
+const FRUITLESS: &str = "type T = {1..90000}\np :: ()\nforall x, y, z :: T : (4 * x * y + z * z) mod 4 = 3 => p.\n";
 
 #[test]
 fn nesting() {

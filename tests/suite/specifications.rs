@@ -27,7 +27,6 @@ fn model_sets_are_those_of_brute_force_with_and_without_bounds() {
     let techniques = [
         Technique::RestatedComparison,
         Technique::InvertedTerm,
-        Technique::PrunedWalk,
         Technique::InlinedComprehension,
         Technique::SumAsGuard,
         Technique::SymbolicCall,
