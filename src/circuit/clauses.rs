@@ -76,6 +76,15 @@ impl<C: AsRef<[Lit]>> FromIterator<C> for Clauses {
 /// Sorts a clause and drops false and repeated literals. Returns false if the clause always holds.
 #[inline]
 pub fn normalise(clause: &mut Vec<Lit>) -> bool {
+    // Most clauses are short and need nothing but their order.
+    if let [a, b] = clause.as_mut_slice()
+        && a.var() != b.var()
+        && !a.is_constant()
+        && !b.is_constant()
+    {
+        (*a, *b) = ((*a).min(*b), (*a).max(*b));
+        return true;
+    }
     clause.sort_unstable();
     clause.dedup();
     if clause.first() == Some(&Lit::FALSE) {
