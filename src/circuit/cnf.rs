@@ -48,7 +48,7 @@ fn count_uses(qbf: &Qbf, gates: &FixedBitSet) -> Vec<u8> {
     for lit in qbf.clauses.lits().iter().filter(|lit| gates.contains(lit.index())) {
         uses[lit.code()] = uses[lit.code()].saturating_add(1);
     }
-    for lit in (2..uses.len()).rev().map(Lit::from_code) {
+    for lit in gates.ones().rev().flat_map(|gate| [2 * gate + 1, 2 * gate]).map(Lit::from_code) {
         let inputs = qbf.circuit.inputs(lit.var());
         // A buffer is always opened, so its input inherits its uses.
         let times = if inputs.len() == 1 { uses[lit.code()] } else { uses[lit.code()].min(1) };
@@ -136,14 +136,18 @@ impl<'a> Encoder<'a> {
 
     /// Writes the clause in hand, with the inputs of its single-use gates in their place.
     fn open_gates(&mut self) {
-        let settled = self.clause.len();
+        let (settled, mut has_gate) = (self.clause.len(), false);
         while let Some(lit) = self.unopened.pop() {
             let inputs = self.inputs(lit);
             if inputs.len() == 1 || (!inputs.is_empty() && !lit.is_positive() && self.uses[lit.code()] == 1) {
                 self.unopened.extend(inputs.iter().map(|input| input.signed(lit.is_positive())));
             } else if lit != Lit::FALSE {
+                has_gate |= !inputs.is_empty();
                 self.clause.push(lit);
             }
+        }
+        if !has_gate {
+            return self.write();
         }
         let spread = (settled..self.clause.len()).find(|&at| self.pays_to_spread(self.clause[at]));
         for at in (settled..self.clause.len()).filter(|&at| Some(at) != spread) {
