@@ -62,7 +62,7 @@ enum Step {
     Each(Slot, Arc<Domain>),
     /// The integers that linear constraints leave, within a type if there is one.
     Range(Slot, Option<Arc<Domain>>, Vec<Bound>),
-    /// One of those two walks, without the parts of it that later tests would refuse.
+    /// An `Each` or a `Range`, without the parts of it that later tests would refuse.
     Pruned(Box<Step>, Arc<Pruning>),
     Span(Slot, Expr, Expr),
     Inverse(Arc<Inverse>),
