@@ -128,7 +128,14 @@ impl<'a> Encoder<'a> {
                 self.unopened.extend(inputs.iter().map(|&input| !input));
                 return true;
             }
-            for &input in inputs.iter().rev() {
+            // Nothing is pending, so the clauses for the variables in front are due at once. They are in normal form,
+            // since a gate is newer than its inputs.
+            let is_variable = |input: &&Lit| !input.is_constant() && !self.gates.contains(input.index());
+            let variables = inputs.iter().take_while(is_variable).count();
+            for &input in &inputs[..variables] {
+                self.clauses.push(&[input, !gate]);
+            }
+            for &input in inputs[variables..].iter().rev() {
                 self.pending.push(&[input, !gate]);
             }
         }
