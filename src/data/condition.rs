@@ -167,6 +167,18 @@ impl Cond {
         self.contains(&|part| matches!(part, Cond::Atom(_, relation, _) if Arc::ptr_eq(relation, wanted)))
     }
 
+    /// The condition as it is now, with the atoms of empty relations folded away.
+    pub fn without_empty(&self) -> Cond {
+        if let Some((connective, parts)) = self.as_junction() {
+            return Cond::junction(connective, parts.iter().map(Cond::without_empty));
+        }
+        match self {
+            Cond::Atom(sign, relation, _) if relation.is_empty() => Cond::FALSE.under(*sign),
+            Cond::Exists(sign, vars, body) => Cond::exists(vars.clone(), body.without_empty()).under(*sign),
+            _ => self.clone(),
+        }
+    }
+
     /// A copy in which each atom reads the relation that `choose` gives for its own.
     pub fn reading(&self, choose: &impl Fn(&Arc<Relation>) -> Arc<Relation>) -> Cond {
         let each = |parts: &[Cond]| parts.iter().map(|part| part.reading(choose)).collect();

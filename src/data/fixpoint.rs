@@ -20,6 +20,12 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// The rule for one run, without the atoms of empty relations. What it derives is added only after that run.
+    fn for_first_round(&self, join: Join<'_>) -> Rule {
+        // Untyped variables may have no other source of values, and a strict join reports what is wrong in any atom.
+        let cond = if join.is_strict { self.body.cond.clone() } else { self.body.cond.without_empty() };
+        Rule { body: Query { cond, ..self.body.clone() }, ..self.clone() }
+    }
     /// Whether it can derive a value that is in none of the relations that it reads.
     fn makes_values(&self) -> bool {
         let computes = |expr: &Expr| !expr.children().is_empty();
@@ -52,7 +58,7 @@ pub fn saturate(
     }
     let mut fixpoint = Fixpoint { growing, join, limits, round: 0, derived: 0 };
     for rule in rules {
-        fixpoint.fire(rule, &mut None, frame)?;
+        fixpoint.fire(&rule.for_first_round(join), &mut None, frame)?;
     }
     let mut changed: Vec<usize> = Vec::new();
     loop {

@@ -244,21 +244,9 @@ fn complement(rule: &BoundRule, sort: &Sort, frame_size: usize, join: Join<'_>) 
     }
     let is_hidden = |cond: &Cond| cond.free_slots().iter().any(|slot| others.iter().any(|var| var.slot == *slot));
     let (hidden, plain): (Vec<Cond>, Vec<Cond>) =
-        without_empty(&rule.cond).into_conjuncts().into_iter().partition(is_hidden);
+        rule.cond.without_empty().into_conjuncts().into_iter().partition(is_hidden);
     let excluded = Cond::all(plain.into_iter().chain([Cond::exists(others, Cond::all(hidden))]));
     let slots = head.iter().map(|var| var.slot).collect();
     let plan = Query::new(head, Cond::any(outside.into_iter().chain([!excluded])), frame_size).plan(join).ok()?;
     Some(Complement { symbol: rule.symbol, slots, plan })
-}
-
-/// The condition as it is now, with the atoms of empty relations folded away.
-fn without_empty(cond: &Cond) -> Cond {
-    if let Some((connective, parts)) = cond.as_junction() {
-        return Cond::junction(connective, parts.iter().map(without_empty));
-    }
-    match cond {
-        Cond::Atom(sign, relation, _) if relation.is_empty() => Cond::FALSE.under(*sign),
-        Cond::Exists(sign, vars, body) => Cond::exists(vars.clone(), without_empty(body)).under(*sign),
-        _ => cond.clone(),
-    }
 }
