@@ -36,6 +36,8 @@ techniques! {
     InlinedComprehension,
     /// The atoms of a comprehension were ground only when they were asked for.
     UnlistedComprehension,
+    /// So were those of one that depends on no variable, since it has most tuples of its sort.
+    DenseComprehension,
     /// A count or a sum has narrowed a join.
     SumAsGuard,
     /// An inductive definition was evaluated at a few values of one parameter.

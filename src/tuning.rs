@@ -75,6 +75,8 @@ thresholds! {
     most_listed_members: u64 = 1000, least 0;
     /// And only until it has been this many different relations, unless most of them come again.
     most_unshared_listings: u64 = 1000, least 0;
+    /// A comprehension is dense if it is expected to have one tuple in this many. A test is taken to pass half of them.
+    tuples_per_dense_member: u64 = 4, least 1;
 
     /// An inductive definition that is asked at a few values gets this many steps to be evaluated as a whole.
     eager_work: u64 = 100_000, least 0;

@@ -300,7 +300,9 @@ fn a_closure_that_is_asked_at_a_few_values_has_the_tuples_of_the_whole() {
 
 /// Whether `(a, b)` is a member where the free variable is `x`, given `e` and `q`.
 type Member = fn(Holds<'_>, Holds<'_>, i64, i64, i64) -> bool;
-const COMPREHENSIONS: [(&str, Member); 4] = [
+const COMPREHENSIONS: [(&str, Member); 6] = [
+    ("~e(b, a)", |e, _, a, b, _| !e(b, a)),
+    ("a < b | ~e(a, b) & q(b, a)", |e, q, a, b, _| a < b || !e(a, b) && q(b, a)),
     ("e(b, a) & a != x", |e, _, a, b, x| e(b, a) && a != x),
     ("q(a, b) | b = x", |_, q, a, b, x| q(a, b) || b == x),
     ("e(a, x) & ~q(b, a)", |e, q, a, b, x| e(a, x) && !q(b, a)),
@@ -320,26 +322,29 @@ const CALLEES: [(&str, Body); 6] = [
 
 #[test]
 fn a_comprehension_that_is_passed_on_has_the_members_that_loops_find() {
-    reaching(&[Technique::InlinedComprehension, Technique::UnlistedComprehension], || {
-        check(600, |rng, size| {
-            let (e, q) = (some_pairs(15 * size, rng), some_pairs(40, rng));
-            let ((members, is_member), (body, holds)) = (COMPREHENSIONS[rng.usize(..4)], CALLEES[rng.usize(..6)]);
-            let [in_e, in_q] = [&e, &q].map(|pairs| move |x: i64, y: i64| pairs.contains(&(x, y)));
-            let is_in_type = |a: i64| (LOW..=HIGH).contains(&a);
-            let is_true = |&(x, y): &(i64, i64)| {
-                holds(&|a, b| is_in_type(a) && is_in_type(b) && is_member(&in_e, &in_q, a, b, x), x, y)
-            };
-            let call = format!("d({{a, b :: V : {members}}}, x, y)");
-            let text = format!(
-                "e, q :: (V, V)\ne = {}\n(q = {}).\ndefine has(R :: (V, V), i, j :: V) := R(i, j).\n\
+    reaching(
+        &[Technique::InlinedComprehension, Technique::UnlistedComprehension, Technique::DenseComprehension],
+        || {
+            check(900, |rng, size| {
+                let (e, q) = (some_pairs(15 * size, rng), some_pairs(40, rng));
+                let ((members, is_member), (body, holds)) = (COMPREHENSIONS[rng.usize(..6)], CALLEES[rng.usize(..6)]);
+                let [in_e, in_q] = [&e, &q].map(|pairs| move |x: i64, y: i64| pairs.contains(&(x, y)));
+                let is_in_type = |a: i64| (LOW..=HIGH).contains(&a);
+                let is_true = |&(x, y): &(i64, i64)| {
+                    holds(&|a, b| is_in_type(a) && is_in_type(b) && is_member(&in_e, &in_q, a, b, x), x, y)
+                };
+                let call = format!("d({{a, b :: V : {members}}}, x, y)");
+                let text = format!(
+                    "e, q :: (V, V)\ne = {}\n(q = {}).\ndefine has(R :: (V, V), i, j :: V) := R(i, j).\n\
                  define d(R :: (V, V), i, j :: V) := {body}.\n\
                  forall x, y :: V : ({call} => t(x, y)) & (t(x, y) => {call}).",
-                spell(&e),
-                spell(&q),
-            );
-            assert_defines(&text, &all_pairs().filter(is_true).collect(), rng);
-        })
-    });
+                    spell(&e),
+                    spell(&q),
+                );
+                assert_defines(&text, &all_pairs().filter(is_true).collect(), rng);
+            })
+        },
+    );
 }
 
 #[test]
