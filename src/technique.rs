@@ -40,6 +40,8 @@ techniques! {
     DenseComprehension,
     /// A count or a sum has narrowed a join.
     SumAsGuard,
+    /// A guard has read a count as a quantifier.
+    CountAsQuantifier,
     /// An inductive definition was evaluated at a few values of one parameter.
     SlicedInduction,
     /// That took rules of its own, since the parameter changes in the recursion.

@@ -232,6 +232,87 @@ fn a_root_is_found_in_a_range_that_no_loop_could_walk() {
 }
 
 type Holds<'h> = &'h dyn Fn(i64, i64) -> bool;
+
+/// What may be said of `z`, given `e`, `f`, `x` and `y`.
+type OfThird = fn(Holds<'_>, Holds<'_>, i64, i64, i64) -> bool;
+const OF_THIRD: [(&str, OfThird); 12] = [
+    ("e(x, z)", |e, _, x, _, z| e(x, z)),
+    ("f(z, y)", |_, f, _, y, z| f(z, y)),
+    ("e(x, z) & e(z, y)", |e, _, x, y, z| e(x, z) && e(z, y)),
+    ("e(x, z) & ~f(y, z)", |e, f, x, y, z| e(x, z) && !f(y, z)),
+    ("~e(y, z) | f(x, z)", |e, f, x, y, z| !e(y, z) || f(x, z)),
+    ("e(x, z) <=> e(y, z)", |e, _, x, y, z| e(x, z) == e(y, z)),
+    ("e(x, z) & ~f(z, z) => f(z, y) | z = y", |e, f, x, y, z| !e(x, z) || f(z, z) || f(z, y) || z == y),
+    ("e(z, y) => f(x, z) & z != x", |e, f, x, y, z| !e(z, y) || f(x, z) && z != x),
+    ("e(x, z) => f(y, 6 / z)", |e, f, x, y, z| !e(x, z) || arithmetic("/", 6, z).is_some_and(|it| f(y, it))),
+    ("e(x, z) => exists w :: V : f(z, w) & e(w, y)", |e, f, x, y, z| !e(x, z) || some(|w| f(z, w) && e(w, y))),
+    ("z < x", |_, _, x, _, z| z < x),
+    ("x <= z & z + 1 < y", |_, _, x, y, z| x <= z && z + 1 < y),
+];
+
+/// Two sparse relations `e` and `f`.
+struct Graphs {
+    e: Pairs,
+    f: Pairs,
+}
+
+impl Graphs {
+    fn new(size: usize, rng: &mut Rng) -> Graphs {
+        Graphs { e: some_pairs(rng.usize(..=6 * size), rng), f: some_pairs(rng.usize(..=20 * size), rng) }
+    }
+
+    /// The values of `z` of which `holds` is true.
+    fn thirds(&self, holds: OfThird, x: i64, y: i64) -> Vec<i64> {
+        let [in_e, in_f] = [&self.e, &self.f].map(|pairs| move |a: i64, b: i64| pairs.contains(&(a, b)));
+        (LOW..=HIGH).filter(|&z| holds(&in_e, &in_f, x, y, z)).collect()
+    }
+
+    /// The condition must hold of just the pairs that pass `holds`, whichever of its variables is bound first.
+    #[track_caller]
+    fn assert_selects(&self, condition: &str, holds: impl Fn(i64, i64) -> bool, rng: &mut Rng) {
+        let both_ways = |inner: &str, it: &str| {
+            format!("(forall {inner} :: V : {it} => t(x, y)) & (forall {inner} :: V : t(x, y) => {it})")
+        };
+        let sentences = match rng.u8(..4) {
+            0 => both_ways("x, y", &format!("({condition})")),
+            1 => {
+                format!("define row(x :: V) := {}.\nforall x :: V : row(x)", both_ways("y", &format!("({condition})")))
+            }
+            2 => format!(
+                "define column(y :: V) := {}.\nforall y :: V : column(y)",
+                both_ways("x", &format!("({condition})"))
+            ),
+            // The two relations change places in the second call.
+            _ => format!(
+                "define it(E, F :: (V, V), x, y :: V) := {}.\nother :: (V, V)\n\
+                 forall x, y :: V : (it(f, e, x, y) => other(x, y)) & (other(x, y) => it(f, e, x, y)).\n{}",
+                condition.replace("e(", "E(").replace("f(", "F("),
+                both_ways("x, y", "it(e, f, x, y)")
+            ),
+        };
+        let text = format!("e, f :: (V, V)\ne = {}\nf = {}\n{sentences}.", spell(&self.e), spell(&self.f));
+        assert_defines(&text, &all_pairs().filter(|&(x, y)| holds(x, y)).collect(), rng);
+    }
+}
+
+#[test]
+fn a_count_beside_a_constant_selects_the_pairs_that_loops_find() {
+    reaching(&[Technique::CountAsQuantifier], || {
+        check(800, |rng, size| {
+            let (graphs, (body, holds)) = (Graphs::new(size, rng), OF_THIRD[rng.usize(..OF_THIRD.len())]);
+            let (operator, bound) = (COMPARISONS[rng.usize(..6)], [-1, 0, 1, 2, 8, 9, 10, 11][rng.usize(..8)]);
+            let (count, is_on_left) = (format!("count{{z :: V : {body}}}"), rng.bool());
+            let condition =
+                if is_on_left { format!("{count} {operator} {bound}") } else { format!("{bound} {operator} {count}") };
+            let passes = |x, y| {
+                let count = graphs.thirds(holds, x, y).len() as i64;
+                let (a, b) = if is_on_left { (count, bound) } else { (bound, count) };
+                compares(operator, a <= b, a >= b)
+            };
+            graphs.assert_selects(&condition, passes, rng);
+        })
+    });
+}
 /// Whether a rule derives `path(x, y)`, given `path`, `e` and `f`.
 type Derives = fn(Holds<'_>, Holds<'_>, Holds<'_>, i64, i64) -> bool;
 

@@ -42,7 +42,9 @@ impl<'a> Analysis<'_, 'a> {
                 Some(inlined) => self.inlined_may_be(sign.under(value), inlined),
                 None => self.literal_may_be(value, formula, context, None),
             },
-            Formula::Compare { .. } => self.literal_may_be(value, formula, context, None),
+            Formula::Compare { sign, comparison, sides } => self
+                .count_may_be(sign.under(value), *comparison, sides, context)
+                .unwrap_or_else(|| self.literal_may_be(value, formula, context, None)),
             Formula::Call(sign, call) => self.call_may_be(sign.under(value), call, context),
             Formula::Junction(connective, parts) if connective.under(value) == Connective::And => {
                 Guard::junction(Connective::And, self.all_may_be(value, parts, context))

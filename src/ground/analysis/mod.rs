@@ -7,6 +7,7 @@ mod bound_rules;
 mod calls;
 mod comparisons;
 mod context;
+mod counts;
 mod focusing;
 mod guards;
 mod instances;
