@@ -42,6 +42,8 @@ techniques! {
     SumAsGuard,
     /// A guard has read a count as a quantifier.
     CountAsQuantifier,
+    /// A count or a sum over the data was computed for all values of its variables at once.
+    TabulatedSum,
     /// An inductive definition was evaluated at a few values of one parameter.
     SlicedInduction,
     /// That took rules of its own, since the parameter changes in the recursion.

@@ -68,6 +68,13 @@ thresholds! {
     /// How many calls deep a guard follows definitions.
     deepest_inlining: usize = 12, least 0;
 
+    /// The counts and sums in a guard get no tables before its quantifier has had more instances than this.
+    most_untabulated_instances: u64 = 100_000, least 0;
+    /// Such a table gets at most this many steps, which limits its memory.
+    sum_table_work: u64 = 2_000_000, least 0;
+    /// And these for each row of the data.
+    sum_table_work_per_row: u64 = 32, least 0;
+
     /// Each set of unknown arguments could need its own variant of a definition, so it has at most this many.
     most_variants: usize = 8, least 0;
 

@@ -1,7 +1,9 @@
 //! Walks over formulas and terms, and what those find out.
 
+use std::sync::Arc;
+
 use super::{Argument, Call, Formula, Scope, Symbol, SymbolRef, Term};
-use crate::data::Slot;
+use crate::data::{Domain, Slot};
 
 /// What stands directly in a formula without being a subformula.
 pub struct Operands<T, S> {
@@ -137,6 +139,60 @@ impl Formula {
     }
 }
 
+/// A slot that holds an element, with the type that it has where it is read.
+pub struct FreeVariable<'a> {
+    pub slot: Slot,
+    pub domain: &'a Arc<Domain>,
+}
+
+impl Scope {
+    fn walk<'a>(&'a self, formula: &mut impl FnMut(&'a Formula), term: &mut impl FnMut(&'a Term)) {
+        self.body.walk(formula, term);
+        if let Some(weight) = &self.weight {
+            weight.walk(formula, term);
+        }
+    }
+
+    /// In the order of their slots. Nothing if one of those is read with two types.
+    pub fn free_variables(&self) -> Option<Vec<FreeVariable<'_>>> {
+        let mut free = Vec::new();
+        self.walk(&mut |_| {}, &mut |term| {
+            if let Term::Var(slot, domain) = term
+                && self.site.free.contains(slot)
+            {
+                free.push(FreeVariable { slot: *slot, domain });
+            }
+        });
+        free.sort_by_key(|var| var.slot);
+        free.dedup_by(|a, b| a.slot == b.slot && Arc::ptr_eq(a.domain, b.domain));
+        free.is_sorted_by(|a, b| a.slot < b.slot).then_some(free)
+    }
+
+    /// The free slots that it reads as relations and functions, in order.
+    pub fn free_symbols(&self) -> Vec<Slot> {
+        let (mut relations, mut functions) = (Vec::new(), Vec::new());
+        self.walk(
+            &mut |part| match part {
+                Formula::Atom { symbol, .. } => symbol.collect_slots(&mut relations),
+                Formula::Call(_, call) => {
+                    for arg in &call.args {
+                        if let Argument::Symbol(symbol) = arg {
+                            symbol.collect_slots(&mut relations);
+                        }
+                    }
+                }
+                _ => {}
+            },
+            &mut |term| {
+                if let Term::Apply(symbol, _) = term {
+                    symbol.collect_slots(&mut functions);
+                }
+            },
+        );
+        self.site.free.iter().copied().filter(|slot| relations.contains(slot) || functions.contains(slot)).collect()
+    }
+}
+
 impl SymbolRef {
     fn collect_slots(self, slots: &mut Vec<Slot>) {
         if let SymbolRef::Local(slot) = self {
@@ -185,10 +241,7 @@ impl Term {
     pub fn walk<'a>(&'a self, formula: &mut impl FnMut(&'a Formula), term: &mut impl FnMut(&'a Term)) {
         term(self);
         if let Term::Sum(scope) = self {
-            scope.body.walk(formula, term);
-            if let Some(weight) = &scope.weight {
-                weight.walk(formula, term);
-            }
+            scope.walk(formula, term);
         }
         for child in self.children() {
             child.walk(formula, term);

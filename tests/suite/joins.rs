@@ -295,6 +295,44 @@ impl Graphs {
     }
 }
 
+/// A count or a sum, with its value for each `x` and `y`.
+fn aggregate(graphs: &Rc<Graphs>, rng: &mut Rng) -> Term {
+    type Weight = fn(i64, i64) -> Option<i64>;
+    const WEIGHTS: [(&str, Weight); 4] = [
+        ("z", |_, z| Some(z)),
+        ("6 / z", |_, z| arithmetic("/", 6, z)),
+        ("z - x", |x, z| Some(z - x)),
+        ("count{w :: V : w < z}", |_, z| Some(z - LOW)),
+    ];
+    let ((body, holds), graphs) = (OF_THIRD[rng.usize(..OF_THIRD.len())], graphs.clone());
+    if rng.bool() {
+        let count = move |x, y| Some(graphs.thirds(holds, x, y).len() as i64);
+        return Term(format!("count{{z :: V : {body}}}"), Rc::new(count));
+    }
+    let (weight, weigh) = WEIGHTS[rng.usize(..WEIGHTS.len())];
+    let sum = move |x, y| Some(graphs.thirds(holds, x, y).into_iter().filter_map(|z| weigh(x, z)).sum());
+    Term(format!("sum{{z :: V where ({body}) : {weight}}}"), Rc::new(sum))
+}
+
+#[test]
+fn sums_over_the_data_select_the_pairs_that_loops_find() {
+    reaching(&[Technique::TabulatedSum], || {
+        check(1500, |rng, size| {
+            let graphs = Rc::new(Graphs::new(size, rng));
+            let (Term(a, left), constant) = (aggregate(&graphs, rng), rng.i64(0..=3));
+            let Term(b, right) = match rng.u8(..5) {
+                0 => Term("x".into(), Rc::new(|x, _| Some(x))),
+                1 => Term(format!("y - {constant}"), Rc::new(move |_, y| Some(y - constant))),
+                2 => Term(format!("{constant} / y"), Rc::new(move |_, y| arithmetic("/", constant, y))),
+                _ => aggregate(&graphs, rng),
+            };
+            let operator = COMPARISONS[rng.usize(..6).min(rng.usize(..12))];
+            let passes = |x, y| left(x, y).zip(right(x, y)).is_some_and(|(a, b)| compares(operator, a <= b, a >= b));
+            graphs.assert_selects(&format!("{a} {operator} {b}"), passes, rng);
+        })
+    });
+}
+
 #[test]
 fn a_count_beside_a_constant_selects_the_pairs_that_loops_find() {
     reaching(&[Technique::CountAsQuantifier], || {

@@ -5,7 +5,7 @@ use super::terms::KnownTerm;
 use super::{Analysed, Analysis, Purpose};
 use crate::connectives::Quantifier;
 use crate::data::{Cond, Query, Value};
-use crate::ground::store::Store;
+use crate::ground::store::{Store, SumOver};
 use crate::logic::{Formula, Scope, TypedVariable};
 
 pub struct Instances<'a> {
@@ -13,6 +13,8 @@ pub struct Instances<'a> {
     /// The parts of the body that the query does not decide: disjuncts under `forall`, and else conjuncts.
     pub residual: Vec<&'a Formula>,
     pub assumptions: Assumptions,
+    /// The counts and sums whose tables might narrow the query.
+    pub untabulated: Vec<SumOver<'a>>,
 }
 
 impl<'a> Instances<'a> {
@@ -34,6 +36,7 @@ impl<'a> Instances<'a> {
         conds.push(analysis.may_weigh(scope.weight.as_ref(), &context));
         let vars = scope.vars.iter().map(TypedVariable::for_join).collect();
         let query = Query::new(vars, Cond::all(conds), analysis.next_slot);
-        Analysed { result: Instances { query, residual, assumptions: analysis.assumptions }, needs: analysis.needs }
+        let Analysis { assumptions, untabulated, needs, .. } = analysis;
+        Analysed { result: Instances { query, residual, assumptions, untabulated }, needs }
     }
 }

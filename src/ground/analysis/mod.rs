@@ -13,6 +13,7 @@ mod guards;
 mod instances;
 mod programs;
 mod seeds;
+mod sums;
 mod terms;
 mod work;
 
@@ -22,10 +23,11 @@ pub use bound_rules::{BoundRule, BoundRules};
 pub use context::Assumptions;
 pub use instances::Instances;
 pub use programs::Program;
+pub use sums::Summands;
 pub use work::grounding_work;
 
 use super::Setting;
-use super::store::{Application, Focus, Store};
+use super::store::{Application, Focus, Store, SumOver};
 use crate::data::{Cond, Relation, Slot, Value, Variable};
 use crate::logic::Scope;
 
@@ -68,6 +70,8 @@ struct Analysis<'s, 'a> {
     /// How many more subformulas may be looked at.
     fuel: usize,
     assumptions: Assumptions,
+    /// The counts and sums that a table would have made known terms.
+    untabulated: Vec<SumOver<'a>>,
     needs: Vec<Need<'a>>,
 }
 
@@ -79,7 +83,7 @@ impl<'s, 'a> Analysis<'s, 'a> {
             Purpose::Program(_) => setting.tuning.rule_fuel,
             Purpose::Bounds => setting.tuning.bound_fuel,
         };
-        let (open, beside, assumptions, needs) = Default::default();
+        let (open, beside, assumptions, untabulated, needs) = Default::default();
         Analysis {
             setting,
             store,
@@ -90,6 +94,7 @@ impl<'s, 'a> Analysis<'s, 'a> {
             beside,
             fuel,
             assumptions,
+            untabulated,
             needs,
         }
     }

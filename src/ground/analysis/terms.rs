@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::Analysis;
 use super::context::{Binding, Context};
+use super::{Analysis, Purpose};
 use crate::connectives::Sign;
 use crate::data::{Cond, Domain, Expr, Operator, Slot, Value, Variable};
 use crate::ground::store::Contents;
 use crate::logic::{Scope, SymbolRef, Term};
 
 /// Terms of a smaller magnitude cannot overflow, even once they are negated.
-const SAFE: i128 = 1 << 62;
+pub const SAFE: i128 = 1 << 62;
 
 #[derive(Clone)]
 pub struct KnownTerm {
@@ -55,7 +55,7 @@ pub struct TermReader<'r, 's, 'a> {
     /// A variable for each application of a bounded function so far, and the conditions on where those can be.
     pub unnested: Vec<Variable>,
     pub possible: Vec<Cond>,
-    /// The counts and sums so far, each of which has been read as 0.
+    /// The counts and sums so far that have no table, each of which has been read as 0.
     pub sums: Vec<&'a Scope>,
 }
 
@@ -81,12 +81,7 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
         }
         match term {
             Term::Const(value) => Some(self.analysis.constant(*value)),
-            Term::Var(slot, domain) => match self.context.get(*slot) {
-                Some(Binding::Term(known)) => Some(known.clone()),
-                Some(Binding::Outer(slot)) => Some(self.analysis.outer_variable(*slot, domain)),
-                Some(_) => None,
-                None => Some(self.analysis.outer_variable(*slot, domain)),
-            },
+            Term::Var(slot, domain) => self.variable(*slot, domain),
             Term::Apply(symbol, args) => self.application(*symbol, args),
             Term::Binary(operator, sides, _) => {
                 let (left, right) = (self.term(&sides[0])?, self.term(&sides[1])?);
@@ -111,11 +106,36 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
             Term::Rank(domain, inner) => {
                 KnownTerm::computed(Expr::Rank(domain.clone(), Box::new(self.term(inner)?.expr)), domain.len().into())
             }
-            Term::Sum(scope) => {
+            Term::Sum(scope) => self.tabulated(scope).or_else(|| {
                 self.sums.push(scope);
                 Some(self.analysis.constant(Value::ZERO))
-            }
+            }),
         }
+    }
+
+    fn variable(&mut self, slot: Slot, domain: &Arc<Domain>) -> Option<KnownTerm> {
+        match self.context.get(slot) {
+            Some(Binding::Term(known)) => Some(known.clone()),
+            Some(Binding::Outer(slot)) => Some(self.analysis.outer_variable(*slot, domain)),
+            Some(_) => None,
+            None => Some(self.analysis.outer_variable(slot, domain)),
+        }
+    }
+
+    fn tabulated(&mut self, scope: &'a Scope) -> Option<KnownTerm> {
+        // Rules are made once, and would depend on what happens to have been ground before.
+        if !matches!(self.analysis.purpose, Purpose::Instances) {
+            return None;
+        }
+        let sum = self.analysis.sum_over(scope, self.context)?;
+        let free = scope.free_variables()?;
+        let args: Option<Vec<Expr>> = free.iter().map(|var| Some(self.variable(var.slot, var.domain)?.expr)).collect();
+        let (args, Some(table)) = (args?, self.analysis.store.sum_table(&sum)) else {
+            self.analysis.untabulated.push(sum);
+            return None;
+        };
+        let result = table.graph.sort.last().expect("a function has a result");
+        KnownTerm::computed(Expr::Apply(table.clone(), args), magnitude_of(result))
     }
 
     fn application(&mut self, symbol: SymbolRef, args: &'a [Term]) -> Option<KnownTerm> {

@@ -43,6 +43,10 @@ impl<'f, 'a> Forecast<'f, 'a> {
         Forecast { quantifier, plan, parts, instances: 0, size_at_start: size, size_at_half: size, is_cleared: false }
     }
 
+    pub fn instances(&self) -> u64 {
+        self.instances
+    }
+
     /// Says whether it is time for a check.
     #[inline]
     pub fn count_instance(&mut self) -> bool {

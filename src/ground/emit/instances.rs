@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::forecast::Forecast;
+use super::sum_tables::Untabulated;
 use super::{Emitter, Progress};
 use crate::connectives::Quantifier;
 use crate::data::Plan;
@@ -16,6 +17,7 @@ struct GuardedPlan<'a> {
     /// The parts of the body that the join does not decide.
     residual: Vec<&'a Formula>,
     assumptions: Assumptions,
+    untabulated: Untabulated<'a>,
     /// The plan's scratch slots start here.
     frame_size: usize,
 }
@@ -41,7 +43,7 @@ impl<'a> Emitter<'a> {
         mut visit: impl FnMut(&mut Self, &[&'a Formula], &mut Frame) -> Fallible<Progress>,
     ) -> Fallible<Progress> {
         let frame_size = frame.len();
-        let guarded = self.plan_for(quantifier, scope, frame)?;
+        let guarded = self.plan_to_run(quantifier, scope, frame)?;
         // The facts that a join has read are noted by grounding its conditions as well.
         let all_parts: Option<Vec<&Formula>> =
             self.facts.is_some().then(|| scope.body.parts(quantifier.guard_connective()).iter().collect());
@@ -57,6 +59,7 @@ impl<'a> Emitter<'a> {
             }
             Ok(progress == Progress::Open)
         })?;
+        guarded.untabulated.count_visits(forecast.instances());
         frame.truncate(frame_size);
         for (var, value) in scope.vars.iter().zip(saved) {
             frame[var.slot] = value;
@@ -73,6 +76,25 @@ impl<'a> Emitter<'a> {
         Ok(self.plan_for(quantifier, scope, &mut frame.clone())?.plan.rows)
     }
 
+    /// A plan is made anew when a sum in its guard has got a table.
+    #[inline]
+    fn plan_to_run(
+        &mut self,
+        quantifier: Quantifier,
+        scope: &'a Scope,
+        frame: &mut Frame,
+    ) -> Fallible<Rc<GuardedPlan<'a>>> {
+        let frame_size = frame.len();
+        loop {
+            let guarded = self.plan_for(quantifier, scope, frame)?;
+            if guarded.untabulated.is_empty() || !self.tabulate_sums(&guarded.untabulated, &guarded.plan)? {
+                return Ok(guarded);
+            }
+            self.plans.0[scope.site.id].retain(|kept| !Rc::ptr_eq(kept, &guarded));
+            frame.truncate(frame_size);
+        }
+    }
+
     /// Lengthens the frame by what the plan needs loaded into it.
     fn plan_for(
         &mut self,
@@ -87,12 +109,13 @@ impl<'a> Emitter<'a> {
             }
             frame.truncate(frame_size);
         }
-        let Instances { query, residual, assumptions } =
+        let Instances { query, residual, assumptions, untabulated } =
             self.analysed(|store| Instances::of(quantifier, scope, store, frame))?;
         let plan = query.plan(self.setting.join()).expect("every variable has a type to walk");
         let is_loaded = assumptions.hold(&self.store, frame);
         assert!(is_loaded, "a guard is right for the frame in which it was made");
-        let guarded = Rc::new(GuardedPlan { plan, residual, assumptions, frame_size });
+        let untabulated = Untabulated::new(untabulated);
+        let guarded = Rc::new(GuardedPlan { plan, residual, assumptions, untabulated, frame_size });
         let kept = &mut self.plans.0[scope.site.id];
         kept.insert(0, guarded.clone());
         kept.truncate(self.setting.tuning.most_kept_plans);

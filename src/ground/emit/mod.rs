@@ -18,6 +18,7 @@ mod memo;
 mod needs;
 mod quantifiers;
 mod splitting;
+mod sum_tables;
 mod symbolic;
 mod terms;
 mod unfolding;

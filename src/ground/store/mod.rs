@@ -9,8 +9,11 @@ mod instance;
 mod places;
 mod relations;
 mod slices;
+mod sums;
 mod terms;
 mod unlisted;
+
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
@@ -18,10 +21,11 @@ pub use computed::{Application, Member};
 pub use functions::Cell;
 pub use instance::{Bounds, Constraints, Contents, Instance, InstanceId};
 pub use slices::Focus;
+pub use sums::SumOver;
 
 use super::matrix::Matrix;
 use super::{Role, Setting};
-use crate::data::product;
+use crate::data::{KnownFunction, product};
 use crate::logic::{Known, SymbolRef};
 use crate::source::{Diagnostic, Fallible};
 
@@ -34,6 +38,7 @@ pub struct Store<'a> {
     closed_relations: HashMap<usize, InstanceId>,
     by_content: HashMap<computed::RelationContent, InstanceId>,
     terms: HashMap<terms::TermIdentity, InstanceId>,
+    sum_tables: HashMap<sums::SumIdentity, Arc<KnownFunction>>,
     /// By site.
     unlisted: HashMap<usize, unlisted::UnlistedSite<'a>>,
 }
@@ -81,8 +86,8 @@ impl<'a> Store<'a> {
                 return Err(Diagnostic::limit(what, limits.domain, "--max-domain").placed(symbol.span).into());
             }
         }
-        let (inductions, closed_relations, by_content, terms, unlisted) = Default::default();
-        Ok(Store { setting, instances, inductions, closed_relations, by_content, terms, unlisted })
+        let (inductions, closed_relations, by_content, terms, sum_tables, unlisted) = Default::default();
+        Ok(Store { setting, instances, inductions, closed_relations, by_content, terms, sum_tables, unlisted })
     }
 
     pub fn setting(&self) -> &'a Setting<'a> {
