@@ -20,6 +20,8 @@ macro_rules! techniques {
 }
 
 techniques! {
+    /// A join gave a variable a new slot, since it had two in one.
+    RenamedBinder,
     /// A comparison was split into cases for a join.
     RestatedComparison,
     /// A join found a variable's values from those of a term over it.

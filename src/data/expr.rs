@@ -205,9 +205,16 @@ impl Expr {
 
     /// A copy that has `new` wherever it has `old`.
     pub fn replacing(&self, old: &Expr, new: &Expr) -> Expr {
-        let within = |part: &Expr| part.replacing(old, new);
+        self.substituted(&|part| (part == old).then(|| new.clone()))
+    }
+
+    /// A copy in which the outermost parts for which `image` gives a term are those terms.
+    pub fn substituted(&self, image: &impl Fn(&Expr) -> Option<Expr>) -> Expr {
+        if let Some(image) = image(self) {
+            return image;
+        }
+        let within = |part: &Expr| part.substituted(image);
         match self {
-            _ if self == old => new.clone(),
             Expr::Slot(_) | Expr::Const(_) => self.clone(),
             Expr::Binary(operator, sides) => Expr::binary(*operator, within(&sides[0]), within(&sides[1])),
             Expr::Abs(inner) => Expr::Abs(Box::new(within(inner))),

@@ -417,6 +417,93 @@ fn a_closure_that_is_asked_at_a_few_values_has_the_tuples_of_the_whole() {
     });
 }
 
+/// A random formula over `e`, `f` and the unary `p`, which is monotone in that. It is a chain of definitions, so that
+/// no two of its quantifiers are merged. Its variables are the first of `v0`, `v1` and so on.
+enum Nested {
+    Edge { is_in_e: bool, is_negated: bool, ends: [usize; 2] },
+    Recursion(usize),
+    Junction { is_and: bool, parts: Vec<Nested> },
+    Quantified { is_forall: bool, body: Box<Nested> },
+}
+
+impl Nested {
+    fn new(variables: usize, depth: usize, rng: &mut Rng) -> Nested {
+        if depth == 0 {
+            return Nested::Recursion(variables - 1);
+        }
+        let (is_forall, newest) = (rng.u8(..3) > 0, variables);
+        let mut parts = vec![Nested::new(variables + 1, depth - 1, rng)];
+        for _ in 0..rng.usize(1..=2) {
+            let mut ends = [rng.usize(..variables), newest];
+            rng.shuffle(&mut ends);
+            parts.push(Nested::Edge { is_in_e: rng.bool(), is_negated: is_forall, ends });
+        }
+        if rng.u8(..4) == 0 {
+            parts.push(Nested::new(variables + 1, rng.usize(..depth), rng));
+        }
+        Nested::Quantified { is_forall, body: Box::new(Nested::Junction { is_and: !is_forall, parts }) }
+    }
+
+    fn text(&self, variables: usize, definitions: &mut Vec<String>) -> String {
+        match self {
+            Nested::Edge { is_in_e, is_negated, ends: [from, to] } => {
+                format!("{}{}(v{from}, v{to})", if *is_negated { "~" } else { "" }, if *is_in_e { "e" } else { "f" })
+            }
+            Nested::Recursion(variable) => format!("p(v{variable})"),
+            Nested::Junction { is_and, parts } => {
+                let parts: Vec<String> = parts.iter().map(|part| part.text(variables, definitions)).collect();
+                parts.join(if *is_and { " & " } else { " | " })
+            }
+            Nested::Quantified { is_forall, body } => {
+                let (word, body) =
+                    (if *is_forall { "forall" } else { "exists" }, body.text(variables + 1, definitions));
+                let name = format!("d{}", definitions.len());
+                let outer = (0..variables).map(|number| format!("v{number}")).collect::<Vec<_>>().join(", ");
+                definitions.push(format!("define {name}({outer} :: V) := {word} v{variables} :: V : {body}.\n"));
+                format!("{name}({outer})")
+            }
+        }
+    }
+
+    fn holds(&self, values: &[i64], graphs: &Graphs, p: &BTreeSet<i64>) -> bool {
+        match self {
+            Nested::Edge { is_in_e, is_negated, ends: [from, to] } => {
+                (if *is_in_e { &graphs.e } else { &graphs.f }).contains(&(values[*from], values[*to])) != *is_negated
+            }
+            Nested::Recursion(variable) => p.contains(&values[*variable]),
+            Nested::Junction { is_and: true, parts } => parts.iter().all(|part| part.holds(values, graphs, p)),
+            Nested::Junction { parts, .. } => parts.iter().any(|part| part.holds(values, graphs, p)),
+            Nested::Quantified { is_forall, body } => {
+                some(|value| body.holds(&[values, &[value]].concat(), graphs, p) != *is_forall) != *is_forall
+            }
+        }
+    }
+}
+
+#[test]
+fn recursion_under_nested_quantifiers_derives_what_loops_do() {
+    reaching(&[Technique::RenamedBinder], || {
+        check(1500, |rng, _| {
+            let graphs = Graphs { e: some_pairs(rng.usize(40..150), rng), f: some_pairs(rng.usize(10..40), rng) };
+            let body = Nested::new(1, rng.usize(2..=3), rng);
+            let mut p = BTreeSet::from([1]);
+            while let Some(new) = (LOW..=HIGH).find(|x| !p.contains(x) && body.holds(&[*x], &graphs, &p)) {
+                p.insert(new);
+            }
+            let mut definitions = Vec::new();
+            let call = body.text(1, &mut definitions);
+            let text = format!(
+                "e, f :: (V, V)\ne = {}\nf = {}\n{}inductive p(v0 :: V) := v0 = 1 | {call}.\n\
+                 forall x, y :: V : t(x, y) <=> x = y & p(x).",
+                spell(&graphs.e),
+                spell(&graphs.f),
+                definitions.concat(),
+            );
+            assert_defines(&text, &p.iter().map(|&x| (x, x)).collect(), rng);
+        })
+    });
+}
+
 /// Whether `(a, b)` is a member where the free variable is `x`, given `e` and `q`.
 type Member = fn(Holds<'_>, Holds<'_>, i64, i64, i64) -> bool;
 const COMPREHENSIONS: [(&str, Member); 6] = [

@@ -1,5 +1,6 @@
 //! Joins: plans that list the solutions of a condition, each once, through indexes.
 
+mod binders;
 mod congruence;
 mod inverse;
 mod linear;
@@ -82,5 +83,5 @@ enum Step {
 enum Test {
     Leaf(Cond),
     Junction(Connective, Vec<Test>),
-    Exists(Sign, Vec<Step>, Vec<Slot>),
+    Exists(Sign, Vec<Step>),
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::binders::Apart;
 use super::linear::Bound;
 use super::partial::{Move, Partial, Pending, selectivity};
 use super::{Join, Plan, Step, Test};
@@ -50,16 +51,17 @@ impl Query {
     }
 
     fn plan_with(&self, dearest_setup: f64, join: Join<'_>) -> Result<Plan, Slot> {
+        let Apart { cond, frame_size } = Apart::of(self);
         let mut planner = Planner {
             join,
             dearest_setup,
-            next_slot: self.frame_size,
+            next_slot: frame_size,
             fuel: join.tuning.nested_join_fuel,
             restatements: join.tuning.most_restatements,
             types: HashMap::new(),
             arithmetic: self.arithmetic,
         };
-        let mut start = planner.start(self.vars.clone(), self.cond.clone().into_conjuncts());
+        let mut start = planner.start(self.vars.clone(), cond.into_conjuncts());
         if self.leads {
             start.apply(start.scan(0));
         }
@@ -228,7 +230,7 @@ impl Planner<'_> {
                 let start = self.start(vars.clone(), body.clone().into_conjuncts());
                 let inner = self.complete(start)?;
                 let work = 1.0 + inner.cost / inner.rows.max(1.0);
-                (Test::Exists(*sign, inner.steps, vars.iter().map(|var| var.slot).collect()), work)
+                (Test::Exists(*sign, inner.steps), work)
             }
             leaf => (Test::Leaf(leaf.clone()), 1.0),
         })

@@ -330,17 +330,11 @@ impl<'a> Join<'a> {
                 }
                 Ok(connective.neutral())
             }
-            Test::Exists(sign, steps, slots) => {
-                // A semi-naive rule may have the same slots bound outside the test.
-                let saved: Tuple = slots.iter().map(|&slot| frame[slot]).collect();
-                let flow = self.run(steps, frame, &mut |_| Err(Halt::Enough));
-                bind(frame, slots, &saved);
-                match flow {
-                    Ok(()) => Ok(!sign.is_positive()),
-                    Err(Halt::Enough) => Ok(sign.is_positive()),
-                    Err(halt) => Err(halt),
-                }
-            }
+            Test::Exists(sign, steps) => match self.run(steps, frame, &mut |_| Err(Halt::Enough)) {
+                Ok(()) => Ok(!sign.is_positive()),
+                Err(Halt::Enough) => Ok(sign.is_positive()),
+                Err(halt) => Err(halt),
+            },
         }
     }
 
