@@ -160,3 +160,15 @@ fn a_large_table_with_an_else_reads_as_a_small_one_does() {
     }
     solve(&format!("type V = {{0..600}}\nf :: (V) -> V\nf = {{{}}} else &\n", rows.join("; "))).refuses("a.soq:3:");
 }
+
+#[test]
+fn recursion_under_two_universal_quantifiers_misses_no_tuple() {
+    let ran = solve(
+        "type V = {1..4}\ne, f, g :: (V, V)\nt :: (V)\n\
+         e = {2,1; 2,2; 4,1}\nf = {1,1; 2,4}\ng = {1,2; 1,4; 4,2}\n\
+         define q(z, x :: V) := forall w :: V : f(z, w) & g(w, x) => p(w).\n\
+         inductive p(x :: V) := x = 1 | forall z :: V : e(x, z) => q(z, x).\n\
+         forall x :: V : t(x) <=> p(x).",
+    );
+    assert!(ran.exits(0).out.contains("t = {1; 2; 3; 4}\n# 1 in all"));
+}
