@@ -30,6 +30,8 @@ techniques! {
     SolvedCongruence,
     /// A comparison of a quotient was restated as one of its dividend.
     SolvedQuotient,
+    /// A join took its candidates from a universal condition.
+    DividedJoin,
     /// A join skipped a part of a type in which a comparison cannot hold.
     PrunedWalk,
     /// A join found rows by the parts of their compound terms.

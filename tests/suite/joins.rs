@@ -334,6 +334,32 @@ fn sums_over_the_data_select_the_pairs_that_loops_find() {
 }
 
 #[test]
+fn a_universal_condition_selects_the_pairs_that_loops_find() {
+    reaching(&[Technique::DividedJoin], || {
+        check(1500, |rng, size| {
+            let graphs = Graphs::new(size, rng);
+            let [(body, holds), (other, other_holds)] = [(); 2].map(|()| OF_THIRD[rng.usize(..OF_THIRD.len())]);
+            let [thirds, others] = [holds, other_holds].map(|holds| {
+                let graphs = &graphs;
+                move |x, y| BTreeSet::from_iter(graphs.thirds(holds, x, y))
+            });
+            let (condition, passes): (String, Holds<'_>) = match rng.u8(..5) {
+                0 => (format!("forall z :: V : {body}"), &|x, y| thirds(x, y).len() == (LOW..=HIGH).count()),
+                1 => (format!("x < y & ~exists z :: V : {body}"), &|x, y| x < y && thirds(x, y).is_empty()),
+                2 => (format!("{{z :: V : {body}}} <= {{z :: V : {other}}}"), &|x, y| {
+                    thirds(x, y).is_subset(&others(x, y))
+                }),
+                3 => (format!("{{z :: V : {body}}} = {{z :: V : {other}}}"), &|x, y| thirds(x, y) == others(x, y)),
+                _ => (format!("(forall z :: V : {body}) & exists z :: V : {other}"), &|x, y| {
+                    thirds(x, y).len() == (LOW..=HIGH).count() && !others(x, y).is_empty()
+                }),
+            };
+            graphs.assert_selects(&condition, passes, rng);
+        })
+    });
+}
+
+#[test]
 fn a_count_beside_a_constant_selects_the_pairs_that_loops_find() {
     reaching(&[Technique::CountAsQuantifier], || {
         check(800, |rng, size| {

@@ -2,6 +2,7 @@
 
 mod binders;
 mod congruence;
+mod division;
 mod inverse;
 mod linear;
 mod nested;
@@ -75,6 +76,8 @@ enum Step {
     Union(Vec<Vec<Step>>),
     /// The same, for the cases of one comparison.
     Cases(Vec<Vec<Step>>),
+    /// The same, for the ways in which a universal condition may hold.
+    Division(Vec<Vec<Step>>),
     /// The different values that the steps give to the slots.
     Distinct(Vec<Step>, Vec<Slot>),
 }

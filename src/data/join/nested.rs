@@ -50,8 +50,8 @@ impl Subquery {
         self.vars.iter().map(|var| var.domain.as_ref().map_or(f64::INFINITY, |domain| domain.len() as f64)).product()
     }
 
-    fn into_move(self, step: Step, fan_out: f64, work: f64) -> Move {
-        Move { step, binds: self.vars, enforces: self.enforces, fan_out, work, setup: 0.0 }
+    fn to_move(&self, step: Step, fan_out: f64, work: f64) -> Move {
+        Move { step, binds: self.vars.clone(), enforces: self.enforces.clone(), fan_out, work, setup: 0.0 }
     }
 }
 
@@ -63,10 +63,7 @@ impl Planner<'_> {
             self.fuel = self.fuel.checked_sub(cond.children().len().pow(2))?;
         }
         if let Cond::Exists(_, hidden, body) = cond {
-            let inner = self.plan_within(&subquery, hidden, (**body).clone())?;
-            let (fan_out, work) = (inner.rows.min(subquery.product()), inner.cost + inner.rows);
-            let step = Step::Distinct(inner.steps, subquery.vars.iter().map(|var| var.slot).collect());
-            return Some(subquery.into_move(step, fan_out, work));
+            return self.listing_within(&subquery, hidden, (**body).clone());
         }
         let branches = cond.children();
         let first_to_hold = |at: usize| {
@@ -76,6 +73,14 @@ impl Planner<'_> {
         self.union(subquery, (0..branches.len()).map(first_to_hold).collect(), Step::Union)
     }
 
+    /// Lists the tuples for which some values of `hidden` satisfy `body`.
+    pub fn listing_within(&mut self, subquery: &Subquery, hidden: &[Variable], body: Cond) -> Option<Move> {
+        let inner = self.plan_within(subquery, hidden, body)?;
+        let (fan_out, work) = (inner.rows.min(subquery.product()), inner.cost + inner.rows);
+        let step = Step::Distinct(inner.steps, subquery.vars.iter().map(|var| var.slot).collect());
+        Some(subquery.to_move(step, fan_out, work))
+    }
+
     pub fn union(&mut self, subquery: Subquery, cases: Vec<Case>, step: fn(Vec<Vec<Step>>) -> Step) -> Option<Move> {
         let (mut branches, mut rows, mut cost) = (Vec::new(), 0.0, 0.0);
         for Case { auxiliary, cond } in cases {
@@ -83,10 +88,10 @@ impl Planner<'_> {
             (rows, cost) = (rows + plan.rows, cost + plan.cost);
             branches.push(plan.steps);
         }
-        Some(subquery.into_move(step(branches), rows, cost))
+        Some(subquery.to_move(step(branches), rows, cost))
     }
 
-    fn plan_within(&mut self, subquery: &Subquery, more: &[Variable], cond: Cond) -> Option<Partial> {
+    pub fn plan_within(&mut self, subquery: &Subquery, more: &[Variable], cond: Cond) -> Option<Partial> {
         let conjuncts = Cond::all([cond].into_iter().chain(subquery.helpers.iter().cloned())).into_conjuncts();
         let start = self.start([&subquery.vars, more].concat(), conjuncts);
         self.complete(start).ok()

@@ -183,6 +183,10 @@ impl<'a> Join<'a> {
                 Technique::RestatedComparison.note();
                 self.each_branch(branches, rest, frame, next)
             }
+            Step::Division(branches) => {
+                Technique::DividedJoin.note();
+                self.each_branch(branches, rest, frame, next)
+            }
             Step::Distinct(inner, slots) => {
                 let mut found = crate::data::TupleSet::default();
                 self.run(inner, frame, &mut |frame| {
@@ -319,7 +323,7 @@ impl<'a> Join<'a> {
         }
     }
 
-    fn passes(&self, test: &Test, frame: &mut Frame) -> Result<bool, Halt> {
+    pub(super) fn passes(&self, test: &Test, frame: &mut Frame) -> Result<bool, Halt> {
         match test {
             Test::Leaf(leaf) => self.leaf_holds(leaf, frame),
             Test::Junction(connective, parts) => {

@@ -59,7 +59,7 @@ impl Join<'_> {
                 }
                 Ok(entries.len() as f64)
             }
-            Step::Union(branches) | Step::Cases(branches) if !branches.is_empty() => {
+            Step::Union(branches) | Step::Cases(branches) | Step::Division(branches) if !branches.is_empty() => {
                 let branch = &branches[rng.usize(..branches.len())];
                 Ok(branches.len() as f64 * self.walk(branch, frame, rng)?)
             }
