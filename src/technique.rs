@@ -26,6 +26,8 @@ techniques! {
     RestatedComparison,
     /// A join found a variable's values from those of a term over it.
     InvertedTerm,
+    /// A join found once which elements of a type have no row in a table.
+    TabulatedAbsence,
     /// A join solved for a variable under `mod`.
     SolvedCongruence,
     /// A comparison of a quotient was restated as one of its dividend.

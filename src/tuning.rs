@@ -49,6 +49,8 @@ thresholds! {
     walked_part: u64 = 16, least 1;
     /// A term over one variable is tabulated, so that it can be inverted, only if its type has at most this many elements.
     largest_inverted_type: u64 = 1 << 24, least 0;
+    /// A test of one variable is tabulated likewise only if it is expected to take at most this many steps.
+    dearest_tabulated_test: u64 = 16, least 0;
     /// A join that depends on outer variables runs many times, so an index is charged to it as at most this many steps.
     dearest_shared_index: u64 = 200, least 0;
     /// A table is swept this often before it gets an index, since a few sweeps cost less than building one.
@@ -241,4 +243,11 @@ thresholds! {
     cube_candidates: usize = 48, least 0;
     /// And follows the units of each value for this many rounds.
     cube_propagation_rounds: usize = 4, least 0;
+}
+
+impl Tuning {
+    /// Whether terms and tests over a type of this many elements are worth a table.
+    pub(crate) fn tabulates(&self, elements: u64) -> bool {
+        self.largest_walked_product < elements && elements <= self.largest_inverted_type
+    }
 }

@@ -335,7 +335,7 @@ fn sums_over_the_data_select_the_pairs_that_loops_find() {
 
 #[test]
 fn a_universal_condition_selects_the_pairs_that_loops_find() {
-    reaching(&[Technique::DividedJoin], || {
+    reaching(&[Technique::DividedJoin, Technique::TabulatedAbsence], || {
         check(1500, |rng, size| {
             let graphs = Graphs::new(size, rng);
             let [(body, holds), (other, other_holds)] = [(); 2].map(|()| OF_THIRD[rng.usize(..OF_THIRD.len())]);

@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::linear::Bound;
 use super::partial::{Move, Partial, Pending};
+use super::planner::Planner;
 use super::run::{Frame, Halt};
-use super::{Join, Step};
+use super::{Join, Step, Test};
 use crate::connectives::Sign;
 use crate::data::{Comparison, Cond, Domain, Expr, Slot, Value, Variable};
 use crate::technique::Technique;
@@ -30,7 +31,7 @@ enum Sought {
     /// The key is the term's integer. In the bounds, the variable stands for the term.
     Within { term: Expr, bounds: Vec<Bound> },
     /// Tests must pass. The elements that pass them have the key 0.
-    Passing(Vec<Cond>),
+    Passing(Vec<Test>),
 }
 
 #[derive(Debug)]
@@ -101,8 +102,38 @@ impl Partial {
         let is_filter = |pending: &&Pending| {
             pending.slots == [slot] && matches!(pending.cond, Cond::Compare(..) | Cond::Within(..))
         };
-        let tests: Vec<Cond> = self.pending.iter().filter(is_filter).map(|pending| pending.cond.clone()).collect();
+        let as_test = |pending: &Pending| Test::Leaf(pending.cond.clone());
+        let tests: Vec<Test> = self.pending.iter().filter(is_filter).map(as_test).collect();
         (!tests.is_empty()).then(|| inverse_step(slot, domain, Sought::Passing(tests)))
+    }
+}
+
+impl Planner<'_> {
+    /// The same for a plain walk and the conditions such as `~exists z : e(x, z)`, which cost about one lookup.
+    pub fn skip_those_with_rows(&mut self, walk: &mut Step, partial: &Partial) {
+        let Step::Each(slot, domain) = walk else { return };
+        if !self.join.tuning.tabulates(domain.len()) {
+            return;
+        }
+        let mut tests = Vec::new();
+        for Pending { cond, slots } in &partial.pending {
+            // What is kept must stay true, so no relation in it may grow.
+            let is_fixed_leaf = |part: &Cond| match part {
+                Cond::Atom(_, relation, _) => relation.is_finished(),
+                _ => part.children().is_empty(),
+            };
+            if let Cond::Exists(Sign::Negative, _, body) = cond
+                && *slots == [*slot]
+                && body.clone().into_conjuncts().iter().all(is_fixed_leaf)
+                && let Ok((test, work)) = self.test(cond)
+                && work <= self.join.tuning.dearest_tabulated_test as f64
+            {
+                tests.push(test);
+            }
+        }
+        if !tests.is_empty() {
+            *walk = inverse_step(*slot, domain, Sought::Passing(tests));
+        }
     }
 }
 
@@ -138,7 +169,7 @@ impl Join<'_> {
         let entries = match inverse.entries.get() {
             Some(entries) => entries,
             None => {
-                let entries = self.tabulate(inverse)?;
+                let entries = self.tabulate(inverse, frame.len())?;
                 inverse.entries.get_or_init(|| entries)
             }
         };
@@ -146,13 +177,13 @@ impl Join<'_> {
         Ok(&rest[..rest.partition_point(|entry| entry.key <= *keys.end())])
     }
 
-    fn tabulate(&self, inverse: &Inverse) -> Result<Vec<Entry>, Halt> {
+    fn tabulate(&self, inverse: &Inverse, frame_size: usize) -> Result<Vec<Entry>, Halt> {
         Technique::InvertedTerm.note();
-        let (mut frame, mut entries) = (vec![Value::default(); inverse.slot + 1], Vec::new());
+        let (mut frame, mut entries) = (vec![Value::default(); frame_size], Vec::new());
         for value in inverse.domain.values(self.universe) {
             self.budget.check()?;
             frame[inverse.slot] = value;
-            if let Some(key) = self.key(&inverse.sought, &frame)? {
+            if let Some(key) = self.key(&inverse.sought, &mut frame)? {
                 entries.push(Entry { key, value });
             }
         }
@@ -160,7 +191,7 @@ impl Join<'_> {
         Ok(entries)
     }
 
-    fn key(&self, sought: &Sought, frame: &[Value]) -> Result<Option<i64>, Halt> {
+    fn key(&self, sought: &Sought, frame: &mut Frame) -> Result<Option<i64>, Halt> {
         match sought {
             Sought::Equal { term, .. } => {
                 self.defined(term.value(frame, self.universe).map(|value| i64::from(value.0)))
@@ -168,7 +199,10 @@ impl Join<'_> {
             Sought::Within { term, .. } => self.defined(term.integer(frame, self.universe)),
             Sought::Passing(tests) => {
                 for test in tests {
-                    if !self.leaf_holds(test, frame)? {
+                    if matches!(test, Test::Exists(..)) {
+                        Technique::TabulatedAbsence.note();
+                    }
+                    if !self.passes(test, frame)? {
                         return Ok(None);
                     }
                 }

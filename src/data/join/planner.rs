@@ -218,7 +218,7 @@ impl Planner<'_> {
     }
 
     /// The test for a condition whose free slots are bound, and its expected work.
-    fn test(&mut self, cond: &Cond) -> Result<(Test, f64), Slot> {
+    pub fn test(&mut self, cond: &Cond) -> Result<(Test, f64), Slot> {
         Ok(match cond {
             Cond::And(parts) | Cond::Or(parts) => {
                 let connective = if let Cond::And(_) = cond { Connective::And } else { Connective::Or };
@@ -268,8 +268,11 @@ impl Planner<'_> {
                 _ => {}
             }
         }
-        let loops: Vec<Move> =
+        let mut loops: Vec<Move> =
             partial.unbound.iter().filter_map(|var| partial.walk_type(var, &moves, self.join.tuning)).collect();
+        for walk in &mut loops {
+            self.skip_those_with_rows(&mut walk.step, partial);
+        }
         moves.extend(loops);
         let tuning = self.join.tuning;
         for var in &partial.unbound {
@@ -277,7 +280,7 @@ impl Planner<'_> {
                 && domain.len() > tuning.largest_walked_product
             {
                 moves.extend(partial.congruence(var));
-                if domain.len() <= tuning.largest_inverted_type {
+                if tuning.tabulates(domain.len()) {
                     moves.extend(partial.inversions(var, domain));
                 }
             }

@@ -98,10 +98,12 @@ impl Partial {
         if fan_out > size.sqrt() && scans.iter().any(|scan| is_scanned(&scan)) {
             return None;
         }
-        let is_tabulated = tuning.largest_walked_product < domain.len() && domain.len() <= tuning.largest_inverted_type;
+
         let step = if !bounds.is_empty() {
             Step::Range(var.slot, Some(domain.clone()), bounds)
-        } else if is_tabulated && let Some(filtered) = self.filtered_walk(var.slot, &domain) {
+        } else if tuning.tabulates(domain.len())
+            && let Some(filtered) = self.filtered_walk(var.slot, &domain)
+        {
             filtered
         } else {
             Step::Each(var.slot, domain.clone())
