@@ -34,6 +34,8 @@ techniques! {
     SolvedQuotient,
     /// A join took its candidates from a universal condition.
     DividedJoin,
+    /// The integers of a range were counted without a walk.
+    CountedRange,
     /// A join skipped a part of a type in which a comparison cannot hold.
     PrunedWalk,
     /// A join found rows by the parts of their compound terms.

@@ -138,6 +138,12 @@ impl Scope {
         self.vars.iter().map(|var| frame[var.slot]).collect()
     }
 
+    pub fn put_row(&self, row: &[Value], frame: &mut [Value]) {
+        for (var, &value) in self.vars.iter().zip(row) {
+            frame[var.slot] = value;
+        }
+    }
+
     /// A frame of this size has the slots of its own variables, and of all that are bound within it.
     pub fn frame_size(&self) -> usize {
         let end = |scope: &Scope| scope.vars.iter().fold(0, |end, var| end.max(var.slot + 1));

@@ -316,7 +316,7 @@ fn aggregate(graphs: &Rc<Graphs>, rng: &mut Rng) -> Term {
 
 #[test]
 fn sums_over_the_data_select_the_pairs_that_loops_find() {
-    reaching(&[Technique::TabulatedSum], || {
+    reaching(&[Technique::TabulatedSum, Technique::CountedRange], || {
         check(1500, |rng, size| {
             let graphs = Rc::new(Graphs::new(size, rng));
             let (Term(a, left), constant) = (aggregate(&graphs, rng), rng.i64(0..=3));

@@ -2,6 +2,7 @@
 
 mod binders;
 mod congruence;
+mod counting;
 mod division;
 mod inverse;
 mod linear;

@@ -343,7 +343,7 @@ impl<'a> Join<'a> {
     }
 
     #[inline]
-    pub(super) fn leaf_holds(&self, leaf: &Cond, frame: &[Value]) -> Result<bool, Halt> {
+    fn leaf_holds(&self, leaf: &Cond, frame: &[Value]) -> Result<bool, Halt> {
         let value = |expr: &Expr| self.defined(expr.value(frame, self.universe));
         Ok(match leaf {
             Cond::Atom(sign, relation, args) => {

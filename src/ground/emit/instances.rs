@@ -61,10 +61,22 @@ impl<'a> Emitter<'a> {
         })?;
         guarded.untabulated.count_visits(forecast.instances());
         frame.truncate(frame_size);
-        for (var, value) in scope.vars.iter().zip(saved) {
-            frame[var.slot] = value;
-        }
+        scope.put_row(&saved, frame);
         Ok(progress)
+    }
+
+    /// The number of tuples that satisfy the body, if a join decides that and no facts are to be noted.
+    pub(super) fn count_by_join(&mut self, scope: &'a Scope, frame: &mut Frame) -> Fallible<Option<u128>> {
+        let frame_size = frame.len();
+        let guarded = self.plan_for(Quantifier::Exists, scope, frame)?;
+        let mut count = None;
+        if guarded.residual.is_empty() && self.facts.is_none() {
+            let saved = scope.row(frame);
+            count = Some(self.setting.join().count(&guarded.plan, frame)?);
+            scope.put_row(&saved, frame);
+        }
+        frame.truncate(frame_size);
+        Ok(count)
     }
 
     pub(super) fn expected_instances(

@@ -122,6 +122,12 @@ impl<'a> Emitter<'a> {
     }
 
     fn sum(&mut self, scope: &'a Scope, frame: &mut Frame) -> Fallible<Operand> {
+        if scope.weight.is_none()
+            && let Some(count) = self.count_by_join(scope, frame)?
+        {
+            let known = |count: i64| Operand::Known(self.setting.universe.integer(count));
+            return Ok(i64::try_from(count).map_or(Operand::Overflow(scope.site.span), known));
+        }
         let (mut sum, mut overflow) = (WeightedSum::default(), None);
         let _ = self.each_instance(Quantifier::Exists, scope, frame, |emitter, parts, frame| {
             let counts = emitter.junction(Connective::And, parts.iter().copied(), frame)?;
