@@ -48,6 +48,8 @@ techniques! {
     DenseComprehension,
     /// A count or a sum has narrowed a join.
     SumAsGuard,
+    /// An atom that fails for the `else` of a table in its arguments has narrowed a join to the rows of that table.
+    RowsAsGuard,
     /// A guard has read a count as a quantifier.
     CountAsQuantifier,
     /// A count or a sum over the data was computed for all values of its variables at once.

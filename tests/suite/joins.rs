@@ -161,6 +161,28 @@ fn comparisons_are_solved_for_the_pairs_that_satisfy_them() {
 }
 
 #[test]
+fn membership_of_a_term_over_tables_selects_the_pairs_that_loops_find() {
+    reaching(&[Technique::RowsAsGuard], || {
+        check(1500, |rng, size| {
+            let g = (LOW..=HIGH).map(|_| rng.i64(LOW..=HIGH)).collect();
+            let tables = Rc::new(Tables { g, h: some_pairs(4, rng), w: some_pairs(20, rng) });
+            let [Term(a, left), Term(b, right)] = [(); 2].map(|()| term(rng.usize(..size.min(2)), &tables, rng));
+            let (shift, members) = (rng.i64(0..=1), BTreeSet::from([rng.i64(0..=4), rng.i64(0..=4)]));
+            let is_member = |&(x, y): &(i64, i64)| {
+                let within = |value: Option<i64>| value.filter(|value| (LOW..=HIGH).contains(value));
+                let Some((a, b)) = within(left(x, y)).zip(within(right(x, y))) else { return false };
+                members.contains(&(shift + if tables.w.contains(&(a, b)) { (a + b).rem_euclid(4) } else { 0 }))
+            };
+            let set = members.iter().map(i64::to_string).collect::<Vec<_>>().join("; ");
+            let condition = format!("w({a}, {b}) + {shift} in {{{set}}}");
+            let sentences =
+                format!("forall x, y :: V : {condition} => t(x, y).\nforall x, y :: V : t(x, y) => {condition}.");
+            assert_defines(&(tables.text() + &sentences), &all_pairs().filter(is_member).collect(), rng);
+        })
+    });
+}
+
+#[test]
 fn products_and_quotients_are_solved_in_a_range_and_in_a_list() {
     type Relates = fn(i64, i64, i64) -> bool;
     const CONDITIONS: [(&str, Relates); 13] = [

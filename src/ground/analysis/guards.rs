@@ -169,7 +169,8 @@ fn read_literal<'a>(
             let id =
                 reader.analysis.symbol(*symbol, context).filter(|&id| reader.analysis.store[id].is_informative())?;
             let args = reader.terms(args)?;
-            Some(reader.analysis.instance_may_be(sign.under(value), id, &args))
+            let guard = reader.analysis.instance_may_be(sign.under(value), id, &args);
+            Some(Guard { cond: reader.analysis.narrowed_to_rows(guard.cond), ..guard })
         }
         Formula::Compare { sign, comparison, sides } => {
             let (left, right) = (reader.term(&sides[0])?, reader.term(&sides[1])?);

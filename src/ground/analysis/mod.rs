@@ -8,6 +8,7 @@ mod calls;
 mod comparisons;
 mod context;
 mod counts;
+mod defaults;
 mod focusing;
 mod guards;
 mod instances;
