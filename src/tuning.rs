@@ -43,6 +43,8 @@ thresholds! {
     nested_join_fuel: usize = 400, least 0;
     /// The same for comparisons that are restated as cases.
     most_restatements: usize = 200, least 0;
+    /// And for universal conditions, each of which may use the other two again.
+    most_divisions: usize = 24, least 0;
     /// Types with at most this many tuples are walked and tested. Solving a comparison for them would not pay.
     largest_walked_product: u64 = 64, least 0;
     /// A walk that is pruned by halving stops at parts of this many elements, which cost less to test than to halve.

@@ -58,6 +58,7 @@ impl Query {
             next_slot: frame_size,
             fuel: join.tuning.nested_join_fuel,
             restatements: join.tuning.most_restatements,
+            divisions: join.tuning.most_divisions,
             types: HashMap::new(),
             arithmetic: self.arithmetic,
         };
@@ -89,6 +90,8 @@ pub(super) struct Planner<'j> {
     pub fuel: usize,
     /// The same for restated comparisons.
     pub restatements: usize,
+    /// And for universal conditions.
+    pub divisions: usize,
     /// Of the variables that it has met. Those that have values before the join runs are not among them.
     pub types: HashMap<Slot, Arc<Domain>>,
     pub arithmetic: Arithmetic,
