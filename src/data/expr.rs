@@ -233,6 +233,11 @@ impl Expr {
         !self.any(&|part| matches!(part, Expr::Slot(_)))
     }
 
+    /// Its value, if it is an integer so small that any two such can be multiplied.
+    pub fn as_small_constant(&self) -> Option<i64> {
+        if let Expr::Const(value) = self { value.as_small() } else { None }
+    }
+
     pub fn collect_slots(&self, slots: &mut Vec<Slot>) {
         match self {
             Expr::Slot(slot) if !slots.contains(slot) => slots.push(*slot),

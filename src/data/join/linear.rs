@@ -24,7 +24,7 @@ impl Bound {
     }
 
     fn gather(&mut self, slot: Slot, factor: i128, expr: &Expr) -> Option<()> {
-        let small = |expr: &Expr| if let Expr::Const(value) = expr { value.as_small().map(i128::from) } else { None };
+        let small = |expr: &Expr| expr.as_small_constant().map(i128::from);
         match expr {
             _ if factor.abs() > LARGEST_FACTOR => return None,
             Expr::Slot(other) if *other == slot => self.factor += factor,

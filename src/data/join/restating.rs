@@ -161,7 +161,7 @@ impl Planner<'_> {
             return None;
         }
         let [dividend, divisor] = quotient.children() else { unreachable!("a quotient has two sides") };
-        let (divisor, value) = (small_constant(divisor)?, small_constant(other)?);
+        let (divisor, value) = (divisor.as_small_constant()?, other.as_small_constant()?);
         let start_of = |value: i64| Expr::Const(self.join.universe.integer(divisor * value));
         let below = |value: i64| Cond::compare(Comparison::Less, dividend.clone(), start_of(value));
         let from = |value: i64| Cond::compare(Comparison::AtMost, start_of(value), dividend.clone());
@@ -243,12 +243,7 @@ impl Planner<'_> {
 /// The divisor of `a mod m`, if that is a positive constant.
 pub fn modulus_of(expr: &Expr) -> Option<i64> {
     let Expr::Binary(Operator::Modulo, sides) = expr else { return None };
-    small_constant(&sides[1]).filter(|&modulus| modulus > 0)
-}
-
-/// Any two of them can be multiplied.
-fn small_constant(expr: &Expr) -> Option<i64> {
-    if let Expr::Const(value) = expr { value.as_small() } else { None }
+    sides[1].as_small_constant().filter(|&modulus| modulus > 0)
 }
 
 /// Whether it divides a term over several variables by a positive constant. One over a single variable is inverted.
@@ -256,7 +251,7 @@ fn is_joint_quotient(expr: &Expr) -> bool {
     let Expr::Binary(Operator::Divide, sides) = expr else { return false };
     let mut slots = Vec::new();
     sides[0].collect_slots(&mut slots);
-    slots.len() > 1 && small_constant(&sides[1]).is_some_and(|divisor| divisor > 0)
+    slots.len() > 1 && sides[1].as_small_constant().is_some_and(|divisor| divisor > 0)
 }
 
 fn is_remainder(expr: &Expr) -> bool {
