@@ -129,9 +129,10 @@ impl Planner<'_> {
     /// A function has its value from a row of its table, or else from its `else`. Where the comparison fails for
     /// that, the rows are all that has to be walked.
     fn by_table(&mut self, claim: Claim<'_>, partial: &Partial) -> Option<Vec<Case>> {
-        // A full table of one argument is better inverted.
+        // A full table of one argument is better inverted, unless that argument is over several variables.
         let is_promising = |function: &KnownFunction, args: &[Expr]| {
-            function.otherwise.is_some() || (claim.comparison == Comparison::Equal && args.len() > 1)
+            let is_joint = args.len() > 1 || args.iter().any(has_several_variables);
+            function.otherwise.is_some() || (claim.comparison == Comparison::Equal && is_joint)
         };
         let is_open = |part: &Expr| {
             matches!(part, Expr::Apply(function, args) if is_promising(function, args)) && !partial.knows(part)
@@ -249,9 +250,13 @@ pub fn modulus_of(expr: &Expr) -> Option<i64> {
 /// Whether it divides a term over several variables by a positive constant. One over a single variable is inverted.
 fn is_joint_quotient(expr: &Expr) -> bool {
     let Expr::Binary(Operator::Divide, sides) = expr else { return false };
+    has_several_variables(&sides[0]) && sides[1].as_small_constant().is_some_and(|divisor| divisor > 0)
+}
+
+fn has_several_variables(expr: &Expr) -> bool {
     let mut slots = Vec::new();
-    sides[0].collect_slots(&mut slots);
-    slots.len() > 1 && sides[1].as_small_constant().is_some_and(|divisor| divisor > 0)
+    expr.collect_slots(&mut slots);
+    slots.len() > 1
 }
 
 fn is_remainder(expr: &Expr) -> bool {
