@@ -115,7 +115,7 @@ impl Planner<'_> {
             let share = vacuous_share(&premise, hidden);
             let vacuous = self.plan_within(subquery, &[], !Cond::exists(hidden.to_vec(), premise.clone()))?;
             let witnessed = self.listing_within(subquery, hidden, Cond::all([premise, conclusion]))?;
-            if witnessed.work < undivided.rows {
+            if witnessed.work + witnessed.setup < undivided.rows {
                 let step = Step::Division(vec![vacuous.steps, vec![witnessed.step]]);
                 let (fan_out, work) =
                     (share * undivided.rows + witnessed.fan_out, share * undivided.cost + witnessed.work);

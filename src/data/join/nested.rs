@@ -50,8 +50,13 @@ impl Subquery {
         self.vars.iter().map(|var| var.domain.as_ref().map_or(f64::INFINITY, |domain| domain.len() as f64)).product()
     }
 
-    fn to_move(&self, step: Step, fan_out: f64, work: f64) -> Move {
-        Move { step, binds: self.vars.clone(), enforces: self.enforces.clone(), fan_out, work, setup: 0.0 }
+    /// The move that runs each of `plans`, and makes `step` of their steps.
+    fn to_move(&self, plans: Vec<Partial>, step: impl FnOnce(Vec<Vec<Step>>) -> Step) -> Move {
+        let total = |of: fn(&Partial) -> f64| plans.iter().map(of).sum::<f64>();
+        let (fan_out, work, setup) =
+            (total(|plan| plan.rows), total(|plan| plan.cost - plan.setup), total(|plan| plan.setup));
+        let step = step(plans.into_iter().map(|plan| plan.steps).collect());
+        Move { step, binds: self.vars.clone(), enforces: self.enforces.clone(), fan_out, work, setup }
     }
 }
 
@@ -76,19 +81,14 @@ impl Planner<'_> {
     /// Lists the tuples for which some values of `hidden` satisfy `body`.
     pub fn listing_within(&mut self, subquery: &Subquery, hidden: &[Variable], body: Cond) -> Option<Move> {
         let inner = self.plan_within(subquery, hidden, body)?;
-        let (fan_out, work) = (inner.rows.min(subquery.product()), inner.cost + inner.rows);
-        let step = Step::Distinct(inner.steps, subquery.vars.iter().map(|var| var.slot).collect());
-        Some(subquery.to_move(step, fan_out, work))
+        let slots = subquery.vars.iter().map(|var| var.slot).collect();
+        let all = subquery.to_move(vec![inner], |steps| Step::Distinct(steps.concat(), slots));
+        Some(Move { fan_out: all.fan_out.min(subquery.product()), work: all.work + all.fan_out, ..all })
     }
 
     pub fn union(&mut self, subquery: Subquery, cases: Vec<Case>, step: fn(Vec<Vec<Step>>) -> Step) -> Option<Move> {
-        let (mut branches, mut rows, mut cost) = (Vec::new(), 0.0, 0.0);
-        for Case { auxiliary, cond } in cases {
-            let plan = self.plan_within(&subquery, &auxiliary, cond)?;
-            (rows, cost) = (rows + plan.rows, cost + plan.cost);
-            branches.push(plan.steps);
-        }
-        Some(subquery.to_move(step(branches), rows, cost))
+        let plans = cases.into_iter().map(|Case { auxiliary, cond }| self.plan_within(&subquery, &auxiliary, cond));
+        Some(subquery.to_move(plans.collect::<Option<_>>()?, step))
     }
 
     pub fn plan_within(&mut self, subquery: &Subquery, more: &[Variable], cond: Cond) -> Option<Partial> {

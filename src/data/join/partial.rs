@@ -13,6 +13,8 @@ pub struct Partial {
     pub steps: Vec<Step>,
     pub rows: f64,
     pub cost: f64,
+    /// The part of the cost that a second run does not have.
+    pub setup: f64,
     /// The most that work which is done once counts for.
     pub dearest_setup: f64,
 }
@@ -61,7 +63,9 @@ impl Partial {
     }
 
     pub fn apply(&mut self, chosen: Move) {
-        self.cost += chosen.setup.min(self.dearest_setup) + self.rows * (1.0 + chosen.work);
+        let setup = chosen.setup.min(self.dearest_setup);
+        self.setup += setup;
+        self.cost += setup + self.rows * (1.0 + chosen.work);
         self.rows *= chosen.fan_out;
         self.steps.push(chosen.step);
         let mut position = 0..;

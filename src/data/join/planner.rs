@@ -119,6 +119,7 @@ impl Planner<'_> {
             steps: Vec::new(),
             rows: 1.0,
             cost: 0.0,
+            setup: 0.0,
             dearest_setup: self.dearest_setup,
         };
         for mut conjunct in conjuncts {
