@@ -2,8 +2,45 @@
 
 use super::Analysis;
 use crate::connectives::Sign;
-use crate::data::{Cond, Domain, Expr, Tuple, product};
+use crate::data::{Comparison, Cond, Domain, Expr, Relation, Tuple, product};
 use crate::technique::Technique;
+
+/// That some terms are in a relation or in a type, or are not.
+struct Membership<'c> {
+    sign: Sign,
+    terms: &'c [Expr],
+    members: Members<'c>,
+}
+
+enum Members<'c> {
+    Relation(&'c Relation),
+    Type(&'c Domain),
+}
+
+impl Membership<'_> {
+    fn of(cond: &Cond) -> Option<Membership<'_>> {
+        match cond {
+            Cond::Atom(sign, relation, terms) if relation.is_finished() => {
+                Some(Membership { sign: *sign, terms, members: Members::Relation(relation) })
+            }
+            // `t in T` comes as `exists v :: T : v = t`.
+            Cond::Exists(sign, vars, body) => {
+                let ([var], Cond::Compare(Sign::Positive, Comparison::Equal, left, right)) = (&vars[..], &**body)
+                else {
+                    return None;
+                };
+                let own = Expr::Slot(var.slot);
+                let term = if *left == own { right } else { left };
+                if (*left != own && *right != own) || term.any(&|part| *part == own) {
+                    return None;
+                }
+                let members = Members::Type(var.domain.as_ref()?);
+                Some(Membership { sign: *sign, terms: std::slice::from_ref(term), members })
+            }
+            _ => None,
+        }
+    }
+}
 
 impl Analysis<'_, '_> {
     /// The same condition, with a conjunct that it implies and that a join can list: the table has a row for its
@@ -16,12 +53,12 @@ impl Analysis<'_, '_> {
     }
 
     fn off_default(&mut self, cond: &Cond) -> Option<Cond> {
-        let Cond::Atom(sign, relation, args) = cond else { return None };
-        let application = args.iter().find_map(|arg| arg.innermost(&Expr::is_sparse_application))?;
+        let Membership { sign, terms, members } = Membership::of(cond)?;
+        let application = terms.iter().find_map(|arg| arg.innermost(&Expr::is_sparse_application))?;
         let Expr::Apply(function, inner) = application else { unreachable!("an application was sought") };
         let (result, sort) = function.graph.sort.split_last().expect("a function has a result");
         // One variable is walked in linear time anyway.
-        if !relation.is_finished() || sort.len() < 2 || product(sort) <= self.setting.eager_work() {
+        if sort.len() < 2 || product(sort) <= self.setting.eager_work() {
             return None;
         }
         let default = Expr::Const(function.otherwise.expect("a sparse table has an `else`"));
@@ -29,8 +66,12 @@ impl Analysis<'_, '_> {
             let arg = arg.replacing(application, &default);
             if arg.is_constant() { arg.value(&[], self.setting.universe).ok() } else { None }
         };
-        let row: Tuple = args.iter().map(at_default).collect::<Option<_>>()?;
-        if relation.contains(&row) == sign.is_positive() {
+        let row: Tuple = terms.iter().map(at_default).collect::<Option<_>>()?;
+        let is_member = match members {
+            Members::Relation(relation) => relation.contains(&row),
+            Members::Type(domain) => domain.contains(row[0], self.setting.universe),
+        };
+        if is_member == sign.is_positive() {
             return None;
         }
         Technique::RowsAsGuard.note();

@@ -62,7 +62,10 @@ impl<'a> Analysis<'_, 'a> {
             Formula::FirstOrder(quantifier, scope) => {
                 let (vars, inner) = self.rename(&scope.vars, context);
                 let body = self.may_be(value, &scope.body, &inner);
-                Guard { cond: Cond::quantified(quantifier.under(value), vars, body.cond), ..body }
+                Guard {
+                    cond: self.narrowed_to_rows(Cond::quantified(quantifier.under(value), vars, body.cond)),
+                    ..body
+                }
             }
             // With no function to choose from, the body has no say.
             Formula::SecondOrder(_, binder) if binder.signature.has_empty_result() => Guard::ANYWHERE,

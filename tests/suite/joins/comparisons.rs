@@ -10,6 +10,11 @@ struct Tables {
 }
 
 impl Tables {
+    fn new(rng: &mut Rng) -> Tables {
+        let g = (LOW..=HIGH).map(|_| rng.i64(LOW..=HIGH)).collect();
+        Tables { g, h: some_pairs(4, rng), w: some_pairs(20, rng) }
+    }
+
     fn text(&self) -> String {
         let rows = |rows: Vec<String>| rows.join("; ");
         format!(
@@ -92,8 +97,7 @@ fn comparisons_are_solved_for_the_pairs_that_satisfy_them() {
     ];
     reaching(&techniques, || {
         check(4000, |rng, size| {
-            let g = (LOW..=HIGH).map(|_| rng.i64(LOW..=HIGH)).collect();
-            let tables = Rc::new(Tables { g, h: some_pairs(4, rng), w: some_pairs(20, rng) });
+            let tables = Rc::new(Tables::new(rng));
             let (mut condition, mut expected) = literal(size, &tables, rng);
             if rng.bool() {
                 let (other, pairs) = literal(size, &tables, rng);
@@ -120,8 +124,7 @@ fn comparisons_are_solved_for_the_pairs_that_satisfy_them() {
 fn membership_of_a_term_over_tables_selects_the_pairs_that_loops_find() {
     reaching(&[Technique::RowsAsGuard], || {
         check(1500, |rng, size| {
-            let g = (LOW..=HIGH).map(|_| rng.i64(LOW..=HIGH)).collect();
-            let tables = Rc::new(Tables { g, h: some_pairs(4, rng), w: some_pairs(20, rng) });
+            let tables = Rc::new(Tables::new(rng));
             let [Term(a, left), Term(b, right)] = [(); 2].map(|()| term(rng.usize(..size.min(2)), &tables, rng));
             let (shift, members) = (rng.i64(0..=1), BTreeSet::from([rng.i64(0..=4), rng.i64(0..=4)]));
             let is_member = |&(x, y): &(i64, i64)| {
@@ -130,9 +133,12 @@ fn membership_of_a_term_over_tables_selects_the_pairs_that_loops_find() {
                 members.contains(&(shift + if tables.w.contains(&(a, b)) { (a + b).rem_euclid(4) } else { 0 }))
             };
             let set = members.iter().map(i64::to_string).collect::<Vec<_>>().join("; ");
-            let condition = format!("w({a}, {b}) + {shift} in {{{set}}}");
-            let sentences =
-                format!("forall x, y :: V : {condition} => t(x, y).\nforall x, y :: V : t(x, y) => {condition}.");
+            let members = if rng.bool() { "Members".into() } else { format!("{{{set}}}") };
+            let condition = format!("w({a}, {b}) + {shift} in {members}");
+            let sentences = format!(
+                "type Members = {{{set}}}\nforall x, y :: V : {condition} => t(x, y).\n\
+                 forall x, y :: V : t(x, y) => {condition}."
+            );
             assert_defines(&(tables.text() + &sentences), &all_pairs().filter(is_member).collect(), rng);
         })
     });
