@@ -32,6 +32,8 @@ techniques! {
     SolvedCongruence,
     /// A comparison of a quotient was restated as one of its dividend.
     SolvedQuotient,
+    /// A join solved for the values that put a term outside its range.
+    SolvedMisfit,
     /// A join took its candidates from a universal condition.
     DividedJoin,
     /// The integers of a range were counted without a walk.

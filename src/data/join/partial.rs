@@ -91,6 +91,7 @@ pub fn selectivity(cond: &Cond) -> f64 {
         }
         Cond::Compare(Sign::Positive, Comparison::Equal, ..) => 0.1,
         Cond::Compare(Sign::Positive, Comparison::Unequal, ..) | Cond::Within(Sign::Positive, ..) => 0.9,
+        Cond::Within(Sign::Negative, ..) => 0.1,
         Cond::And(parts) => parts.iter().map(selectivity).product(),
         Cond::Or(parts) => parts.iter().map(selectivity).sum::<f64>().min(1.0),
         _ => 0.5,

@@ -269,6 +269,7 @@ impl Planner<'_> {
                 Cond::Or(_) | Cond::Exists(Sign::Positive, ..) => moves.extend(self.nested(partial, at)),
                 Cond::Exists(Sign::Negative, ..) => moves.extend(self.divided(partial, at)),
                 Cond::Compare(..) => moves.extend(self.restated(partial, at)),
+                Cond::Within(Sign::Negative, ..) => moves.extend(self.beyond_ends(partial, at)),
                 _ => {}
             }
         }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::Step;
 use super::linear::Bound;
 use super::nested::{Case, Subquery};
-use super::partial::{Move, Partial};
+use super::partial::{Move, Partial, Pending, selectivity};
 use super::planner::Planner;
 use crate::connectives::Sign;
 use crate::data::{Comparison, Cond, Domain, Expr, KnownFunction, Operator, Value, Variable};
@@ -70,6 +70,30 @@ impl Planner<'_> {
         };
         self.restatements -= 1;
         self.union(subquery, cases, Step::Cases)
+    }
+
+    /// A term is outside a range where it has no value, or one below or above that. A term over a single variable is
+    /// tabulated instead.
+    pub fn beyond_ends(&mut self, partial: &Partial, at: usize) -> Option<Move> {
+        let Pending { cond: cond @ Cond::Within(Sign::Negative, domain, term), slots } = &partial.pending[at] else {
+            return None;
+        };
+        let [slot] = partial.open(slots).collect::<Vec<_>>()[..] else { return None };
+        let ((low, high), subquery) = (domain.as_range()?, Subquery::of(partial, at));
+        let is_solvable = has_several_variables(term) && Bound::isolate(slot, Comparison::Less, term, &ZERO).is_some();
+        if !is_solvable || self.join.is_strict || subquery.product() <= self.join.tuning.largest_walked_product as f64 {
+            return None;
+        }
+        self.restatements = self.restatements.checked_sub(1)?;
+        let [low, high] = [low, high].map(|end| Expr::Const(self.join.universe.integer(end)));
+        let less = |left: &Expr, right: &Expr| Cond::compare(Comparison::Less, left.clone(), right.clone());
+        let ways = [self.undefined(term), less(term, &low), less(&high, term)];
+        let cases = ways.into_iter().filter(|way| way.as_constant() != Some(false)).map(Case::from).collect();
+        // Each range is taken for half the type, but a term is meant to fit where it stands.
+        let expected = selectivity(cond) * subquery.product();
+        let both = self.union(subquery, cases, Step::Cases)?;
+        Technique::SolvedMisfit.note();
+        Some(Move { fan_out: both.fan_out.min(expected), work: both.work.min(expected), ..both })
     }
 
     /// The comparison, with `new` wherever it has `old`.

@@ -145,6 +145,37 @@ fn membership_of_a_term_over_tables_selects_the_pairs_that_loops_find() {
 }
 
 #[test]
+fn a_shifted_argument_has_no_value_beyond_the_ends_of_its_type() {
+    type Shift = fn(i64, i64) -> Option<i64>;
+    const SHIFTS: [(&str, Shift); 5] = [
+        ("@ + d", |x, d| Some(x + d)),
+        ("d - @", |x, d| Some(d - x)),
+        ("2 * @ - d", |x, d| Some(2 * x - d)),
+        ("@ + 2 / d", |x, d| Some(x + arithmetic("/", 2, d)?)),
+        ("@", |x, _| Some(x)),
+    ];
+    reaching(&[Technique::SolvedMisfit], || {
+        check(600, |rng, _| {
+            let tables = Tables::new(rng);
+            let [(left, shift_x), (right, shift_y)] = [(); 2].map(|()| SHIFTS[rng.usize(..SHIFTS.len())]);
+            let operator = ["!=", "<", "<="][rng.usize(..3)];
+            let g = |arg: Option<i64>| tables.g.get(usize::try_from(arg? - LOW).ok()?);
+            let holds = |x, y, d| {
+                g(shift_x(x, d)).zip(g(shift_y(y, d))).is_some_and(|(a, b)| compares(operator, a <= b, a >= b))
+            };
+            let (first, last) = (rng.i64(-1..=1), rng.i64(1..=2));
+            let expected = all_pairs().filter(|&(x, y)| !(first..=last).all(|d| holds(x, y, d))).collect();
+            let claim = format!("g({}) {operator} g({})", left.replace('@', "x"), right.replace('@', "y"));
+            let sentences = format!(
+                "type D = {{{first}..{last}}}\nforall d :: D, x, y :: V : ~t(x, y) => {claim}.\n\
+                 forall x, y :: V : t(x, y) => exists d :: D : ~({claim})."
+            );
+            assert_defines(&(tables.text() + &sentences), &expected, rng);
+        })
+    });
+}
+
+#[test]
 fn products_and_quotients_are_solved_in_a_range_and_in_a_list() {
     type Relates = fn(i64, i64, i64) -> bool;
     const CONDITIONS: [(&str, Relates); 13] = [

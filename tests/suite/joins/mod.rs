@@ -2,8 +2,8 @@
 
 mod aggregates;
 mod comparisons;
-mod comprehensions;
 mod compound_terms;
+mod comprehensions;
 mod recursion;
 
 use std::collections::BTreeSet;
