@@ -1,6 +1,6 @@
 //! The elements of a type, in the order of their declaration.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -15,6 +15,8 @@ pub struct Domain {
     integers: Option<(i64, i64)>,
     /// Absent for consecutive ascending integers, which are never listed.
     listed: Option<Listing>,
+    /// The codes of the elements of a range of small integers, which are consecutive too. Empty for any other type.
+    codes: Range<u32>,
 }
 
 #[derive(Debug)]
@@ -29,7 +31,9 @@ pub type Sort = Vec<Arc<Domain>>;
 impl Domain {
     pub fn range(name: &str, low: i64, high: i64) -> Domain {
         let len = u64::try_from((i128::from(high) - i128::from(low) + 1).max(0)).unwrap_or(u64::MAX);
-        Domain { name: name.to_owned(), len, integers: Some(if len == 0 { (0, 0) } else { (low, high) }), listed: None }
+        let integers = Some(if len == 0 { (0, 0) } else { (low, high) });
+        let codes = Value::small(low).zip(Value::small(high)).map_or(0..0, |(first, last)| first.0..last.0 + 1);
+        Domain { name: name.to_owned(), len, integers, listed: None, codes }
     }
 
     /// Repeated values count once.
@@ -55,6 +59,7 @@ impl Domain {
             len: list.len() as u64,
             integers: bounds,
             listed: Some(Listing { values: list, positions }),
+            codes: 0..0,
         }
     }
 
@@ -86,6 +91,15 @@ impl Domain {
 
     #[inline]
     pub fn position(&self, value: Value, universe: &Universe) -> Option<u64> {
+        if self.codes.contains(&value.0) {
+            return Some(u64::from(value.0 - self.codes.start));
+        }
+        self.look_up(value, universe)
+    }
+
+    /// Kept apart, so that `position` is short enough to be inlined.
+    #[inline(never)]
+    fn look_up(&self, value: Value, universe: &Universe) -> Option<u64> {
         match &self.listed {
             Some(Listing { positions, .. }) => positions.get(&value).map(|&position| u64::from(position)),
             None => {
