@@ -306,19 +306,26 @@ impl Growing {
     }
 }
 
+/// Neighbours mostly differ in the last column alone, so the others are worked out only when they change.
 fn marked_tuples(words: &[u64], relation: &Relation, rows: usize, universe: &Universe) -> Vec<Value> {
+    let Some((last, leading)) = relation.sort.split_last() else { return Vec::new() };
     let mut cells = Vec::with_capacity(rows * relation.arity);
+    let (mut prefix, mut ranks_of_prefix) = (vec![Value::default(); leading.len()], 0..0);
     for (at, &word) in words.iter().enumerate() {
         let mut left = word;
         while left != 0 {
-            let mut rank = at as u32 * 64 + left.trailing_zeros();
+            let rank = at as u64 * 64 + u64::from(left.trailing_zeros());
             left &= left - 1;
-            let start = cells.len();
-            cells.resize(start + relation.arity, Value::default());
-            for (cell, domain) in cells[start..].iter_mut().zip(&relation.sort).rev() {
-                *cell = domain.value(u64::from(rank % domain.len() as u32), universe);
-                rank /= domain.len() as u32;
+            if rank >= ranks_of_prefix.end {
+                let mut rest = rank / last.len();
+                ranks_of_prefix = rest * last.len()..(rest + 1) * last.len();
+                for (cell, domain) in prefix.iter_mut().zip(leading).rev() {
+                    *cell = domain.value(rest % domain.len(), universe);
+                    rest /= domain.len();
+                }
             }
+            cells.extend(prefix.iter().copied());
+            cells.push(last.value(rank - ranks_of_prefix.start, universe));
         }
     }
     cells
