@@ -41,7 +41,9 @@ impl Table {
         if len > 16 && ((table.cell(len - 1, 0).0 - table.cells[0].0) as usize) < 8 * len {
             for row in 0..len {
                 let slot = (table.cell(row, 0).0 - table.cells[0].0) as usize;
-                table.directory.resize(table.directory.len().max(slot + 1), row as u32);
+                if slot >= table.directory.len() {
+                    table.directory.resize(slot + 1, row as u32);
+                }
             }
             table.directory.push(len as u32);
         }
