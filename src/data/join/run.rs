@@ -390,7 +390,15 @@ impl SortedList<'_> {
     /// Drops the values below `value`, and says whether it comes next.
     #[inline]
     fn skip_to(&mut self, value: Value) -> bool {
-        self.rows.start = self.table.seek(self.rows.clone(), self.column, value);
+        /// Lists of like length advance by few rows at a time. Those can be read at once, where each read of a binary
+        /// search waits for the last.
+        const NEAR: usize = 4;
+        let (table, column, Range { start, end }) = (self.table, self.column, self.rows.clone());
+        self.rows.start = if start + NEAR < end && value <= table.cell(start + NEAR, column) {
+            start + (start..start + NEAR).filter(|&row| table.cell(row, column) < value).count()
+        } else {
+            table.seek(start..end, column, value)
+        };
         !self.rows.is_empty() && self.table.cell(self.rows.start, self.column) == value
     }
 }
