@@ -60,6 +60,8 @@ techniques! {
     SlicedInduction,
     /// That took rules of its own, since the parameter changes in the recursion.
     FactoredInduction,
+    /// A rule with a step between two recursive calls was factored.
+    FactoredBridge,
     /// A definition was unfolded on unknown arguments.
     SymbolicCall,
     /// An atom with unknown arguments was ground from the rows that agree with its known ones.

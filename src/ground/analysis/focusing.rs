@@ -119,15 +119,15 @@ fn mentions(expr: &Expr, slot: Slot) -> bool {
 }
 
 /// What an alternative does, seen from the column. The examples are for the first column of `path(x, y)`.
-enum Form {
+enum Form<'a> {
     /// `edge(x, y)`
     Base,
     /// `edge(x, z) & path(z, y)`
     StepBefore,
     /// `path(x, z) & edge(z, y)`
     StepAfter,
-    /// `path(x, z) & path(z, y)`, with the variable in the middle.
-    Transitive(Slot),
+    /// `path(x, a) & edge(a, b) & path(b, y)` or `path(x, z) & path(z, y)`, with the arguments of the two calls.
+    Chain { near: &'a [Expr], far: &'a [Expr] },
     /// `path(y, x)`
     Symmetric,
 }
@@ -145,7 +145,7 @@ const ANSWER: usize = 0;
 const LEADS: usize = 1;
 
 impl Factoring<'_> {
-    fn form(&self, head: &[Variable], alternative: &Alternative) -> Option<Form> {
+    fn form<'a>(&self, head: &[Variable], alternative: &'a Alternative) -> Option<Form<'a>> {
         let column = self.column;
         let is_own = |args: &[Expr], at: usize| args[at] == Expr::Slot(head[at].slot);
         // A variable of the head that is passed on, and otherwise left alone.
@@ -165,10 +165,10 @@ impl Factoring<'_> {
             }
             ([one, other], [_, _]) => {
                 let (near, far) = if is_own(one, column) { (one, other) } else { (other, one) };
-                let middle = alternative.vars.iter().find(|var| near[1 - column] == Expr::Slot(var.slot))?;
-                let is_chain =
-                    only_passes(near, column) && only_passes(far, 1 - column) && far[column] == near[1 - column];
-                is_chain.then_some(Form::Transitive(middle.slot))
+                let is_inner = |end: &Expr| !head.iter().any(|var| mentions(end, var.slot));
+                let passes_ends = only_passes(near, column) && only_passes(far, 1 - column);
+                (passes_ends && is_inner(&near[1 - column]) && is_inner(&far[column]))
+                    .then_some(Form::Chain { near, far })
             }
             _ => None,
         }
@@ -208,9 +208,13 @@ impl Factoring<'_> {
                         rules.push(rule(ANSWER, from_seed(&original.args), &all_but(column), earlier));
                         has_steps = true;
                     }
-                    Form::Transitive(middle) => {
-                        let reached = Cond::holds(self.answer, from_seed(&[Expr::Slot(middle), Expr::Slot(middle)]));
-                        rules.push(rule(LEADS, vec![seed.clone(), Expr::Slot(middle)], &[], reached));
+                    Form::Chain { near, far } => {
+                        let reached = Cond::holds(self.answer, from_seed(near));
+                        rules.push(rule(LEADS, vec![seed.clone(), far[column].clone()], &[], reached));
+                        if near[1 - column] != far[column] {
+                            Technique::FactoredBridge.note();
+                            has_steps = true;
+                        }
                     }
                     Form::Symmetric => is_symmetric = true,
                 }

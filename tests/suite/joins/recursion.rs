@@ -5,7 +5,7 @@ use super::*;
 /// Whether a rule derives `path(x, y)`, given `path`, `e` and `f`.
 type Derives = fn(Holds<'_>, Holds<'_>, Holds<'_>, i64, i64) -> bool;
 
-const RULES: [(&str, Derives); 12] = [
+const RULES: [(&str, Derives); 17] = [
     ("x = y", |_, _, _, x, y| x == y),
     ("(exists z :: V : path(x, z) & e(z, y))", |p, e, _, x, y| some(|z| p(x, z) && e(z, y))),
     ("(exists z :: V : path(x, z) & f(y, z))", |p, _, f, x, y| some(|z| p(x, z) && f(y, z))),
@@ -13,6 +13,13 @@ const RULES: [(&str, Derives); 12] = [
     ("(exists z :: V : e(x, z) & (z = y | path(z, y)))", |p, e, _, x, y| some(|z| e(x, z) && (z == y || p(z, y)))),
     ("(exists z :: V : path(x, z) & path(z, y))", |p, _, _, x, y| some(|z| p(x, z) && p(z, y))),
     ("(exists z :: V : path(z, y) & z > 0 & path(x, z))", |p, _, _, x, y| some(|z| p(z, y) && z > 0 && p(x, z))),
+    ("(exists a, b :: V : path(x, a) & f(a, b) & path(b, y))", |p, _, f, x, y| {
+        some(|a| p(x, a) && some(|b| f(a, b) && p(b, y)))
+    }),
+    ("(exists z :: V : path(z + 1, y) & path(x, z))", |p, _, _, x, y| some(|z| p(z + 1, y) && p(x, z))),
+    ("(path(x, 1) & path(2, y))", |p, _, _, x, y| p(x, 1) && p(2, y)),
+    ("(exists z :: V : path(x, z) & path(z + x, y))", |p, _, _, x, y| some(|z| p(x, z) && p(z + x, y))),
+    ("(exists z :: V : path(x, z + y) & path(z, y))", |p, _, _, x, y| some(|z| p(x, z + y) && p(z, y))),
     ("path(y, x)", |p, _, _, x, y| p(y, x)),
     ("path(x + 2, y)", |p, _, _, x, y| p(x + 2, y)),
     ("(exists z :: V : path(x, z) & f(z, y) & x < y)", |p, _, f, x, y| some(|z| p(x, z) && f(z, y) && x < y)),
@@ -34,7 +41,7 @@ const QUESTIONS: [(&str, Asked); 7] = [
 
 #[test]
 fn a_closure_that_is_asked_at_a_few_values_has_the_tuples_of_the_whole() {
-    reaching(&[Technique::SlicedInduction, Technique::FactoredInduction], || {
+    reaching(&[Technique::SlicedInduction, Technique::FactoredInduction, Technique::FactoredBridge], || {
         check(3000, |rng, size| {
             let (e, f) = (some_pairs(3 * size, rng), some_pairs(2 * size, rng));
             let rules: Vec<_> = (0..rng.usize(1..=3)).map(|_| RULES[rng.usize(..RULES.len())]).collect();
