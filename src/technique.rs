@@ -62,6 +62,8 @@ techniques! {
     FactoredInduction,
     /// A rule with a step between two recursive calls was factored.
     FactoredBridge,
+    /// Definitions that call each other were factored.
+    FactoredGroup,
     /// A definition was unfolded on unknown arguments.
     SymbolicCall,
     /// An atom with unknown arguments was ground from the rows that agree with its known ones.

@@ -7,6 +7,9 @@
 //! whatever holds with `x` in the column holds with the seed `s` there. Each new rule is sound by that reading. They
 //! are complete by induction on derivations: given `leads(s, x)`, a tuple at `x` that one of the old rules derives is
 //! derived at `s` by the rule that is made from it.
+//!
+//! Definitions that call each other get one `leads` each: whatever holds of that definition at `x` holds of the one
+//! that is asked at `s`. Their own tuples are never derived, so they may only take steps before a call.
 
 use std::sync::Arc;
 
@@ -16,27 +19,45 @@ use crate::data::{Cond, Domain, Expr, Query, Relation, Rule, Slot, Variable};
 use crate::technique::Technique;
 use crate::tuning::Tuning;
 
+/// A program that derives one definition's tuples at the seeds.
+pub struct Focused {
+    pub program: Program,
+    /// The relation of the program that gets them.
+    pub slice: Arc<Relation>,
+}
+
 impl Program {
-    /// Its relations begin with those of the definitions. Nothing if the recursion has neither form.
-    pub fn focused(&self, column: usize, seeds: &Arc<Domain>, tuning: &Tuning) -> Option<Program> {
+    /// `asked` is the definition's number in the program. Nothing if the recursion has neither form.
+    pub fn focused(&self, asked: usize, column: usize, seeds: &Arc<Domain>, tuning: &Tuning) -> Option<Focused> {
         let narrow = |relation: &Arc<Relation>| {
             let mut sort = relation.sort.clone();
             *sort.get_mut(column)? = seeds.clone();
             Some(Relation::growing(&sort))
         };
         let relations: Vec<Arc<Relation>> = self.relations.iter().map(narrow).collect::<Option<_>>()?;
+        let slice = relations[asked].clone();
         if self.rules.iter().all(|rule| self.passes_on(rule, column)) {
             let rules = self.rules.iter().map(|rule| self.narrowed(rule, column, seeds, &relations)).collect();
-            return Some(Program { relations, rules, is_exact: self.is_exact });
+            return Some(Focused { program: Program { relations, rules, is_exact: self.is_exact }, slice });
         }
-        let ([whole], [answer]) = (self.relations.as_slice(), relations.as_slice()) else { return None };
-        let leads = Relation::growing(&vec![seeds.clone(), whole.sort[column].clone()]);
+        // The other columns go from one definition to the next with no test of their types.
+        let is_like_slice = |relation: &Arc<Relation>| {
+            relation.arity == slice.arity && relation.sort.iter().zip(&slice.sort).all(|(a, b)| Arc::ptr_eq(a, b))
+        };
+        if !relations.iter().all(is_like_slice) {
+            return None;
+        }
+        let leads_of = |whole: &Arc<Relation>| Relation::growing(&vec![seeds.clone(), whole.sort[column].clone()]);
+        let leads: Vec<Arc<Relation>> = self.relations.iter().map(leads_of).collect();
         let slot = self.rules.iter().fold(0, |end, rule| end.max(rule.body.frame_size));
-        let factoring =
-            Factoring { whole, answer, leads: &leads, column, seed: Variable { slot, domain: Some(seeds.clone()) } };
-        let rules = factoring.rules(&self.rules, tuning)?;
+        let seed = Variable { slot, domain: Some(seeds.clone()) };
+        let rules = Factoring { whole: self, asked, answer: &slice, leads: &leads, column, seed }.rules(tuning)?;
         Technique::FactoredInduction.note();
-        Some(Program { relations: vec![answer.clone(), leads], rules, is_exact: self.is_exact })
+        if leads.len() > 1 {
+            Technique::FactoredGroup.note();
+        }
+        let relations = [slice.clone()].into_iter().chain(leads).collect();
+        Some(Focused { program: Program { relations, rules, is_exact: self.is_exact }, slice })
     }
 
     fn number_of(&self, relation: &Arc<Relation>) -> Option<usize> {
@@ -58,13 +79,20 @@ impl Program {
     }
 }
 
+#[derive(Clone)]
+struct Call {
+    /// The definition's number in the program.
+    callee: usize,
+    args: Vec<Expr>,
+}
+
 /// One way in which the body of a rule can hold.
 #[derive(Clone, Default)]
 struct Alternative {
     /// Those that are not in the head.
     vars: Vec<Variable>,
-    /// The arguments of each recursive call.
-    calls: Vec<Vec<Expr>>,
+    /// The recursive ones.
+    calls: Vec<Call>,
     rest: Vec<Cond>,
 }
 
@@ -75,11 +103,13 @@ impl Alternative {
 }
 
 /// Nothing if a recursive call stands under `forall`.
-fn alternatives(cond: &Cond, whole: &Arc<Relation>, tuning: &Tuning) -> Option<Vec<Alternative>> {
+fn alternatives(cond: &Cond, whole: &Program, tuning: &Tuning) -> Option<Vec<Alternative>> {
+    let is_recursive = whole.relations.iter().any(|relation| cond.reads(relation));
     let all = match cond {
-        _ if !cond.reads(whole) => vec![Alternative { rest: vec![cond.clone()], ..Alternative::default() }],
-        Cond::Atom(Sign::Positive, _, args) => {
-            vec![Alternative { calls: vec![args.clone()], ..Alternative::default() }]
+        _ if !is_recursive => vec![Alternative { rest: vec![cond.clone()], ..Alternative::default() }],
+        Cond::Atom(Sign::Positive, relation, args) => {
+            let call = Call { callee: whole.number_of(relation)?, args: args.clone() };
+            vec![Alternative { calls: vec![call], ..Alternative::default() }]
         }
         Cond::Or(parts) => {
             parts.iter().map(|part| alternatives(part, whole, tuning)).collect::<Option<Vec<_>>>()?.concat()
@@ -123,9 +153,9 @@ enum Form<'a> {
     /// `edge(x, y)`
     Base,
     /// `edge(x, z) & path(z, y)`
-    StepBefore,
+    StepBefore(&'a Call),
     /// `path(x, z) & edge(z, y)`
-    StepAfter,
+    StepAfter(&'a [Expr]),
     /// `path(x, a) & edge(a, b) & path(b, y)` or `path(x, z) & path(z, y)`, with the arguments of the two calls.
     Chain { near: &'a [Expr], far: &'a [Expr] },
     /// `path(y, x)`
@@ -133,16 +163,18 @@ enum Form<'a> {
 }
 
 struct Factoring<'f> {
-    whole: &'f Arc<Relation>,
+    whole: &'f Program,
+    asked: usize,
     answer: &'f Arc<Relation>,
-    leads: &'f Arc<Relation>,
+    /// One for each definition.
+    leads: &'f [Arc<Relation>],
     column: usize,
     seed: Variable,
 }
 
 /// The targets of the new rules.
 const ANSWER: usize = 0;
-const LEADS: usize = 1;
+const FIRST_LEADS: usize = 1;
 
 impl Factoring<'_> {
     fn form<'a>(&self, head: &[Variable], alternative: &'a Alternative) -> Option<Form<'a>> {
@@ -155,15 +187,20 @@ impl Factoring<'_> {
         };
         match (alternative.calls.as_slice(), head) {
             ([], _) => Some(Form::Base),
-            ([args], _) if only_passes(args, column) => Some(Form::StepAfter),
-            ([args], _) if (0..head.len()).all(|at| at == column || only_passes(args, at)) => Some(Form::StepBefore),
-            ([args], [x, y]) => {
+            ([call], _) if (0..head.len()).all(|at| at == column || only_passes(&call.args, at)) => {
+                Some(Form::StepBefore(call))
+            }
+            // The other forms read tuples of the callee.
+            _ if self.leads.len() > 1 => None,
+            ([Call { args, .. }], _) if only_passes(args, column) => Some(Form::StepAfter(args)),
+            ([Call { args, .. }], [x, y]) => {
                 let is_swap = args[..] == [Expr::Slot(y.slot), Expr::Slot(x.slot)];
-                let is_square = Arc::ptr_eq(&self.whole.sort[0], &self.whole.sort[1]);
+                let sort = &self.whole.relations[self.asked].sort;
+                let is_square = Arc::ptr_eq(&sort[0], &sort[1]);
                 (is_swap && is_square && alternative.rest.is_empty() && alternative.vars.is_empty())
                     .then_some(Form::Symmetric)
             }
-            ([one, other], [_, _]) => {
+            ([Call { args: one, .. }, Call { args: other, .. }], [_, _]) => {
                 let (near, far) = if is_own(one, column) { (one, other) } else { (other, one) };
                 let is_inner = |end: &Expr| !head.iter().any(|var| mentions(end, var.slot));
                 let passes_ends = only_passes(near, column) && only_passes(far, 1 - column);
@@ -174,17 +211,19 @@ impl Factoring<'_> {
         }
     }
 
-    fn rules(&self, originals: &[Rule], tuning: &Tuning) -> Option<Vec<Rule>> {
+    fn rules(&self, tuning: &Tuning) -> Option<Vec<Rule>> {
         let (column, seed) = (self.column, Expr::Slot(self.seed.slot));
-        let start = self.rule(originals.first()?, LEADS, vec![seed.clone(); 2], &[], Cond::TRUE);
+        let start =
+            self.rule(self.whole.rules.first()?, FIRST_LEADS + self.asked, vec![seed.clone(); 2], &[], Cond::TRUE);
         let (mut rules, mut reversed) = (vec![start], Vec::new());
         let (mut has_steps, mut is_symmetric) = (false, false);
-        for original in originals {
+        for original in &self.whole.rules {
             let head = &original.body.vars;
             let all_but = |left_out: usize| [&head[..left_out], &head[left_out + 1..]].concat();
             let from_seed =
                 |args: &[Expr]| [&args[..column], std::slice::from_ref(&seed), &args[column + 1..]].concat();
-            let leads_to = |var: &Variable| Cond::holds(self.leads, vec![seed.clone(), Expr::Slot(var.slot)]);
+            let leads_to =
+                |var: &Variable| Cond::holds(&self.leads[original.target], vec![seed.clone(), Expr::Slot(var.slot)]);
             for alternative in alternatives(&original.body.cond, self.whole, tuning)? {
                 let rule = |target: usize, args: Vec<Expr>, vars: &[Variable], premise: Cond| {
                     let cond = Cond::all([premise].into_iter().chain(alternative.rest.iter().cloned()));
@@ -198,19 +237,24 @@ impl Factoring<'_> {
                             reversed.push(rule(ANSWER, swapped, head, leads_to(&head[1 - column])));
                         }
                     }
-                    Form::StepBefore => {
-                        let args = vec![seed.clone(), alternative.calls[0][column].clone()];
-                        rules.push(rule(LEADS, args, &head[column..=column], leads_to(&head[column])));
+                    Form::StepBefore(call) => {
+                        let args = vec![seed.clone(), call.args[column].clone()];
+                        rules.push(rule(
+                            FIRST_LEADS + call.callee,
+                            args,
+                            &head[column..=column],
+                            leads_to(&head[column]),
+                        ));
                         has_steps = true;
                     }
-                    Form::StepAfter => {
-                        let earlier = Cond::holds(self.answer, from_seed(&alternative.calls[0]));
+                    Form::StepAfter(args) => {
+                        let earlier = Cond::holds(self.answer, from_seed(args));
                         rules.push(rule(ANSWER, from_seed(&original.args), &all_but(column), earlier));
                         has_steps = true;
                     }
                     Form::Chain { near, far } => {
                         let reached = Cond::holds(self.answer, from_seed(near));
-                        rules.push(rule(LEADS, vec![seed.clone(), far[column].clone()], &[], reached));
+                        rules.push(rule(FIRST_LEADS, vec![seed.clone(), far[column].clone()], &[], reached));
                         if near[1 - column] != far[column] {
                             Technique::FactoredBridge.note();
                             has_steps = true;

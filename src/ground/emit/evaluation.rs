@@ -95,10 +95,10 @@ impl Emitter<'_> {
                 continue;
             }
             let seeds = Arc::new(Domain::list("", focus.seeds.iter().copied(), self.setting.universe));
-            if let Some(focused) = whole.focused(focus.column, &seeds, self.setting.tuning) {
+            if let Some(focused) = whole.focused(own, focus.column, &seeds, self.setting.tuning) {
                 Technique::SlicedInduction.note();
-                self.evaluate(&focused)?;
-                self.store.add_slice(application, focus, &focused.relations[own]);
+                self.evaluate(&focused.program)?;
+                self.store.add_slice(application, focus, &focused.slice);
                 return Ok(true);
             }
         }

@@ -71,6 +71,79 @@ fn a_closure_that_is_asked_at_a_few_values_has_the_tuples_of_the_whole() {
     });
 }
 
+/// One of several definitions that call each other.
+struct Member {
+    /// Its two types go from these up to `HIGH`.
+    lows: [i64; 2],
+    /// Each is one of `RULES`, with the member that it calls in place of `path`.
+    rules: Vec<(&'static str, Derives, usize)>,
+}
+
+impl Member {
+    fn new(next: usize, count: usize, rng: &mut Rng) -> Member {
+        // Most rules take a step before their call, or nearly no group could be factored.
+        let is_step_before = |text: &str| text.contains("(x, z) & ") && !text.contains("path(x, z)");
+        let rule = |callee: usize, rng: &mut Rng| {
+            let is_any = rng.u8(..4) == 0;
+            let choices: Vec<_> = RULES.iter().filter(|(text, _)| is_any || is_step_before(text)).collect();
+            let (text, derives) = *choices[rng.usize(..choices.len())];
+            (text, derives, callee)
+        };
+        let mut rules = vec![rule(next, rng)];
+        if rng.bool() {
+            rules.push(rule(rng.usize(..count), rng));
+        }
+        Member { lows: [(); 2].map(|()| if rng.u8(..5) == 0 { 0 } else { LOW }), rules }
+    }
+
+    /// Even members start from `e`, and odd ones from `f`.
+    fn text(&self, number: usize) -> String {
+        let [first, second] = self.lows.map(|low| if low == LOW { "V" } else { "Natural" });
+        let rules: Vec<_> =
+            self.rules.iter().map(|(text, _, callee)| text.replace("path", &format!("p{callee}"))).collect();
+        let base = ["e", "f"][number % 2];
+        format!("inductive p{number}(x :: {first}, y :: {second}) := {base}(x, y) | {}.\n", rules.join(" | "))
+    }
+}
+
+#[test]
+fn definitions_that_call_each_other_have_their_tuples_where_they_are_asked() {
+    reaching(&[Technique::FactoredGroup], || {
+        check(2000, |rng, size| {
+            let (e, f, count) = (some_pairs(2 * size, rng), some_pairs(2 * size, rng), rng.usize(2..=3));
+            let members: Vec<_> = (0..count).map(|number| Member::new((number + 1) % count, count, rng)).collect();
+            let mut tuples = vec![Pairs::new(); count];
+            loop {
+                let [in_e, in_f] = [&e, &f].map(|pairs| move |x: i64, y: i64| pairs.contains(&(x, y)));
+                let derived = |(number, Member { lows, rules }): (usize, &Member)| {
+                    let follows = |x, y| {
+                        rules.iter().any(|&(_, derives, callee)| {
+                            derives(&|a, b| tuples[callee].contains(&(a, b)), &in_e, &in_f, x, y)
+                        })
+                    };
+                    let typed = all_pairs().filter(|&(x, y)| x >= lows[0] && y >= lows[1]);
+                    typed.filter(|&(x, y)| [in_e, in_f][number % 2](x, y) || follows(x, y)).collect()
+                };
+                let next: Vec<Pairs> = members.iter().enumerate().map(derived).collect();
+                if std::mem::replace(&mut tuples, next) == tuples {
+                    break;
+                }
+            }
+            let (chosen, (question, is_asked)) = (rng.usize(..count), QUESTIONS[rng.usize(..QUESTIONS.len())]);
+            let asked: Pairs = all_pairs().filter(|&(x, y)| is_asked(x, y)).collect();
+            let text = format!(
+                "type Natural = {{0..{HIGH}}}\ne, f, asked :: (V, V)\ne = {}\nf = {}\nasked = {}\n{}t <= asked.\n{}.",
+                spell(&e),
+                spell(&f),
+                spell(&asked),
+                members.iter().enumerate().map(|(number, member)| member.text(number)).collect::<String>(),
+                question.replace("path", &format!("p{chosen}")),
+            );
+            assert_defines(&text, &(&tuples[chosen] & &asked), rng);
+        })
+    });
+}
+
 /// A random formula over `e`, `f` and the unary `p`, which is monotone in that. It is a chain of definitions, so that
 /// no two of its quantifiers are merged. Its variables are the first of `v0`, `v1` and so on.
 enum Nested {
