@@ -93,7 +93,7 @@ impl Member {
         if rng.bool() {
             rules.push(rule(rng.usize(..count), rng));
         }
-        Member { lows: [(); 2].map(|()| if rng.u8(..5) == 0 { 0 } else { LOW }), rules }
+        Member { lows: [(); 2].map(|()| if rng.u8(..3) == 0 { 0 } else { LOW }), rules }
     }
 
     /// Even members start from `e`, and odd ones from `f`.
@@ -109,8 +109,8 @@ impl Member {
 #[test]
 fn definitions_that_call_each_other_have_their_tuples_where_they_are_asked() {
     reaching(&[Technique::FactoredGroup], || {
-        check(2000, |rng, size| {
-            let (e, f, count) = (some_pairs(2 * size, rng), some_pairs(2 * size, rng), rng.usize(2..=3));
+        check(3000, |rng, size| {
+            let (e, f, count) = (some_pairs(4 * size, rng), some_pairs(4 * size, rng), rng.usize(2..=3));
             let members: Vec<_> = (0..count).map(|number| Member::new((number + 1) % count, count, rng)).collect();
             let mut tuples = vec![Pairs::new(); count];
             loop {
