@@ -4,11 +4,10 @@ use hashbrown::{HashMap, HashSet};
 
 use super::assertions::Place;
 use super::{Emitter, Progress};
-use crate::circuit::{Group, Lit, Node};
+use crate::circuit::{Group, Lit, Node, Ranks};
 use crate::connectives::Quantifier;
 use crate::data::product;
 use crate::ground::Role;
-use crate::ground::encode::Ranks;
 use crate::ground::setting::Frame;
 use crate::ground::store::{Constraints, Contents, Feasibility, Instance, InstanceId};
 use crate::logic::{Formula, SecondOrder};

@@ -1,13 +1,11 @@
 //! The least solution of monotone equations `atom = body`, as a circuit, one strongly connected component at a time.
 //!
-//! An acyclic atom is just its body. A small cycle is unrolled. A large one gets existential ranks: an atom
-//! is true exactly if its body is, and a true atom's body holds with the atoms of lower rank alone. That has
-//! one solution in the atoms whatever the inputs are, so it is right at both polarities.
+//! An acyclic atom is just its body. A small cycle is unrolled, and a large one is ranked.
 
 use hashbrown::{HashMap, HashSet};
 
 use super::Encoder;
-use crate::circuit::{Bits, Circuit, Group, Lit, Var};
+use crate::circuit::{Circuit, Cycle, Equation, Lit, Ranks, Var};
 use crate::data::graph_of_size;
 use crate::ground::InductiveEncoding;
 use crate::source::Fallible;
@@ -21,25 +19,11 @@ pub struct Recursion<'r> {
     pub largest_unrolling: usize,
 }
 
-/// New variables, and the constraint that the caller must put on them. It has a solution whatever its inputs are.
-#[derive(Clone, Copy)]
-pub struct Ranks {
-    pub group: Group,
-    pub constraint: Lit,
-}
-
 pub struct Solution {
     /// One for each placeholder.
     pub values: Vec<Lit>,
     /// Each may read those before it.
     pub ranks: Vec<Ranks>,
-}
-
-struct Equation {
-    placeholder: Var,
-    body: Lit,
-    /// The gates of the body that depend on placeholders, and those placeholders, in id order.
-    cone: Vec<Var>,
 }
 
 impl Encoder<'_> {
@@ -66,19 +50,21 @@ impl Encoder<'_> {
             );
         }
         let (mut values, mut ranks) = (HashMap::new(), Vec::new());
+        let (setting, size_elsewhere) = (self.setting, self.size_elsewhere);
+        let check = |circuit: &Circuit| setting.expect_size(circuit.size() as u64 + size_elsewhere, 0);
         for component in petgraph::algo::kosaraju_scc(&graph) {
             let members: Vec<&Equation> = component.iter().map(|node| &equations[node.index()]).collect();
-            let gates: usize = members.iter().map(|member| member.cone.len()).sum();
+            let cycle = Cycle { members: &members, check: &check };
             let is_ranked = match self.setting.options.inductive {
                 InductiveEncoding::Auto => {
-                    members.len() * gates > largest_unrolling && !self.is_decided(&members, &dependent, &values)
+                    cycle.unrolled_size() > largest_unrolling && !self.is_decided(&members, &dependent, &values)
                 }
                 chosen => chosen == InductiveEncoding::Ranked,
             };
             if is_ranked && members.len() > 1 {
-                ranks.push(self.rank_cycle(&members, &mut values)?);
+                ranks.push(cycle.rank(self.circuit, &mut values)?);
             } else {
-                self.unroll(&members, &mut values)?;
+                cycle.unroll(self.circuit, &mut values)?;
             }
         }
         Ok(Solution { values: placeholders.iter().map(|placeholder| values[&placeholder.var()]).collect(), ranks })
@@ -90,58 +76,5 @@ impl Encoder<'_> {
             values.get(var).is_none_or(|value| value.is_constant())
                 && self.circuit.inputs(*var).iter().all(|input| dependent.contains(&input.var()))
         })
-    }
-
-    fn body_under(&mut self, equation: &Equation, mut image: impl FnMut(&mut Circuit, Var) -> Lit) -> Fallible<Lit> {
-        self.expect_size(0)?;
-        let mut images = HashMap::new();
-        for &var in &equation.cone {
-            if self.circuit.is_variable(var) {
-                images.insert(var, image(self.circuit, var));
-            }
-        }
-        Ok(self.circuit.substitute(equation.body, &equation.cone, &mut images))
-    }
-
-    /// Each round makes at least one more atom true until the fixpoint, so as many rounds as atoms reach it.
-    fn unroll(&mut self, members: &[&Equation], values: &mut HashMap<Var, Lit>) -> Fallible<()> {
-        values.extend(members.iter().map(|member| (member.placeholder, Lit::FALSE)));
-        for _ in members {
-            let mut has_changed = false;
-            for member in members {
-                let value = self.body_under(member, |_, var| values[&var])?;
-                has_changed |= values.insert(member.placeholder, value) != Some(value);
-            }
-            if !has_changed {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn rank_cycle(&mut self, members: &[&Equation], values: &mut HashMap<Var, Lit>) -> Fallible<Ranks> {
-        let group = self.circuit.new_group();
-        let width = (members.len() - 1).ilog2() + 1;
-        let mut ranks: HashMap<Var, Bits> = HashMap::new();
-        for member in members {
-            values.insert(member.placeholder, self.circuit.variable(group));
-            let bits: Vec<Lit> = (0..width).map(|_| self.circuit.variable(group)).collect();
-            ranks.insert(member.placeholder, Bits::unsigned(&bits, (1 << width) - 1));
-        }
-        let mut constraints = Vec::new();
-        for member in members {
-            let (atom, rank) = (values[&member.placeholder], &ranks[&member.placeholder]);
-            let body = self.body_under(member, |_, var| values[&var])?;
-            let founded = self.body_under(member, |circuit, var| match ranks.get(&var) {
-                _ if var == member.placeholder => Lit::FALSE,
-                Some(other) => {
-                    let is_lower = other.less(circuit, rank);
-                    circuit.and(values[&var], is_lower)
-                }
-                None => values[&var],
-            })?;
-            constraints.extend([self.circuit.or(atom, !body), self.circuit.or(!atom, founded)]);
-        }
-        Ok(Ranks { group, constraint: self.circuit.and_of(&mut constraints) })
     }
 }

@@ -8,7 +8,7 @@ mod objectives;
 mod operand;
 
 pub use comparisons::{Side, common_options};
-pub use fixpoint::{Ranks, Recursion};
+pub use fixpoint::Recursion;
 pub use objectives::Score;
 pub use operand::{Case, Cases, Operand, Operands, WeightedSum};
 
