@@ -80,6 +80,60 @@ techniques! {
     SortingNetwork,
     /// The atoms of a symbol were numbered by hashing.
     HashedAtoms,
+    /// A sum was split by the values of a function.
+    SplitSum,
+    /// Terms that differ pairwise were seen as an injection.
+    Injection,
+    /// The value of a function was held as the sum of its digits.
+    LinearNumber,
+    /// A selection became a clause for each of its ways.
+    SupportClauses,
+    /// The values of a function entered a sum as one group.
+    Ladder,
+    /// A small sum became clauses.
+    SumAsClauses,
+    /// A sum has implied a literal by its slack.
+    PropagatedSum,
+    /// A set of atoms was false for want of support from outside.
+    UnfoundedSet,
+    /// A bound on a number was raised.
+    RaisedBound,
+    /// Inequalities that raise each other's bounds for ever were refuted at once.
+    RefutedCycle,
+    /// The solver with propagators forgot a clause.
+    ForgottenClause,
+    /// CaDiCaL has answered in a race.
+    ClausalWorker,
+    /// A worker gave facts to the others.
+    SharedFacts,
+    /// A model better than the best was asked for.
+    Descent,
+    /// The gap of a cost was halved.
+    Bisection,
+    /// A core raised the bound on a cost.
+    RelaxedCore,
+    /// A core was made smaller.
+    ShrunkCore,
+    /// A term was too dear for any model that is as good as the best.
+    HardenedTerm,
+    /// A model was listed with no clause to block it.
+    ListedInPlace,
+    /// A listing was split in two, each half with a solver of its own.
+    HalvedListing,
+    /// A listing went on to worse models.
+    NextRank,
+    /// A consequence was asked for by itself.
+    SingleConsequence,
+    /// Listing was the first to have a count.
+    CountedByListing,
+    /// The counts of parts with no common variable were multiplied.
+    IndependentParts,
+    /// A part was counted once and met again.
+    RememberedCount,
+    /// A disjunction was counted by its complement.
+    CountedComplement,
+    /// A part with nothing shown was given to a solver.
+    DecidedPart,
     /// A block's solver in `abstraction` did not look ahead.
     IgnoredInnerBlocks,
     /// `expansion` learnt functions from its samples.

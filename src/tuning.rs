@@ -140,6 +140,8 @@ thresholds! {
     first_local_symbols: usize = 16, least 0;
     /// Integer ranges above this size are kept as numbers, and never listed.
     largest_listed_range: u64 = 256, least 0;
+    /// The same for the results of a function that is only ordered and added to, unless the translation is literal.
+    largest_listed_magnitude: u64 = 16, least 0;
 
     /// Cases propagate better than bits, but two unknown terms have the product of their cases.
     most_case_pairs: usize = 400, least 0;
@@ -180,6 +182,38 @@ thresholds! {
     few_universals: usize = 64, least 0;
     /// One whose blocks are all this small is mostly searched as it is.
     small_block: usize = 6, least 0;
+
+    /// A sum with no more groups than this is given to the solver as clauses, if it takes no more of those either.
+    most_sum_clauses: usize = 12, least 0;
+    /// The solver with propagators first changes between its two modes after this many conflicts.
+    conflicts_per_mode: u64 = 1000, least 1;
+    /// And first forgets clauses after this many.
+    conflicts_per_forgetting: u64 = 2000, least 1;
+    /// How often, beyond the number of bounds, one run of propagation may raise a bound.
+    most_raises: u32 = 64, least 0;
+    /// The shortest turn in the race for one block, about 10 ms.
+    least_race_turn: u64 = 1_000_000, least 1;
+    /// The share of the time for the solver that improves models, where CaDiCaL has 1.
+    improving_share: u64 = 4, least 0;
+    /// And for the one that raises the bound.
+    proving_share: u64 = 4, least 0;
+    /// CaDiCaL's share in finding a model of a formula that needs no propagator.
+    clausal_share: u64 = 24, least 0;
+    /// CaDiCaL stays out of that race if it would need more gates than this for the sums and fixpoints.
+    largest_lowering: u64 = 3_000_000, least 0;
+    /// A core of more terms than this is not made smaller, which takes a search for each.
+    largest_shrunk_core: usize = 64, least 0;
+    /// Each such search gets this many conflicts.
+    shrinking_conflicts: u64 = 100, least 1;
+
+    /// A listing goes on within one search after this many models, if that solver has found the last of them.
+    first_blocked_models: usize = 32, least 1;
+    /// No solver gets more clauses than this for the models so far.
+    most_blocked_models: usize = 4096, least 2;
+    /// Consequences are asked for all at once this many times, and then one by one.
+    most_joint_questions: usize = 32, least 0;
+    /// The first turn of counting by decomposition.
+    first_counting_steps: u64 = 100_000, least 1;
 
     /// Up to this many blocks times gates, each solver of `abstraction` also sees the inner blocks, as if they were
     /// on its side.

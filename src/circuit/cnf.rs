@@ -20,6 +20,7 @@ pub struct Cnf {
 
 pub fn to_cnf(qbf: &Qbf, budget: &Budget) -> Result<Cnf, Stop> {
     let circuit = &qbf.circuit;
+    assert!(!circuit.has_structure(), "a formula is lowered before it becomes clauses");
     let gates: FixedBitSet = (1..circuit.len()).filter(|&node| !circuit.is_variable(node as Var)).collect();
     let mut encoder = Encoder {
         circuit,

@@ -6,7 +6,8 @@
 use hashbrown::{HashMap, HashTable};
 use smallvec::SmallVec;
 
-use super::{Lit, Var};
+use super::structure::Structure;
+use super::{Cells, Exclusion, Lit, Var};
 
 /// A set of variables that are always quantified together. Group 0 holds the outermost, free ones.
 pub type Group = u32;
@@ -21,11 +22,36 @@ pub enum Node {
     /// Inputs: a constraint and a body. The constraint has a solution in the group whatever the other
     /// variables are, and the body has the same value under each, so the group is existential at both polarities.
     Let(Group),
+    /// Inputs: a condition and a result for each way. It holds if both of some way do.
+    Select(Exclusion),
+    /// A linear constraint over its inputs, by the number of its threshold.
+    AtLeast(u32),
+    /// The least fixpoint of a program, by its number, with its inputs as parameters. It has no truth of its own.
+    Fixpoint(u32),
+    /// That this atom is in the fixpoint which is its one input.
+    Member(u32),
+}
+
+impl Node {
+    #[inline]
+    fn tag(self) -> u32 {
+        let (kind, number) = match self {
+            Node::And => (AND, 0),
+            Node::Variable(group) => (VARIABLE, group),
+            Node::Exists(group) => (EXISTS, group),
+            Node::Let(group) => (LET, group),
+            Node::Select(exclusion) => (SELECT, u32::from(exclusion == Exclusion::Both)),
+            Node::AtLeast(threshold) => (AT_LEAST, threshold),
+            Node::Fixpoint(program) => (FIXPOINT, program),
+            Node::Member(atom) => (MEMBER, atom),
+        };
+        number << KIND_BITS | kind
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Circuit {
-    /// Each node's kind in the low two bits, and its group above them.
+    /// Each node's kind in the low bits, and its group or number above them.
     tags: Vec<u32>,
     starts: Vec<u32>,
     inputs: Vec<Lit>,
@@ -34,6 +60,8 @@ pub struct Circuit {
     gates: Vec<HashTable<Interned>>,
     groups: Group,
     has_binders: bool,
+    pub(super) structure: Structure,
+    pub cells: Cells,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -48,11 +76,25 @@ const AND: u32 = 0;
 const VARIABLE: u32 = 1;
 const EXISTS: u32 = 2;
 const LET: u32 = 3;
+const SELECT: u32 = 4;
+const AT_LEAST: u32 = 5;
+const FIXPOINT: u32 = 6;
+const MEMBER: u32 = 7;
+const KIND_BITS: u32 = 3;
+const KIND_MASK: u32 = (1 << KIND_BITS) - 1;
 
 impl Default for Circuit {
     fn default() -> Self {
-        let gates = Vec::new();
-        Circuit { tags: vec![AND], starts: vec![0, 0], inputs: Vec::new(), gates, groups: 1, has_binders: false }
+        Circuit {
+            tags: vec![AND],
+            starts: vec![0, 0],
+            inputs: Vec::new(),
+            gates: Vec::new(),
+            groups: 1,
+            has_binders: false,
+            structure: Structure::default(),
+            cells: Cells::default(),
+        }
     }
 }
 
@@ -80,17 +122,22 @@ impl Circuit {
     #[inline]
     pub fn node(&self, var: Var) -> Node {
         let tag = self.tags[var as usize];
-        match tag & 3 {
+        let number = tag >> KIND_BITS;
+        match tag & KIND_MASK {
             AND => Node::And,
-            VARIABLE => Node::Variable(tag >> 2),
-            EXISTS => Node::Exists(tag >> 2),
-            _ => Node::Let(tag >> 2),
+            VARIABLE => Node::Variable(number),
+            EXISTS => Node::Exists(number),
+            LET => Node::Let(number),
+            SELECT => Node::Select(if number == 0 { Exclusion::Conditions } else { Exclusion::Both }),
+            AT_LEAST => Node::AtLeast(number),
+            FIXPOINT => Node::Fixpoint(number),
+            _ => Node::Member(number),
         }
     }
 
     #[inline]
     pub fn is_variable(&self, var: Var) -> bool {
-        self.tags[var as usize] & 3 == VARIABLE
+        self.tags[var as usize] & KIND_MASK == VARIABLE
     }
 
     #[inline]
@@ -105,7 +152,7 @@ impl Circuit {
 
     #[inline]
     pub fn variable(&mut self, group: Group) -> Lit {
-        self.push(group << 2 | VARIABLE, &[])
+        self.push(Node::Variable(group).tag(), &[])
     }
 
     /// The conjunction of `inputs`, which it reorders.
@@ -125,7 +172,7 @@ impl Circuit {
         match kept {
             0 => Lit::TRUE,
             1 => inputs[0],
-            _ => self.intern(AND, &inputs[..kept]),
+            _ => self.intern(Node::And, &inputs[..kept]),
         }
     }
 
@@ -183,7 +230,7 @@ impl Circuit {
             return body;
         }
         self.has_binders = true;
-        self.intern(group << 2 | EXISTS, &[body])
+        self.intern(Node::Exists(group), &[body])
     }
 
     /// See [`Node::Let`] for what `constraint` must promise.
@@ -192,7 +239,7 @@ impl Circuit {
             return body;
         }
         self.has_binders = true;
-        self.intern(group << 2 | LET, &[constraint, body])
+        self.intern(Node::Let(group), &[constraint, body])
     }
 
     /// Marks every node that `roots` depend on.
@@ -230,9 +277,9 @@ impl Circuit {
         let image =
             |images: &HashMap<Var, Lit>, lit: Lit| images.get(&lit.var()).map_or(lit, |l| l.signed(lit.is_positive()));
         for &var in cone {
-            if self.node(var) == Node::And {
+            if !self.is_variable(var) {
                 let mut inputs: SmallVec<[Lit; 16]> = self.inputs(var).iter().map(|&lit| image(images, lit)).collect();
-                let gate = self.and_of(&mut inputs);
+                let gate = self.apply(&self.function(var), &mut inputs);
                 images.insert(var, gate);
             }
         }
@@ -250,19 +297,31 @@ impl Circuit {
         for var in other.gates_among(marked) {
             inputs.clear();
             inputs.extend(other.inputs(var).iter().map(|input| input.mapped(images)));
-            images[var as usize] = self.and_of(&mut inputs);
+            images[var as usize] = self.apply(&other.function(var), &mut inputs);
         }
+    }
+
+    /// Copies the gates of `other` under `roots`, given the `images` of their variables. Gives the images of the roots.
+    pub fn import_cone(&mut self, other: &Circuit, roots: &[Lit], images: &mut HashMap<Var, Lit>) -> Vec<Lit> {
+        let image = |images: &HashMap<Var, Lit>, lit: &Lit| images[&lit.var()].signed(lit.is_positive());
+        for gate in other.cone(roots.iter().copied(), |node| !images.contains_key(&node)) {
+            let mut inputs: Vec<Lit> = other.inputs(gate).iter().map(|input| image(images, input)).collect();
+            images.insert(gate, self.apply(&other.function(gate), &mut inputs));
+        }
+        roots.iter().map(|root| image(images, root)).collect()
     }
 
     /// Completes the values of the variables to values of all nodes, with no regard for quantifiers.
     pub fn evaluate(&self, values: &mut Vec<bool>) {
+        assert!(!self.has_structure(), "only plain circuits are evaluated");
         values.resize(self.len(), false);
         for var in (0..self.len() as Var).filter(|&var| !self.is_variable(var)) {
             values[var as usize] = self.inputs(var).iter().all(|input| input.holds(values));
         }
     }
 
-    fn intern(&mut self, tag: u32, inputs: &[Lit]) -> Lit {
+    pub(super) fn intern(&mut self, node: Node, inputs: &[Lit]) -> Lit {
+        let tag = node.tag();
         let mix = |hash: u64, lit: &Lit| (hash.rotate_left(23) ^ lit.code() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let hash = (inputs.iter().fold(u64::from(tag), mix) >> 32) as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);

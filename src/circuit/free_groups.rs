@@ -51,7 +51,7 @@ impl FreeGroups {
             match node {
                 Node::Variable(group) => union.push(group),
                 Node::Exists(group) | Node::Let(group) => union.retain(|&other| other != group),
-                Node::And => {}
+                _ => {}
             }
             free.set_of[var as usize] = *ids.entry_ref(union.as_slice()).or_insert_with(|| {
                 free.sets.push(union.clone());
@@ -84,7 +84,8 @@ impl FreeGroups {
     }
 }
 
-fn polarities(circuit: &Circuit, roots: &[Lit]) -> Vec<u8> {
+/// By node: the `POSITIVE` and `NEGATIVE` bits with which the roots read it.
+pub fn polarities(circuit: &Circuit, roots: &[Lit]) -> Vec<u8> {
     let through = |lit: Lit, outer: u8| if lit.is_positive() { outer } else { (outer & 1) << 1 | outer >> 1 };
     let mut polarity = vec![0; circuit.len()];
     for &root in roots {

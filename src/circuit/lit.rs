@@ -29,7 +29,7 @@ impl Lit {
     }
 
     #[inline]
-    pub fn from_code(code: usize) -> Lit {
+    pub const fn from_code(code: usize) -> Lit {
         Lit(code as u32)
     }
 

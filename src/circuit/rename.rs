@@ -164,7 +164,7 @@ impl Renamer<'_> {
                 self.circuit.exists(group, body).under(polarity)
             }
             (Node::Let(_), None) => inputs[1],
-            _ => self.circuit.and_of(&mut inputs),
+            _ => self.circuit.apply(&self.circuit.function(var), &mut inputs),
         };
         self.done.insert(wanted, gate);
     }
