@@ -63,6 +63,7 @@ impl<'n> Notes<'n> {
             inductive: choice(&INDUCTIVE_ENCODINGS, self.values("inductive-encoding").next()),
             bounds: self.values("bounds").next() != Some("no"),
             objectives: false,
+            plain: true,
         }
     }
 

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::Setting;
-use super::encode::Encoder;
+use super::encode::{Distinctions, Encoder};
 use crate::circuit::{Circuit, Clauses, Lit, Var};
 use crate::data::Miss;
 use crate::source::{Fallible, Fault, Span};
@@ -25,6 +25,11 @@ impl<'a> Matrix<'a> {
     #[inline]
     pub fn encoder(&mut self) -> Encoder<'_> {
         Encoder::new(&mut self.circuit, self.setting, self.clauses.lits().len() as u64)
+    }
+
+    pub fn distinguish(&mut self, distinctions: &Distinctions) -> Fallible<()> {
+        let size_elsewhere = self.clauses.lits().len() as u64;
+        Encoder::new(&mut self.circuit, self.setting, size_elsewhere).distinguish(distinctions, &mut self.clauses)
     }
 
     /// Gates and literals.

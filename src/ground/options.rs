@@ -17,7 +17,7 @@ pub enum FunctionEncoding {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InductiveEncoding {
-    /// Unrolled where that is small, else ranked.
+    /// Kept whole for the solver. In the literal translation, unrolled where that is small, else ranked.
     #[default]
     Auto,
     /// One copy of the cycle's gates for each of its atoms, and no new variables.
@@ -38,6 +38,11 @@ pub struct GroundOptions {
     pub bounds: bool,
     /// Whether `minimize` and `maximize` count. An exported formula has no use for them.
     pub objectives: bool,
+    /// Whether to make the literal translation at once, and solve that: sums and recursion become plain gates.
+    ///
+    /// Writing, splitting, certifying, tracing and playing always use that translation, as do an external solver and
+    /// a named engine. They ground the problem again if this is not set.
+    pub plain: bool,
 }
 
 impl Default for GroundOptions {
@@ -47,6 +52,7 @@ impl Default for GroundOptions {
             inductive: InductiveEncoding::Auto,
             bounds: true,
             objectives: true,
+            plain: true,
         }
     }
 }

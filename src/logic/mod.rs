@@ -7,6 +7,7 @@ mod declarations;
 mod formula;
 mod formulas;
 mod known;
+mod magnitudes;
 mod miniscope;
 mod order;
 mod prepare;

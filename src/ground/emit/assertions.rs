@@ -77,7 +77,10 @@ impl<'a> Emitter<'a> {
                     })
                 })
             }
-            Formula::Compare { sign, comparison, sides } if is_distinction(formula, place.value) => {
+            Formula::Compare { sign, comparison, sides }
+                if is_distinction(formula, place.value)
+                    || (self.may_be_injection(place) && is_shifted_distinction(formula, place.value)) =>
+            {
                 self.assert_distinct(*comparison, sides, place.under(*sign), frame)
             }
             Formula::SecondOrder(quantifier, binder)
@@ -120,6 +123,12 @@ impl<'a> Emitter<'a> {
     /// Asserts one of `parts`. A part that is itself many clauses is spread over the others.
     #[inline]
     fn assert_clause(&mut self, parts: &[&'a Formula], place: Place, frame: &mut Frame) -> Fallible<Progress> {
+        if let [only] = parts
+            && self.may_be_injection(place)
+            && is_shifted_distinction(only, place.value)
+        {
+            return self.assert(only, place, frame);
+        }
         let Some(at) = part_to_spread(parts, place.value) else {
             return self.assert_flat(parts.iter().copied(), place, frame);
         };
@@ -167,7 +176,8 @@ impl<'a> Emitter<'a> {
         place: Place,
         frame: &mut Frame,
     ) -> Fallible<Progress> {
-        if let Some([left, right]) = self.like_cells(sides, frame)? {
+        let may_be_injection = self.may_be_injection(place);
+        if !may_be_injection && let Some([left, right]) = self.like_cells(sides, frame)? {
             for (a, b) in left.zip(right) {
                 self.assert_not_both(Lit::positive(a), Lit::positive(b), place);
             }
@@ -177,7 +187,11 @@ impl<'a> Emitter<'a> {
             (Operand::Cases(left), Operand::Cases(right))
                 if left.defined == Lit::TRUE && right.defined == Lit::TRUE =>
             {
-                common_options(&left.options, &right.options, |a, b| self.assert_not_both(a, b, place));
+                if may_be_injection {
+                    self.distinctions.add(&left, &right);
+                } else {
+                    common_options(&left.options, &right.options, |a, b| self.assert_not_both(a, b, place));
+                }
                 Ok(Progress::Open)
             }
             (left, right) => {
@@ -185,6 +199,12 @@ impl<'a> Emitter<'a> {
                 Ok(self.assert_lit(lit, place))
             }
         }
+    }
+
+    /// Whether terms that differ at this place differ in every model, so that the pairs can be looked at together.
+    #[inline]
+    fn may_be_injection(&self, place: Place) -> bool {
+        !self.setting.options.plain && self.stack.len() == place.base
     }
 
     #[inline]
@@ -215,9 +235,24 @@ fn part_to_spread(parts: &[&Formula], value: Sign) -> Option<usize> {
 
 /// Whether giving the formula this value says that two function values differ.
 fn is_distinction(formula: &Formula, value: Sign) -> bool {
-    let Formula::Compare { sign, comparison, sides } = formula else { return false };
-    let differs = *comparison == if *sign == value { Comparison::Unequal } else { Comparison::Equal };
-    differs && sides.iter().all(|side| matches!(side, Term::Apply(..)))
+    differing_sides(formula, value).is_some_and(|sides| sides.iter().all(|side| matches!(side, Term::Apply(..))))
+}
+
+/// The same where a variable or constant may be added to either, as in `f(x) + x != f(y) + y`.
+fn is_shifted_distinction(formula: &Formula, value: Sign) -> bool {
+    let is_shifted = |side: &Term| match side {
+        Term::Binary(_, parts, _) => matches!(
+            &**parts,
+            [Term::Apply(..), Term::Var(..) | Term::Const(_)] | [Term::Var(..) | Term::Const(_), Term::Apply(..)]
+        ),
+        _ => matches!(side, Term::Apply(..)),
+    };
+    differing_sides(formula, value).is_some_and(|sides| sides.iter().all(is_shifted))
+}
+
+fn differing_sides(formula: &Formula, value: Sign) -> Option<&[Term; 2]> {
+    let Formula::Compare { sign, comparison, sides } = formula else { return None };
+    (*comparison == if *sign == value { Comparison::Unequal } else { Comparison::Equal }).then_some(sides)
 }
 
 fn is_many_clauses(formula: &Formula, value: Sign) -> bool {

@@ -1,9 +1,11 @@
 //! Atoms, cells and calls whose arguments are not all known: one case for each combination of their values.
 
+use smallvec::SmallVec;
+
 use super::Emitter;
-use crate::circuit::{Lit, Provided};
+use crate::circuit::{Exclusion, Lit, Provided};
 use crate::data::{Relation, Sort, Tuple, Value};
-use crate::ground::encode::{Case, Operand};
+use crate::ground::encode::{Case, Operand, Ways};
 use crate::ground::store::InstanceId;
 use crate::source::Fallible;
 use crate::technique::Technique;
@@ -19,6 +21,28 @@ struct Combinations<'t> {
     is_total: bool,
     /// If present, only its rows matter.
     support: Option<&'t Relation>,
+}
+
+impl Combinations<'_> {
+    /// The cases of the next argument with which `row` can go on.
+    fn cases_after(&self, row: &mut Tuple) -> SmallVec<[Case; 8]> {
+        let (column, options) = (row.len(), &self.options[row.len()]);
+        let Some(table) = self.support.map(Relation::table) else { return options.as_slice().into() };
+        let rows = table.matching(row);
+        if rows.len() < options.len() {
+            let position = |row: usize| options.binary_search_by_key(&table.cell(row, column), |case| case.value).ok();
+            let mut supported: SmallVec<[Case; 8]> = rows.filter_map(position).map(|at| options[at]).collect();
+            supported.dedup();
+            return supported;
+        }
+        let is_supported = |case: &Case| {
+            row.push(case.value);
+            let is_found = table.find(row).is_some();
+            row.pop();
+            is_found
+        };
+        options.iter().copied().filter(is_supported).collect()
+    }
 }
 
 impl<'a> Emitter<'a> {
@@ -99,12 +123,37 @@ impl<'a> Emitter<'a> {
             return holds(self, &row);
         }
         let (combinations, mut ways) = (self.combinations(args, sort, support)?, Vec::new());
+        if !self.setting.options.plain {
+            return self.select_by_columns(&combinations, &mut Tuple::new(), &mut holds);
+        }
         self.each_combination(&combinations, &mut Tuple::new(), Lit::TRUE, &mut |emitter, row, when| {
             let lit = holds(emitter, row)?;
             ways.push(emitter.matrix.circuit.and(when, lit));
             Ok(())
         })?;
         Ok(self.matrix.circuit.or_of(&mut ways))
+    }
+
+    /// Selects by the next argument among what the later ones come to. Those parts depend on no earlier argument's
+    /// variables, so `h(f(x), f(y))` shares them for all `x`, and no gate stands for a pair of values.
+    fn select_by_columns(
+        &mut self,
+        combinations: &Combinations<'_>,
+        row: &mut Tuple,
+        holds: &mut impl FnMut(&mut Self, &[Value]) -> Fallible<Lit>,
+    ) -> Fallible<Lit> {
+        if row.len() == combinations.options.len() {
+            return holds(self, row);
+        }
+        self.matrix.check_size()?;
+        let mut ways = Ways::default();
+        for case in combinations.cases_after(row).iter() {
+            row.push(case.value);
+            let rest = self.select_by_columns(combinations, row, holds)?;
+            self.matrix.encoder().add_way(&mut ways, case.when, rest);
+            row.pop();
+        }
+        Ok(self.matrix.encoder().some_way(ways, Exclusion::Conditions))
     }
 
     /// The value of a function.
@@ -149,26 +198,14 @@ impl<'a> Emitter<'a> {
         when: Lit,
         visit: Visitor<'_, 'a>,
     ) -> Fallible<()> {
-        let column = row.len();
-        let Some(options) = combinations.options.get(column) else { return visit(self, row, when) };
-        let (table, mut supported) = (combinations.support.map(Relation::table), Vec::new());
-        let mut chosen = options;
-        if let Some(table) = table
-            && let rows = table.matching(row)
-            && rows.len() < options.len()
-        {
-            let position = |row: usize| options.binary_search_by_key(&table.cell(row, column), |case| case.value).ok();
-            supported.extend(rows.filter_map(position).map(|at| options[at]));
-            supported.dedup();
-            chosen = &supported;
+        if row.len() == combinations.options.len() {
+            return visit(self, row, when);
         }
-        for case in chosen {
+        for case in combinations.cases_after(row) {
             self.matrix.check_size()?;
             row.push(case.value);
-            if table.is_none_or(|table| table.find(row).is_some()) {
-                let when = self.matrix.circuit.and(when, case.when);
-                self.each_combination(combinations, row, when, visit)?;
-            }
+            let when = self.matrix.circuit.and(when, case.when);
+            self.each_combination(combinations, row, when, visit)?;
             row.pop();
         }
         Ok(())

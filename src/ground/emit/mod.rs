@@ -16,6 +16,7 @@ mod instances;
 mod items;
 mod memo;
 mod needs;
+mod objectives;
 mod quantifiers;
 mod splitting;
 mod sum_tables;
@@ -27,16 +28,16 @@ use std::time::{Duration, Instant};
 
 pub use items::Itemised;
 
-use super::encode::Operand;
+use super::encode::Distinctions;
 use super::matrix::Matrix;
 use super::store::{Constraints, Feasibility, Instance, Store};
 use super::{Legend, Score, Setting};
 use crate::circuit::{Lit, Qbf, QuantifierTree};
 use crate::connectives::Sign;
-use crate::data::{Miss, Value};
-use crate::logic::{Objective, Sentence};
+use crate::data::Value;
+use crate::logic::Sentence;
 use crate::record::{Claim, Record};
-use crate::source::{Fallible, Fault, Sources};
+use crate::source::{Fallible, Sources};
 
 pub struct Grounding {
     pub qbf: Qbf,
@@ -76,6 +77,8 @@ struct Emitter<'a> {
     needs_time: Duration,
     /// The claims of the sentence in hand.
     claims: Vec<Claim>,
+    /// The terms that it requires to differ.
+    distinctions: Distinctions,
     /// Present only while the facts of one item are collected.
     facts: Option<facts::FactLog>,
 }
@@ -107,12 +110,7 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
             record.claims.clear();
         }
     }
-    let mut scores = Vec::new();
-    if options.objectives {
-        for objective in &theory.objectives {
-            scores.push(emitter.score(objective).map_err(|fault| fault.or_at(objective.span))?);
-        }
-    }
+    let scores = if options.objectives { emitter.scores()? } else { Vec::new() };
     let bounds_time = emitter.bounds_time;
     Ok(Grounding { scores, bounds_time, ..prenex(setting, emitter.matrix, emitter.store.into_instances(), records)? })
 }
@@ -150,6 +148,7 @@ impl<'a> Emitter<'a> {
             bounds_time: Duration::ZERO,
             needs_time: Duration::ZERO,
             claims: Vec::new(),
+            distinctions: Distinctions::default(),
             facts: None,
         })
     }
@@ -159,7 +158,9 @@ impl<'a> Emitter<'a> {
         let sentences = &self.setting.theory.sentences;
         let formulas: Vec<_> = sentences.iter().map(|sentence| &sentence.formula).collect();
         let frame_size = sentences.iter().map(|sentence| sentence.frame_size).fold(0, usize::max);
-        let (unknowns, mut frame) = (self.store.unknowns(), vec![Value::default(); frame_size]);
+        let (mut unknowns, mut frame) = (self.store.unknowns(), vec![Value::default(); frame_size]);
+        // Bounds would list their values. The solver narrows them without that.
+        unknowns.retain(|&id| !self.store.is_magnitude(id));
         let free_work = self.setting.tuning.free_bound_work;
         Ok(self.derive_bounds(&unknowns, &formulas, Sign::Positive, free_work, &mut frame)?.feasibility)
     }
@@ -182,7 +183,7 @@ impl<'a> Emitter<'a> {
     ) -> Fallible<Record> {
         let (started, size, first_clause) = (Instant::now(), self.matrix.size(), self.matrix.clauses.len());
         let outcome = emit(self, &mut vec![Value::default(); sentence.frame_size]);
-        outcome.and_then(|()| self.matrix.check_size()).map_err(|fault| fault.or_at(sentence.span))?;
+        outcome.and_then(|()| self.finish_sentence()).map_err(|fault| fault.or_at(sentence.span))?;
         self.matrix.check_overflows(first_clause)?;
         Ok(Record {
             span: sentence.span,
@@ -194,20 +195,10 @@ impl<'a> Emitter<'a> {
         })
     }
 
-    /// Spells an objective in outermost variables.
-    fn score(&mut self, objective: &'a Objective) -> Fallible<Score> {
-        let first_clause = self.matrix.clauses.len();
-        let operand = self.term(&objective.term, &mut vec![Value::default(); objective.frame_size])?;
-        if let Operand::Overflow(span) = operand {
-            return Err(Fault::from(Miss::Overflow).or_at(span));
+    fn finish_sentence(&mut self) -> Fallible<()> {
+        if !self.distinctions.is_empty() {
+            self.matrix.distinguish(&std::mem::take(&mut self.distinctions))?;
         }
-        let mut score = self.matrix.encoder().score(&operand, objective.direction);
-        score.undefined = score.undefined.map(|lit| self.matrix.outermost_name(lit));
-        for penalty in &mut score.penalties {
-            let is_incurred = self.matrix.circuit.and(penalty.lit, operand.defined());
-            penalty.lit = self.matrix.outermost_name(is_incurred);
-        }
-        self.matrix.check_overflows(first_clause)?;
-        Ok(score)
+        self.matrix.check_size()
     }
 }

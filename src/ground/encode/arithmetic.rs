@@ -61,9 +61,17 @@ impl Encoder<'_> {
         self.cases(options, is_total.then_some(defined))
     }
 
+    /// Whether adding and comparing it is best done on a sum of literals.
+    pub(super) fn is_linear(&self, operand: &Operand) -> bool {
+        match operand {
+            Operand::Sum { .. } | Operand::Known(_) => true,
+            Operand::Cases(_) => !self.setting.options.plain,
+            _ => false,
+        }
+    }
+
     /// Sums stay sums under addition and under multiplication by a constant.
     fn linear(&mut self, operator: Operator, left: &Operand, right: &Operand) -> Option<WeightedSum> {
-        let is_linear = |side: &Operand| matches!(side, Operand::Sum { .. } | Operand::Known(_));
         let mut result = WeightedSum::default();
         match (operator, left, right) {
             (Operator::Multiply, Operand::Sum { sum, .. }, Operand::Known(factor))
@@ -72,7 +80,7 @@ impl Encoder<'_> {
 if sum.loose_range().fits_64_bits() => {
                 result.add_scaled(sum, self.integer(*factor));
             }
-            (Operator::Add | Operator::Subtract, ..) if is_linear(left) && is_linear(right) => {
+            (Operator::Add | Operator::Subtract, ..) if self.is_linear(left) && self.is_linear(right) => {
                 result.add_scaled(&self.sum_of(left), 1);
                 result.add_scaled(&self.sum_of(right), if operator == Operator::Add { 1 } else { -1 });
             }

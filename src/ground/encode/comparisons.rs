@@ -1,7 +1,7 @@
 //! Compares terms. A comparison with an undefined side is false.
 
-use super::{Case, Cases, Encoder, Operand, WeightedSum};
-use crate::circuit::{Lit, Provided};
+use super::{Case, Cases, Encoder, Operand, Ways, WeightedSum};
+use crate::circuit::{Exclusion, Lit, Provided};
 use crate::data::{Comparison, Operator, Value};
 use crate::source::Span;
 
@@ -131,7 +131,7 @@ impl Encoder<'_> {
         }
     }
 
-    fn compare(&mut self, comparison: Comparison, left: &Operand, right: &Operand) -> Lit {
+    pub(super) fn compare(&mut self, comparison: Comparison, left: &Operand, right: &Operand) -> Lit {
         if let (Operand::Known(left), Operand::Known(right)) = (left, right) {
             return Lit::constant(comparison.holds(*left, *right, self.setting.universe));
         }
@@ -150,7 +150,7 @@ impl Encoder<'_> {
 
     /// A count against a count or a constant is one counter, over their difference.
     fn difference(&mut self, left: &Operand, right: &Operand) -> Option<WeightedSum> {
-        [left, right].iter().all(|side| matches!(side, Operand::Sum { .. } | Operand::Known(_))).then(|| {
+        (self.is_linear(left) && self.is_linear(right)).then(|| {
             let mut difference = (*self.sum_of(left)).clone();
             difference.add_scaled(&self.sum_of(right), -1);
             difference
@@ -158,7 +158,10 @@ impl Encoder<'_> {
     }
 
     fn reaches(&mut self, sum: &WeightedSum, bound: i128) -> Lit {
-        self.circuit.at_least(&sum.terms, bound - sum.constant, self.setting.tuning)
+        if self.setting.options.plain {
+            return self.circuit.at_least(&sum.terms, bound - sum.constant, self.setting.tuning);
+        }
+        self.circuit.linear_by_cases(&sum.terms, bound - sum.constant)
     }
 
     /// Compares a number with each case of the other side, if those are few or include names, which have no bits.
@@ -174,32 +177,33 @@ impl Encoder<'_> {
         if !has_names && !are_few {
             return None;
         }
-        let mut ways = Vec::new();
+        let mut ways = Ways::default();
         for case in integers {
             let holds = self.compare_at(comparison, &Operand::Known(case.value), hand, number);
-            ways.push(self.circuit.and(case.when, holds));
+            self.add_way(&mut ways, case.when, holds);
         }
-        Some(self.circuit.or_of(&mut ways))
+        Some(self.some_way(ways, Exclusion::Conditions))
     }
 
     /// Right wherever both sides are defined.
     fn equal(&mut self, left: &Operand, right: &Operand) -> Lit {
         if let (Some(left), Some(right)) = (left.options(), right.options()) {
-            let mut ways = Vec::new();
-            common_options(&left, &right, |a, b| ways.push(self.circuit.and(a, b)));
-            return self.circuit.or_of(&mut ways);
+            let mut ways = Ways::default();
+            common_options(&left, &right, |a, b| self.add_way(&mut ways, a, b));
+            return self.some_way(ways, Exclusion::Both);
         }
         if [left, right].iter().any(|side| matches!(side, Operand::Known(value) if !self.is_integer(*value))) {
             return Lit::FALSE;
+        }
+        if let Some(holds) = self.against_each_case(Comparison::Equal, left, right) {
+            return holds;
         }
         if let Some(sum) = self.difference(left, right) {
             let (reaches, passes) = (self.reaches(&sum, 0), self.reaches(&sum, 1));
             return self.circuit.and(reaches, !passes);
         }
-        self.against_each_case(Comparison::Equal, left, right).unwrap_or_else(|| {
-            let (left, right) = (self.bits_of(left), self.bits_of(right));
-            left.equal(self.circuit, &right)
-        })
+        let (left, right) = (self.bits_of(left), self.bits_of(right));
+        left.equal(self.circuit, &right)
     }
 
     /// Right wherever both sides are defined.
@@ -207,13 +211,14 @@ impl Encoder<'_> {
         if let (Some(left), Some(right)) = (left.options(), right.options()) {
             return self.less_by_cases(&left, &right);
         }
+        if let Some(holds) = self.against_each_case(Comparison::Less, left, right) {
+            return holds;
+        }
         if let Some(sum) = self.difference(left, right) {
             return !self.reaches(&sum, 0);
         }
-        self.against_each_case(Comparison::Less, left, right).unwrap_or_else(|| {
-            let (left, right) = (self.bits_of(left), self.bits_of(right));
-            left.less(self.circuit, &right)
-        })
+        let (left, right) = (self.bits_of(left), self.bits_of(right));
+        left.less(self.circuit, &right)
     }
 
     /// The integers of some cases in ascending order, each with its condition.
@@ -230,7 +235,7 @@ impl Encoder<'_> {
         if left[left.len() - 1].value < right[0].value {
             return Lit::TRUE;
         }
-        let (mut passed, mut below, mut ways) = (0, Lit::FALSE, Vec::new());
+        let (mut passed, mut below, mut ways) = (0, Lit::FALSE, Ways::default());
         for Provided { value: bound, when } in right {
             let reached = left.partition_point(|case| case.value < bound);
             below = if reached == left.len() {
@@ -239,8 +244,8 @@ impl Encoder<'_> {
                 self.circuit.any(left[passed..reached].iter().map(|case| case.when).chain([below]))
             };
             passed = reached;
-            ways.push(self.circuit.and(when, below));
+            self.add_way(&mut ways, when, below);
         }
-        self.circuit.or_of(&mut ways)
+        self.some_way(ways, Exclusion::Conditions)
     }
 }

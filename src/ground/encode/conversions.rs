@@ -1,10 +1,11 @@
 //! Changes the form in which an operand is held: as cases, as a sum or as bits.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{Case, Cases, Encoder, Operand, WeightedSum};
-use crate::circuit::{Bits, Lit, Provided, Weighted};
-use crate::data::{Domain, Interval, Value};
+use super::{Case, Cases, Encoder, Operand, Ways, WeightedSum};
+use crate::circuit::{Bits, Exclusion, Lit, Provided, Weighted};
+use crate::data::{Comparison, Domain, Interval, Value};
 use crate::source::{Fallible, Span};
 
 /// The ways in which an operand is an element of a type.
@@ -64,10 +65,11 @@ impl Encoder<'_> {
 
     /// The operand as a sum of literals, which is right wherever it is defined.
     pub fn sum_of(&mut self, operand: &Operand) -> Rc<WeightedSum> {
-        let mut sum = WeightedSum::default();
+        let (mut sum, is_plain) = (WeightedSum::default(), self.setting.options.plain);
         match operand {
             Operand::Sum { sum, .. } => return sum.clone(),
-            Operand::Cases(cases) if cases.options.len() <= self.setting.tuning.most_summed_cases => {
+            Operand::Cases(cases) if !is_plain || cases.options.len() <= self.setting.tuning.most_summed_cases => {
+                self.note_alternatives(cases.options.iter().map(|case| case.when), cases.defined == Lit::TRUE);
                 for case in &cases.options {
                     sum.add(case.when, self.integer(case.value));
                 }
@@ -88,16 +90,28 @@ impl Encoder<'_> {
         Rc::new(sum)
     }
 
+    /// Lets sums make use of the fact that at most one of `members` is true.
+    pub fn note_alternatives(&mut self, members: impl IntoIterator<Item = Lit>, is_total: bool) {
+        if !self.setting.options.plain {
+            self.circuit.cells.add_alternatives(members, is_total);
+        }
+    }
+
     /// Adds `weight` to `sum` where `counts` holds. An undefined weight adds nothing.
     pub fn add_weight(&mut self, sum: &mut WeightedSum, counts: Lit, weight: &Operand) {
         if let Operand::Known(value) = weight {
             return sum.add(counts, self.integer(*value));
         }
+        let has_cases = matches!(weight, Operand::Cases(_));
         let (counts, weight) = (self.circuit.and(counts, weight.defined()), self.sum_of(weight));
         let range = sum.range.plus(weight.range.only_if(counts));
         sum.add(counts, weight.constant);
+        let first_added = sum.terms.len();
         for &Weighted { lit, weight: share } in &weight.terms {
             sum.add(self.circuit.and(counts, lit), share);
+        }
+        if has_cases {
+            self.note_alternatives(sum.terms[first_added..].iter().map(|term| term.lit), false);
         }
         sum.range = range;
     }
@@ -130,6 +144,15 @@ impl Encoder<'_> {
         }
         if low > high {
             return Ok(Operand::Undefined);
+        }
+        if let (Operand::Sum { sum, .. }, false) = (operand, self.setting.options.plain) {
+            let [least, greatest] = [least, greatest].map(|end| Operand::Known(self.setting.universe.integer(end)));
+            let within = [
+                self.compare(Comparison::AtMost, &least, operand),
+                self.compare(Comparison::AtMost, operand, &greatest),
+            ];
+            let sum = WeightedSum { range: Interval { low, high }, ..(**sum).clone() };
+            return Ok(Operand::Sum { sum: Rc::new(sum), defined: self.circuit.all(within) });
         }
         let bits = self.bits_of(operand);
         let (is_below, is_above) =
@@ -182,7 +205,7 @@ impl Encoder<'_> {
         if let [Provided { value, when: Lit::TRUE }] = results {
             return Ok(value.clone());
         }
-        if results.iter().any(|result| matches!(result.value, Operand::Bits { .. })) {
+        if results.iter().any(|result| matches!(result.value, Operand::Bits { .. } | Operand::Sum { .. })) {
             let defined = defined.unwrap_or_else(|| self.circuit.any(results.iter().map(|result| result.when)));
             let as_bits = |result: &Provided<Operand>| Provided {
                 value: (*self.bits_of(&result.value)).clone(),
@@ -191,13 +214,15 @@ impl Encoder<'_> {
             let numbers: Vec<Provided<Bits>> = results.iter().map(as_bits).collect();
             return Ok(Operand::Bits { bits: Rc::new(Bits::select(self.circuit, &numbers)), defined });
         }
-        let mut options = Vec::new();
+        let mut ways: BTreeMap<Value, Ways> = BTreeMap::new();
         for Provided { value: result, when } in results {
             self.expect_size(0)?;
             for case in result.options().expect("a function's value is a number or has cases").iter() {
-                options.push(Case { value: case.value, when: self.circuit.and(*when, case.when) });
+                self.add_way(ways.entry(case.value).or_default(), *when, case.when);
             }
         }
+        let case = |(value, ways)| Case { value, when: self.some_way(ways, Exclusion::Conditions) };
+        let options = ways.into_iter().map(case).collect();
         Ok(self.cases(options, defined))
     }
 }

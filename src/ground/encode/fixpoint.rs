@@ -1,11 +1,14 @@
 //! The least solution of monotone equations `atom = body`, as a circuit, one strongly connected component at a time.
 //!
-//! An acyclic atom is just its body. A small cycle is unrolled, and a large one is ranked.
+//! An acyclic atom is just its body. A cycle becomes a fixpoint node. In the literal translation a small
+//! one is unrolled, and a large one is ranked.
+
+use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
 use super::Encoder;
-use crate::circuit::{Circuit, Cycle, Equation, Lit, Ranks, Var};
+use crate::circuit::{Circuit, Cycle, Equation, Lit, Program, Ranks, Var};
 use crate::data::graph_of_size;
 use crate::ground::InductiveEncoding;
 use crate::source::Fallible;
@@ -55,7 +58,12 @@ impl Encoder<'_> {
         for component in petgraph::algo::kosaraju_scc(&graph) {
             let members: Vec<&Equation> = component.iter().map(|node| &equations[node.index()]).collect();
             let cycle = Cycle { members: &members, check: &check };
-            let is_ranked = match self.setting.options.inductive {
+            let options = self.setting.options;
+            if !options.plain && options.inductive == InductiveEncoding::Auto && members.len() > 1 {
+                self.keep_whole(&members, &mut values)?;
+                continue;
+            }
+            let is_ranked = match options.inductive {
                 InductiveEncoding::Auto => {
                     cycle.unrolled_size() > largest_unrolling && !self.is_decided(&members, &dependent, &values)
                 }
@@ -68,6 +76,19 @@ impl Encoder<'_> {
             }
         }
         Ok(Solution { values: placeholders.iter().map(|placeholder| values[&placeholder.var()]).collect(), ranks })
+    }
+
+    fn keep_whole(&mut self, members: &[&Equation], values: &mut HashMap<Var, Lit>) -> Fallible<()> {
+        let (program, mut parameters) = Program::of_cycle(self.circuit, members, values);
+        self.expect_size(program.size() as u64)?;
+        if parameters.is_empty() {
+            parameters.push(Lit::TRUE);
+        }
+        let fixpoint = self.circuit.fixpoint(&Arc::new(program), &parameters);
+        for (atom, member) in (0..).zip(members) {
+            values.insert(member.placeholder, self.circuit.member(fixpoint, atom));
+        }
+        Ok(())
     }
 
     /// Whether the component has no input but constants, so that unrolling just computes it.

@@ -4,13 +4,17 @@ mod arithmetic;
 mod comparisons;
 mod conversions;
 mod fixpoint;
+mod injections;
 mod objectives;
 mod operand;
+mod ways;
 
 pub use comparisons::{Side, common_options};
 pub use fixpoint::Recursion;
-pub use objectives::Score;
+pub use injections::Distinctions;
+pub use objectives::{Score, Spelling};
 pub use operand::{Case, Cases, Operand, Operands, WeightedSum};
+pub use ways::Ways;
 
 use super::Setting;
 use crate::circuit::Circuit;

@@ -1,7 +1,7 @@
-//! Spells an objective as weighted literals, so that optimising is a search over assumptions.
+//! Spells an objective as weighted literals.
 
 use super::{Encoder, Operand};
-use crate::circuit::{Bits, Circuit, Lit};
+use crate::circuit::{Bits, Circuit, Lit, NormalSum, Weighted};
 use crate::logic::Direction;
 
 #[derive(Clone, Copy, Debug)]
@@ -10,10 +10,20 @@ pub struct Penalty {
     pub weight: i128,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spelling {
+    /// Making the penalties false, earlier ones first, gives the best value. Any engine can optimise that, by
+    /// assumptions.
+    Digits,
+    /// They are the terms as written, and the best value has the least sum of their absolute weights.
+    Terms,
+}
+
 /// An objective's value is `offset` plus the weights of the true penalties.
 #[derive(Clone, Debug)]
 pub struct Score {
-    /// Making them false, earlier ones first, gives the best value.
+    pub spelling: Spelling,
+    /// Their weights are negative where the value is maximised.
     pub penalties: Vec<Penalty>,
     pub offset: i128,
     /// Where the term can be undefined: that it is, which is worse than any value.
@@ -24,6 +34,27 @@ impl Score {
     /// The literals to make false, the most important first.
     pub fn lits(&self) -> impl Iterator<Item = Lit> {
         self.undefined.into_iter().chain(self.penalties.iter().map(|penalty| penalty.lit))
+    }
+
+    /// Sums to make as small as can be, the most important first. Their weights are positive.
+    pub fn costs(&self) -> Vec<Vec<Weighted>> {
+        let alone = |lit: Lit| vec![Weighted { lit, weight: 1 }];
+        if self.spelling == Spelling::Digits {
+            return self.lits().map(alone).collect();
+        }
+        let terms = self.penalties.iter().map(|penalty| Weighted { lit: penalty.lit, weight: penalty.weight.abs() });
+        self.undefined.map(alone).into_iter().chain([terms.collect()]).collect()
+    }
+
+    /// The best value that it can have, given a lower bound for each of its [`costs`](Self::costs).
+    pub fn bound(&self, least_costs: &mut impl Iterator<Item = i128>) -> Option<i64> {
+        let mut next = || least_costs.next().expect("each cost has a bound");
+        let is_undefined = self.undefined.is_some() && next() > 0;
+        let incurred: i128 = match self.spelling {
+            Spelling::Digits => self.penalties.iter().map(|penalty| penalty.weight * next()).sum(),
+            Spelling::Terms => self.penalties.first().map_or(0, |penalty| penalty.weight.signum()) * next(),
+        };
+        (!is_undefined).then(|| (self.offset + incurred).clamp(i64::MIN.into(), i64::MAX.into()) as i64)
     }
 
     pub fn value(&self, holds: impl Fn(Lit) -> bool) -> Option<i64> {
@@ -37,7 +68,10 @@ impl Score {
 
 impl Encoder<'_> {
     /// The penalties are right wherever the operand is defined.
-    pub fn score(&mut self, operand: &Operand, direction: Direction) -> Score {
+    pub fn score(&mut self, operand: &Operand, direction: Direction, spelling: Spelling) -> Score {
+        if spelling == Spelling::Terms {
+            return self.score_by_terms(operand, direction);
+        }
         let mut score = self.score_to_minimize(operand);
         if direction == Direction::Maximize {
             let penalties = &mut score.penalties;
@@ -52,6 +86,17 @@ impl Encoder<'_> {
             }
         }
         score
+    }
+
+    fn score_by_terms(&mut self, operand: &Operand, direction: Direction) -> Score {
+        let (sum, sign) = (self.sum_of(operand), if direction == Direction::Maximize { -1 } else { 1 });
+        let cost = NormalSum::of(sum.terms.iter().map(|term| Weighted { weight: sign * term.weight, ..*term }));
+        Score {
+            spelling: Spelling::Terms,
+            penalties: cost.terms.iter().map(|term| Penalty { lit: term.lit, weight: sign * term.weight }).collect(),
+            offset: sum.constant + sign * cost.constant,
+            undefined: (operand.defined() != Lit::TRUE).then(|| !operand.defined()),
+        }
     }
 
     fn score_to_minimize(&mut self, operand: &Operand) -> Score {
@@ -86,6 +131,11 @@ impl Encoder<'_> {
                 bits.low
             }
         };
-        Score { penalties, offset, undefined: (operand.defined() != Lit::TRUE).then(|| !operand.defined()) }
+        Score {
+            spelling: Spelling::Digits,
+            penalties,
+            offset,
+            undefined: (operand.defined() != Lit::TRUE).then(|| !operand.defined()),
+        }
     }
 }

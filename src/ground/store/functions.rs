@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::places::Places;
 use super::{Bounds, Constraints, Contents, Feasibility, Instance, InstanceId, Store};
-use crate::circuit::{Bits, Circuit, Clauses, Lit, Var};
-use crate::data::{Domain, Numbered, Universe, Value, each_tuple, product, rank_of};
+use crate::circuit::{Bits, Circuit, Clauses, Lit, Var, Weighted};
+use crate::data::{Domain, Interval, Numbered, Universe, Value, each_tuple, product, rank_of};
 use crate::ground::FunctionEncoding;
-use crate::ground::encode::{Case, Cases, Operand};
+use crate::ground::encode::{Case, Cases, Encoder, Operand, WeightedSum};
 use crate::ground::matrix::Matrix;
 use crate::source::Fallible;
 use crate::technique::Technique;
@@ -58,13 +58,16 @@ impl Store<'_> {
         constraints: Constraints,
         matrix: &mut Matrix<'_>,
     ) -> Fallible<Feasibility> {
+        let is_magnitude = self.is_magnitude(id);
         let (setting, instance) = (self.setting, &mut self.instances[id.index()]);
         let result = instance.signature.result.as_ref().expect("a function has a result type");
         let is_in_body = constraints == Constraints::InBody;
         let is_binary = match setting.options.functions {
             FunctionEncoding::Auto => {
                 let is_wide = result.as_range().is_some() && result.len() > setting.tuning.largest_listed_range;
-                is_in_body || (is_wide && instance.bounds.as_ref().is_none_or(|bounds| bounds.possible.is_none()))
+                is_in_body
+                    || is_magnitude
+                    || (is_wide && instance.bounds.as_ref().is_none_or(|bounds| bounds.possible.is_none()))
             }
             chosen => chosen == FunctionEncoding::Binary,
         };
@@ -175,6 +178,7 @@ impl Store<'_> {
         let (setting, signature, group) = (self.setting, self[id].signature.clone(), self[id].group);
         let result = signature.result.as_ref().expect("a function has a result type");
         let mut cell = Cell { lits: Vec::new(), candidates: self.candidates(id, args, result) };
+        let is_magnitude = self.is_magnitude(id);
         let Contents::Function(cells) = &mut self.instances[id.index()].contents else {
             unreachable!("only an unknown function gets cells")
         };
@@ -182,7 +186,7 @@ impl Store<'_> {
         let is_number = cells.is_binary
             && cell.candidates.is_none()
             && result.as_range().is_some()
-            && count > setting.tuning.largest_listed_range.into();
+            && (is_magnitude || count > setting.tuning.largest_listed_range.into());
         let listed = if is_number { 0 } else { u64::try_from(count).unwrap_or(u64::MAX) };
         matrix.expect_size(listed)?;
         let width = match count {
@@ -196,6 +200,9 @@ impl Store<'_> {
         let value = match count {
             0 => Operand::Undefined,
             1 => Operand::Known(candidate(0)),
+            _ if is_number && cells.constraints.is_none() && !setting.options.plain => {
+                linear_number(&cell.lits, count, setting.integer(candidate(0)), circuit, clauses)
+            }
             _ if cells.is_binary => {
                 let code = Code::new(&cell.lits, count);
                 let is_top_level = cells.constraints.is_none();
@@ -213,10 +220,13 @@ impl Store<'_> {
             _ => {
                 let sink = cells.constraints.as_mut().unwrap_or(clauses);
                 sink.push(&cell.lits);
-                circuit.at_most_one(&cell.lits, setting.tuning, |clause| sink.push(&clause));
+                Encoder::new(circuit, setting, 0).at_most_one(&cell.lits, sink);
                 total_cases((0..).zip(&cell.lits).map(|(at, &when)| Case { value: candidate(at), when }))
             }
         };
+        if let Operand::Cases(cases) = &value {
+            matrix.encoder().note_alternatives(cases.options.iter().map(|case| case.when), true);
+        }
         if let Some(first_variables) = &mut cells.first_variables {
             let rank = rank_of(args, &signature.sort, setting.universe).expect("the arguments are within their types");
             first_variables[rank as usize] = cell.lits[0].var();
@@ -233,6 +243,20 @@ impl Store<'_> {
         };
         let mut clauses: Vec<Lit> = constraints.iter().map(|clause| circuit.any(clause.iter().copied())).collect();
         circuit.and_of(&mut clauses)
+    }
+}
+
+/// One of `count` integers from `first` on, as the sum of its digits, so that comparing it is a linear constraint.
+fn linear_number(digits: &[Lit], count: u128, first: i64, circuit: &mut Circuit, clauses: &mut Clauses) -> Operand {
+    Technique::LinearNumber.note();
+    circuit.cells.add_number(digits[0].var()..digits[0].var() + digits.len() as Var);
+    let terms: Vec<Weighted> =
+        (0..).zip(digits).map(|(position, &lit)| Weighted { lit, weight: 1 << position }).collect();
+    clauses.push(&[!circuit.linear(&terms, count as i128)]);
+    let (low, high) = (i128::from(first), i128::from(first) + count as i128 - 1);
+    Operand::Sum {
+        sum: Rc::new(WeightedSum { constant: low, terms, range: Interval { low, high } }),
+        defined: Lit::TRUE,
     }
 }
 

@@ -24,15 +24,17 @@ pub use slices::Focus;
 pub use sums::SumOver;
 
 use super::matrix::Matrix;
-use super::{Role, Setting};
+use super::{FunctionEncoding, Role, Setting};
 use crate::data::{KnownFunction, product};
-use crate::logic::{Known, SymbolRef};
+use crate::logic::{Known, Symbol, SymbolRef};
 use crate::source::{Diagnostic, Fallible};
 
 pub struct Store<'a> {
     setting: &'a Setting<'a>,
     /// The theory's symbols come first, under their own numbers.
     instances: Vec<Instance>,
+    /// By symbol of the theory: whether it is kept as numbers whatever its size, for the solver to bound.
+    magnitudes: Vec<bool>,
     inductions: HashMap<Application, InstanceId>,
     /// By site: the comprehensions that the data decides and that have no free slots.
     closed_relations: HashMap<usize, InstanceId>,
@@ -87,7 +89,18 @@ impl<'a> Store<'a> {
             }
         }
         let (inductions, closed_relations, by_content, terms, sum_tables, unlisted) = Default::default();
-        Ok(Store { setting, instances, inductions, closed_relations, by_content, terms, sum_tables, unlisted })
+        let magnitudes = magnitudes(setting);
+        Ok(Store {
+            setting,
+            instances,
+            magnitudes,
+            inductions,
+            closed_relations,
+            by_content,
+            terms,
+            sum_tables,
+            unlisted,
+        })
     }
 
     pub fn setting(&self) -> &'a Setting<'a> {
@@ -103,6 +116,10 @@ impl<'a> Store<'a> {
     pub fn unknowns(&self) -> Vec<InstanceId> {
         let symbols = &self.setting.theory.symbols;
         (0..symbols.len()).filter(|&number| symbols[number].value.is_none()).map(InstanceId::of_number).collect()
+    }
+
+    pub fn is_magnitude(&self, id: InstanceId) -> bool {
+        self.magnitudes.get(id.index()) == Some(&true)
     }
 
     #[inline]
@@ -140,4 +157,20 @@ impl<'a> Store<'a> {
     pub fn into_instances(self) -> Vec<Instance> {
         self.instances
     }
+}
+
+fn magnitudes(Setting { theory, options, tuning, .. }: &Setting<'_>) -> Vec<bool> {
+    let has_many_values = |symbol: &Symbol| {
+        let result = symbol.signature.result.as_ref().filter(|_| symbol.value.is_none());
+        result.is_some_and(|result| result.as_range().is_some() && result.len() > tuning.largest_listed_magnitude)
+    };
+    if options.plain || options.functions != FunctionEncoding::Auto || !theory.symbols.iter().any(has_many_values) {
+        return Vec::new();
+    }
+    theory
+        .symbols
+        .iter()
+        .zip(theory.magnitudes())
+        .map(|(symbol, is_ordered)| is_ordered && has_many_values(symbol))
+        .collect()
 }
