@@ -106,4 +106,9 @@ impl Sat for Cadical {
         let literal = self.literal(assumption);
         self.solver.failed(literal)
     }
+
+    fn is_fact(&mut self, lit: Lit) -> bool {
+        let literal = self.literal(lit);
+        self.solver.fixed(literal) > 0
+    }
 }

@@ -1,6 +1,7 @@
 //! Engines behind one trait, their portfolio, enumeration, optimisation and external solvers. It knows no language.
 
 mod cadical;
+mod cdcl;
 mod conflicts;
 mod cubes;
 mod engine;

@@ -3,6 +3,7 @@
 use batsat::{SolverInterface, lbool};
 
 use super::cadical::Cadical;
+use super::cdcl::{self, Mode};
 use super::meter::{Halt, Halting, Meter};
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Clauses, Lit};
@@ -19,6 +20,16 @@ pub trait Sat {
 
     /// After a false answer: whether this assumption was needed for it.
     fn is_to_blame(&mut self, assumption: Lit) -> bool;
+
+    /// Whether it is known to hold in every model.
+    fn is_fact(&mut self, _: Lit) -> bool {
+        false
+    }
+
+    /// Itself, if it takes more than clauses.
+    fn with_propagators(&mut self) -> Option<&mut cdcl::Solver> {
+        None
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +40,8 @@ pub enum Backend {
     IncrementalCadical,
     /// A MiniSat, whose calls cost almost nothing to start.
     Batsat,
+    /// Our own, which alone takes linear constraints and fixpoints as they are.
+    Propagating,
 }
 
 impl Backend {
@@ -36,6 +49,7 @@ impl Backend {
         match self {
             Backend::Batsat => Box::new(Batsat::new(meter)),
             Backend::IncrementalCadical => Box::new(Cadical::incremental(meter)),
+            Backend::Propagating => Box::new(cdcl::Solver::new(Mode::Focused, meter)),
             Backend::Cadical => Box::new(Cadical::new(meter)),
         }
     }

@@ -1,0 +1,140 @@
+//! The search loop: propagate, learn from a conflict, or decide.
+
+use super::Solver;
+use super::analysis::Implications;
+use super::propagators::{Conflict, Progress};
+use super::schedule::Mode;
+use super::trail::{Reason, Truth};
+use crate::circuit::Lit;
+use crate::solve::meter::{Halt, Halting};
+
+impl Solver {
+    pub fn solve(&mut self, assumptions: &[Lit]) -> Halting<bool> {
+        Ok(self.solve_within(assumptions, u64::MAX)?.expect("no search has that many conflicts"))
+    }
+
+    /// Gives nothing after `most_conflicts`.
+    pub fn solve_within(&mut self, assumptions: &[Lit], most_conflicts: u64) -> Halting<Option<bool>> {
+        let agreeing =
+            self.trail.decisions().zip(assumptions).take_while(|(decided, assumed)| decided == *assumed).count();
+        if agreeing < assumptions.len() {
+            self.backtrack(agreeing);
+        }
+        self.core.clear();
+        let last_conflict = self.schedule.conflicts().saturating_add(most_conflicts);
+        while !self.is_refuted {
+            if self.propagate()?.is_err() {
+                self.resolve_conflict(assumptions.len())?;
+                if self.schedule.conflicts() >= last_conflict && !self.is_refuted {
+                    return Ok(None);
+                }
+            } else if let Some(&assumption) = assumptions.get(self.trail.level()) {
+                if self.trail.truth(assumption) == Truth::False {
+                    let Solver { trail, clauses, propagators, .. } = self;
+                    self.core = self.analysis.blame(assumption, &mut Implications { trail, clauses, propagators });
+                    break;
+                }
+                self.trail.decide(assumption);
+            } else if let Some(decision) = self.next_decision() {
+                self.trail.decide(decision);
+            } else {
+                return Ok(Some(true));
+            }
+        }
+        Ok(Some(false))
+    }
+
+    /// Clauses are cheapest, so they go first again whenever a propagator has implied anything. The literals of a
+    /// conflict are left in `scratch`.
+    pub(super) fn propagate(&mut self) -> Halting<Result<(), Conflict>> {
+        loop {
+            let mut work = 5;
+            self.scratch.clear();
+            let progress = self
+                .clauses
+                .propagate(&mut self.trail, &mut self.scratch, &mut work)
+                .and_then(|()| self.propagators.propagate(&mut self.trail, &mut self.scratch, &mut work));
+            match progress {
+                // A halt must not come between a conflict and its analysis, so this work is charged after that.
+                Err(conflict) => {
+                    self.analysis.work += work;
+                    return Ok(Err(conflict));
+                }
+                Ok(progress) => {
+                    self.meter.tick(work)?;
+                    if progress == Progress::Done {
+                        return Ok(Ok(()));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Learns a clause and asserts it. A restart keeps the first `assumed` levels.
+    fn resolve_conflict(&mut self, assumed: usize) -> Halting<()> {
+        let level = self.scratch.iter().map(|&lit| self.trail.origin(lit).level as usize).fold(0, usize::max);
+        if level == 0 {
+            self.is_refuted = true;
+            return Ok(());
+        }
+        self.backtrack(level);
+        if self.schedule.mode == Mode::Stable {
+            self.phases.consider(&self.trail.lits()[..self.trail.end_of(level - 1)]);
+        }
+        let Solver { trail, clauses, propagators, .. } = self;
+        let glue =
+            self.analysis.learn(&self.scratch, &mut Implications { trail, clauses, propagators }, &mut self.order);
+        self.schedule.note_conflict(glue);
+        self.order.decay(self.schedule.decay());
+
+        let jump = self.analysis.learnt.get(1).map_or(0, |&lit| self.trail.origin(lit).level as usize);
+        self.backtrack(jump);
+        let learnt = &self.analysis.learnt;
+        let reason = if learnt.len() == 1 { Reason::None } else { self.clauses.add(learnt, Some(glue)) };
+        self.trail.assign(learnt[0], reason);
+
+        let has_changed_mode = self.schedule.change_mode_if_due();
+        if has_changed_mode {
+            self.phases.forget_target();
+        }
+        if has_changed_mode || self.schedule.take_restart() {
+            self.backtrack(assumed);
+        }
+        if self.schedule.take_forgetting() {
+            self.analysis.work += self.clauses.forget(&mut self.trail);
+        }
+        if !self.clauses.has_room() {
+            return Err(Halt::GaveUp);
+        }
+        self.meter.tick(std::mem::take(&mut self.analysis.work))
+    }
+
+    fn next_decision(&mut self) -> Option<Lit> {
+        if self.trail.len() == self.trail.variables() {
+            return None;
+        }
+        while let Some(var) = self.order.pop() {
+            if self.trail.is_open(Lit::positive(var)) {
+                return Some(self.phases.decision(var, self.schedule.mode));
+            }
+        }
+        Some(self.propagators.bounds.next_digit(&self.trail).expect("only digits are kept out of the order"))
+    }
+
+    /// Does nothing if the trail is no higher.
+    #[inline]
+    pub(super) fn backtrack(&mut self, level: usize) {
+        if level >= self.trail.level() {
+            return;
+        }
+        let length = self.trail.end_of(level);
+        for &lit in &self.trail.lits()[length..] {
+            self.phases.save(lit);
+            self.order.restore(lit.var());
+        }
+        self.analysis.work += self.trail.len() - length;
+        self.clauses.undo(length);
+        self.propagators.undo(length, &self.trail);
+        self.trail.backtrack(level);
+    }
+}
