@@ -68,7 +68,7 @@ pub fn conjuncts(circuit: &Circuit, roots: impl IntoIterator<Item = Lit>) -> Vec
         if !seen.insert(lit) {
             continue;
         }
-        if lit.is_positive() && !circuit.is_variable(lit.var()) {
+        if lit.is_positive() && circuit.is_conjunction(lit.var()) {
             pending.extend(circuit.inputs(lit.var()).iter().rev())
         } else {
             found.push(lit)

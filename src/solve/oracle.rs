@@ -1,10 +1,13 @@
 //! A SAT solver that speaks of circuit nodes. Gates are encoded when first needed, in the direction needed.
+//!
+//! Linear constraints and fixpoints go to the propagators of a solver that has them. Selections must have been lowered.
 
 use hashbrown::HashMap;
 
+use super::cdcl::{Completion, Solver, Sum, SumTerm};
 use super::meter::{Halting, Meter};
 use super::sat::{Backend, Sat};
-use crate::circuit::{Circuit, Lit, Var};
+use crate::circuit::{Circuit, Function, Lit, Node, Threshold, Var};
 
 /// What a node is to one oracle.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,6 +35,8 @@ struct Given {
 pub struct Oracle {
     sat: Box<dyn Sat>,
     nodes: HashMap<Var, Encoding>,
+    /// The last SAT variable so far.
+    variables: Var,
     givens: Vec<Given>,
     undefined: Vec<Lit>,
     clause: Vec<Lit>,
@@ -44,6 +49,7 @@ impl Oracle {
         Oracle {
             sat: backend.start(meter),
             nodes: HashMap::new(),
+            variables: 0,
             givens: Vec::new(),
             undefined: Vec::new(),
             clause: Vec::new(),
@@ -61,7 +67,7 @@ impl Oracle {
         let mut opened = hashbrown::HashSet::new();
         while let Some(lit) = conjuncts.pop() {
             let inputs = circuit.inputs(lit.var());
-            if inputs.is_empty() || read(lit.var()) != Reading::Own {
+            if inputs.is_empty() || !circuit.is_conjunction(lit.var()) || read(lit.var()) != Reading::Own {
                 self.write(circuit, None, [lit].into_iter(), read);
             } else if !opened.insert(lit) {
                 continue;
@@ -74,14 +80,53 @@ impl Oracle {
         while let Some(gate) = self.undefined.pop() {
             let (name, inputs) =
                 (Lit::new(self.nodes[&gate.var()].var, gate.is_positive()), circuit.inputs(gate.var()));
-            if gate.is_positive() {
-                for &input in inputs {
-                    self.write(circuit, Some(!name), [input].into_iter(), read);
+            match circuit.function(gate.var()) {
+                Function::And if gate.is_positive() => {
+                    for &input in inputs {
+                        self.write(circuit, Some(!name), [input].into_iter(), read);
+                    }
                 }
-            } else {
-                self.write(circuit, Some(!name), inputs.iter().map(|&input| !input), read);
+                Function::And => self.write(circuit, Some(!name), inputs.iter().map(|&input| !input), read),
+                Function::AtLeast(threshold) => self.define_linear(circuit, name, gate, &threshold, read),
+                Function::Fixpoint(program) => {
+                    let both_ways = |&input: &Lit| {
+                        self.mention(circuit, !input, read);
+                        self.mention(circuit, input, read)
+                    };
+                    let parameters = inputs.iter().map(both_ways).collect();
+                    self.size += 3 * program.size();
+                    self.propagators().add_fixpoint(&Completion { program, parameters, first_rule: name.var() });
+                }
+                Function::Member(_) | Function::Select(_) => {
+                    unreachable!("a member is a rule, and selections are lowered")
+                }
             }
         }
+    }
+
+    /// Makes `name` imply a literal of a linear constraint: the inputs that speak against it weigh little enough.
+    fn define_linear(
+        &mut self,
+        circuit: &Circuit,
+        name: Lit,
+        gate: Lit,
+        sum: &Threshold,
+        read: &impl Fn(Var) -> Reading,
+    ) {
+        let mut terms = Vec::new();
+        for (group, term) in (0..).zip(sum.terms(circuit.inputs(gate.var()))) {
+            let lit = !self.mention(circuit, term.lit.signed(gate.is_positive()), read);
+            terms.push(SumTerm { lit, weight: term.weight, group });
+        }
+        let capacity = if gate.is_positive() { sum.weights.iter().sum::<i128>() - sum.bound } else { sum.bound - 1 };
+        self.size += 3 * terms.len();
+        self.propagators().add_sum(&Sum { condition: name, terms: &terms, capacity });
+    }
+
+    fn propagators(&mut self) -> &mut Solver {
+        let solver = self.sat.with_propagators().expect("any other solver gets a lowered formula");
+        solver.declare(self.variables);
+        solver
     }
 
     fn write(
@@ -97,24 +142,52 @@ impl Oracle {
         self.clause.clear();
         self.clause.extend(first);
         for lit in lits.filter(|&lit| lit != Lit::FALSE) {
-            let Encoding { var, is_encoded } = self.encoding(lit.var());
-            let name = Lit::new(*var, lit.is_positive());
-            if !std::mem::replace(&mut is_encoded[lit.code() & 1], true) {
-                match read(lit.var()) {
-                    Reading::Given => self.givens.push(Given { lit, name }),
-                    _ if !circuit.is_variable(lit.var()) => self.undefined.push(lit),
-                    _ => {}
-                }
-            }
+            let name = self.mention(circuit, lit, read);
             self.clause.push(name);
         }
         self.size += self.clause.len() + 2;
         self.sat.add_clause(&self.clause);
     }
 
+    /// A SAT literal that will imply `lit`.
+    #[inline]
+    fn mention(&mut self, circuit: &Circuit, lit: Lit, read: &impl Fn(Var) -> Reading) -> Lit {
+        if lit.is_constant() {
+            return lit;
+        }
+        if let Node::Member(atom) = circuit.node(lit.var()) {
+            let var = self.first_rule(circuit, circuit.inputs(lit.var())[0].var()) + atom;
+            return Lit::new(var, lit.is_positive());
+        }
+        let Encoding { var, is_encoded } = self.encoding(lit.var());
+        let name = Lit::new(*var, lit.is_positive());
+        if !std::mem::replace(&mut is_encoded[lit.code() & 1], true) {
+            match read(lit.var()) {
+                Reading::Given => self.givens.push(Given { lit, name }),
+                _ if !circuit.is_variable(lit.var()) => self.undefined.push(lit),
+                _ => {}
+            }
+        }
+        name
+    }
+
+    /// A fixpoint has a SAT variable for each rule, and its atoms are the first of those.
+    fn first_rule(&mut self, circuit: &Circuit, fixpoint: Var) -> Var {
+        if !self.nodes.contains_key(&fixpoint) {
+            let Function::Fixpoint(program) = circuit.function(fixpoint) else { unreachable!("a member reads one") };
+            self.encoding(fixpoint);
+            self.variables += program.rules.len() as Var - 1;
+            self.undefined.push(Lit::positive(fixpoint));
+        }
+        self.nodes[&fixpoint].var
+    }
+
+    #[inline]
     fn encoding(&mut self, node: Var) -> &mut Encoding {
-        let var = self.nodes.len() as Var + 1;
-        self.nodes.entry(node).or_insert(Encoding { var, is_encoded: [false; 2] })
+        self.nodes.entry(node).or_insert_with(|| {
+            self.variables += 1;
+            Encoding { var: self.variables, is_encoded: [false; 2] }
+        })
     }
 
     fn name(&self, lit: Lit) -> Option<Lit> {
@@ -137,6 +210,12 @@ impl Oracle {
     /// After a true answer. A variable that no clause mentions is false.
     pub fn value(&mut self, var: Var) -> bool {
         self.name(Lit::positive(var)).is_some_and(|name| self.sat.holds(name))
+    }
+
+    /// The literal of the variable that is known to hold in every model, if there is one.
+    pub fn fact(&mut self, var: Var) -> Option<Lit> {
+        let name = self.name(Lit::positive(var))?;
+        [true, false].into_iter().find(|&value| self.sat.is_fact(name.signed(value))).map(|value| Lit::new(var, value))
     }
 
     /// After a false answer: given literals, all false, of which one would have to be true.

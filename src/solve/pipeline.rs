@@ -148,6 +148,7 @@ fn with_universal_opening(decide: fn(&Cnf, &Task) -> Halting<Strategy>, qbf: &Qb
 impl std::fmt::Display for Recipe {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let preparation = match self.preparation {
+            Preparation::None if self.backend == Backend::Propagating => "the structured formula",
             Preparation::None => "the formula as it is",
             Preparation::Circuit => "the simplified circuit",
             Preparation::Clauses | Preparation::ClausesReversibly => "the simplified clauses",

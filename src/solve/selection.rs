@@ -3,7 +3,7 @@
 use super::Engine::{Abstraction, Auto, Diagrams, Elimination, Expansion, Residual, Search, Skolem};
 use super::pipeline::Preparation::{Circuit, Clauses, ClausesReversibly};
 use super::pipeline::{Preparation, Recipe};
-use super::sat::Backend::{self, Batsat, IncrementalCadical as Cadical};
+use super::sat::Backend::{self, Batsat, IncrementalCadical as Cadical, Propagating};
 use super::session::Use;
 use super::{Engine, SolveOptions};
 use crate::circuit::{Qbf, Quantifier};
@@ -42,6 +42,10 @@ fn portfolio(qbf: &Qbf, usage: Use, tuning: &Tuning) -> Vec<Share> {
         }
         (_, true) => shares.insert(0, share(light, Residual, Batsat, 12)),
         _ => {}
+    }
+    if qbf.circuit.has_constraints() {
+        let (place, weight) = if is_shallow { (0, 16) } else { (1, 4) };
+        shares.insert(place, share(Preparation::None, Expansion, Propagating, weight));
     }
     shares
 }

@@ -217,7 +217,7 @@ impl Board {
         for &gate in &subgame.gates {
             inputs.clear();
             inputs.extend(self.circuit.inputs(gate).iter().map(|input| input.mapped(&self.images)));
-            self.images[gate as usize] = self.circuit.and_of(&mut inputs);
+            self.images[gate as usize] = self.circuit.apply(&self.circuit.function(gate), &mut inputs);
         }
         let goal = subgame.goal.mapped(&self.images);
         for var in originals().chain(subgame.gates.iter().copied()) {
