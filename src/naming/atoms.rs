@@ -51,6 +51,13 @@ impl Atoms {
         }
     }
 
+    pub fn add_numbered(&mut self, var: Var, number: u32) {
+        self.names.resize(var as usize, String::new());
+        self.names.push(number.to_string());
+        self.numbers.resize(var as usize, 0);
+        self.numbers.push(number);
+    }
+
     pub fn show(&mut self, default: DefaultShow) {
         if let (Some(program), Some(block)) = (&self.program, &self.outermost) {
             let lits = block.vars.iter().flat_map(|&var| [Lit::positive(var), !Lit::positive(var)]);
@@ -72,7 +79,7 @@ impl Atoms {
     }
 
     pub fn model(&self, player: Quantifier, answer: &Answer) -> Model {
-        let lits = self.shown(player).into_iter().map(|var| Lit::new(var, answer.chosen.contains(&var)));
+        let lits = self.shown(player).into_iter().map(|var| answer.literal(var));
         let value = |lit: Lit| (self.names[lit.index()].clone(), Interpretation::Truth(lit.is_positive()));
         let (hidden, shown): (Vec<Lit>, Vec<Lit>) = lits.partition(|lit| self.hidden.contains(lit));
         let mut model = Model { style: self.style, values: shown.into_iter().map(value).collect(), ..Model::default() };

@@ -1,6 +1,6 @@
 //! Optimises, and lists the different values of some outermost variables.
 
-use super::session::{Answer, Session};
+use super::{Answer, Session};
 use crate::circuit::{Lit, Var};
 use crate::source::Fallible;
 
@@ -40,7 +40,7 @@ impl Enumerator {
     /// Whether the last model is known to be the only one left, without another call.
     pub fn is_exhausted(&self) -> bool {
         self.constrained.is_empty()
-            && matches!(&self.state, State::Listing(last) if self.unconstrained.iter().all(|var| last.chosen.contains(var)))
+            && matches!(&self.state, State::Listing(last) if self.unconstrained.iter().all(|&var| last.chosen.contains(var)))
     }
 
     pub fn next(&mut self) -> Fallible<Found> {
@@ -50,9 +50,10 @@ impl Enumerator {
             State::Improving(best) => self.improve(best),
             State::Listing(mut last) => {
                 // The free variables count through their values in binary, with no solver.
-                if let Some(at) = self.unconstrained.iter().position(|&var| last.chosen.insert(var)) {
+                if let Some(at) = self.unconstrained.iter().position(|&var| !last.chosen.contains(var)) {
+                    last.chosen.set(self.unconstrained[at], true);
                     for var in &self.unconstrained[..at] {
-                        last.chosen.remove(var);
+                        last.chosen.set(*var, false);
                     }
                     self.state = State::Listing(last.clone());
                     return Ok(Found::Model(last));
@@ -64,7 +65,7 @@ impl Enumerator {
                     &self
                         .constrained
                         .iter()
-                        .map(|&var| Lit::new(var, !last.chosen.contains(&var)))
+                        .map(|&var| Lit::new(var, !last.chosen.contains(var)))
                         .collect::<Vec<Lit>>(),
                 );
                 self.search()
@@ -83,7 +84,7 @@ impl Enumerator {
 
     fn list(&mut self, mut model: Answer) -> Found {
         for var in &self.unconstrained {
-            model.chosen.remove(var);
+            model.chosen.set(*var, false);
         }
         self.state = State::Listing(model.clone());
         Found::Model(model)

@@ -42,6 +42,8 @@ pub enum ExternalFormat {
 pub struct SolveOptions {
     /// How many different models to list; 0 for all.
     pub models: usize,
+    /// Whether the models after the best are listed too, from better to worse. Without an objective it has no effect.
+    pub ranked: bool,
     /// The built-in engine.
     pub engine: Engine,
     /// How many engines run at once; 0 for one on each core. With 1, a seed gives the same output on every run.
@@ -59,10 +61,20 @@ pub struct SolveOptions {
     pub tuning: Tuning,
 }
 
+impl SolveOptions {
+    pub(crate) fn thread_count(&self) -> usize {
+        match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        }
+    }
+}
+
 impl Default for SolveOptions {
     fn default() -> Self {
         SolveOptions {
             models: 1,
+            ranked: false,
             engine: Engine::Auto,
             threads: 0,
             seed: 0,

@@ -4,20 +4,21 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use super::SolveOptions;
 use super::engine::{Decider, Task};
 use super::meter::{Halt, Halting, Meter};
 use super::pipeline::{Preparation, Recipe, SharedClauses};
+use super::sat::Backend;
 use super::selection::Share;
-use super::session::Use;
+use super::session::{Use, without_gaps};
 use super::strategy::Strategy;
 use crate::budget::{Budget, Stop};
-use crate::circuit::{Lit, Qbf};
+use crate::circuit::{Lit, Lowering, Qbf, lower};
 use crate::tuning::Tuning;
 
 const NANOSECONDS_PER_WORK: u64 = 10;
@@ -53,6 +54,8 @@ struct Report {
 #[derive(Clone)]
 struct Setting {
     qbf: Arc<Qbf>,
+    /// The same with plain gates only, once a worker has needed it. Nothing if the budget ran out on that.
+    lowered: Arc<OnceLock<Option<Arc<Qbf>>>>,
     budget: Budget,
     reports: Sender<Report>,
     /// The question that is open; 0 when none is.
@@ -62,6 +65,20 @@ struct Setting {
     memory: usize,
     seed: u32,
     tuning: Tuning,
+}
+
+impl Setting {
+    /// The outermost variables have the same ids in both formulas.
+    fn formula_for(&self, recipe: Recipe) -> Option<Arc<Qbf>> {
+        if recipe.backend == Backend::Propagating || !self.qbf.circuit.has_constraints() {
+            return Some(self.qbf.clone());
+        }
+        let lowered = || {
+            let lowered = lower(&self.qbf, Lowering::All, &self.tuning, &self.budget).ok()?;
+            Some(Arc::new(without_gaps(&lowered)))
+        };
+        self.lowered.get_or_init(lowered).clone()
+    }
 }
 
 struct Worker {
@@ -94,14 +111,12 @@ struct Opener {
 
 impl Portfolio {
     pub fn new(qbf: Qbf, shares: Vec<Share>, options: &SolveOptions, usage: Use, budget: &Budget) -> Portfolio {
-        let threads = match options.threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
-        };
+        let threads = options.thread_count();
         let (sender, reports) = channel();
         let memory = (budget.memory() / (shares.len() as u64 + 1)).min(LARGEST_MEMORY_SHARE) as usize;
         let setting = Setting {
             qbf: Arc::new(qbf),
+            lowered: Arc::default(),
             budget: budget.clone(),
             reports: sender,
             open: Arc::default(),
@@ -291,14 +306,15 @@ impl Drop for Seat {
 }
 
 fn work(worker: usize, recipe: Recipe, setting: Setting, turns: Receiver<Turn>) {
-    let Setting { qbf, certifies, memory, seed, tuning, .. } = setting.clone();
+    let Setting { certifies, memory, seed, tuning, .. } = setting;
     let seat =
         Rc::new(RefCell::new(Seat { worker, setting, turns, turn: None, question: 0, work: 0, since: Instant::now() }));
     let ticking = seat.clone();
     let meter = Meter::new(memory, seed, tuning, move |work| ticking.borrow_mut().checkpoint(work));
     let task = Task { meter, certifies, backend: recipe.backend };
-    let mut solver = Solver { recipe, qbf: &qbf, task, clauses: Vec::new(), engine: None, clauses_added: 0 };
     seat.borrow_mut().await_turn();
+    let Some(qbf) = seat.borrow().setting.formula_for(recipe) else { return };
+    let mut solver = Solver { recipe, qbf: &qbf, task, clauses: Vec::new(), engine: None, clauses_added: 0 };
     loop {
         let Some((question, clauses)) =
             seat.borrow_mut().turn.as_mut().map(|turn| (turn.question.clone(), std::mem::take(&mut turn.clauses)))

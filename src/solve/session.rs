@@ -1,6 +1,6 @@
 //! One formula, and the solver that answers questions about its outermost block.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::engine::{Decider, Task};
 use super::engines::single_call::SingleCall;
@@ -9,9 +9,9 @@ use super::meter::Meter;
 use super::portfolio::Portfolio;
 use super::selection::select;
 use super::strategy::Strategy;
-use super::{Engine, SolveOptions};
+use super::{Answer, Engine, SolveOptions};
 use crate::budget::{Budget, Stop};
-use crate::circuit::{Circuit, Lit, Prefix, Qbf, Quantifier, Var};
+use crate::circuit::{Circuit, Lit, Lowering, Prefix, Qbf, Quantifier, Var, lower};
 use crate::source::Fallible;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,23 +20,6 @@ pub enum Use {
     /// With assumptions or added clauses.
     Repeated,
     Certified,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Answer {
-    pub truth: bool,
-    /// If the outermost block's player wins: the variables of that block that are true in a winning move.
-    pub chosen: HashSet<Var>,
-}
-
-impl Answer {
-    /// The literal of a variable that holds.
-    pub fn literal(&self, var: Var) -> Lit {
-        Lit::new(var, self.chosen.contains(&var))
-    }
-    pub fn holds(&self, lit: Lit) -> bool {
-        (lit.var() == 0 || self.chosen.contains(&lit.var())) == lit.is_positive()
-    }
 }
 
 enum Backend {
@@ -59,23 +42,22 @@ impl Session {
     pub fn new(qbf: &Qbf, prefix: &Prefix, options: &SolveOptions, usage: Use, budget: &Budget) -> Fallible<Session> {
         budget.announce("solving".to_owned());
         let outermost = prefix.first().map_or_else(Vec::new, |block| block.vars.clone());
-        let mut used = qbf.used();
-        for &var in prefix.leading(Quantifier::Exists) {
-            used[var as usize] = true;
+        let (mut qbf, images) = compacted(qbf, prefix);
+        let mut originals = vec![0; 1 + qbf.prefix.vars().count()];
+        for var in prefix.vars().filter(|&var| !images[var as usize].is_constant()) {
+            originals[images[var as usize].index()] = var;
         }
-        // Engines size their tables by ids, so they get a copy with no gaps.
-        let (mut circuit, mut images, mut originals) = (Circuit::default(), vec![Lit::TRUE; used.len()], vec![0]);
-        let prefix = prefix.restricted(&used).filter_map(|var| {
-            images[var as usize] = circuit.variable(0);
-            originals.push(var);
-            Some(images[var as usize].var())
-        });
-        circuit.import(&qbf.circuit, &used, &mut images);
-        let mut clauses = qbf.clauses.clone();
-        for lit in clauses.lits_mut() {
-            *lit = lit.mapped(&images);
+        let reads_constraints =
+            options.engine == Engine::Auto && options.external.is_empty() && usage != Use::Certified;
+        if qbf.circuit.has_structure() {
+            let keeps_constraints = reads_constraints && !SingleCall::applies_to(&qbf);
+            qbf = lower(
+                &qbf,
+                if keeps_constraints { Lowering::Selections } else { Lowering::All },
+                &options.tuning,
+                budget,
+            )?;
         }
-        let qbf = Qbf { circuit, clauses, prefix };
         let backend = if !options.external.is_empty() {
             Backend::External(External::new(qbf, options, budget))
         } else if SingleCall::applies_to(&qbf) && matches!(options.engine, Engine::Auto | Engine::Abstraction) {
@@ -135,6 +117,37 @@ impl Session {
             }
         }
     }
+}
+
+/// Engines size their tables by ids, so they get a copy with no gaps: first the variables in the order of `prefix`, and
+/// then the gates. Gives it with the image of each node.
+pub fn compacted(qbf: &Qbf, prefix: &Prefix) -> (Qbf, Vec<Lit>) {
+    renumbered(qbf, prefix, prefix.leading(Quantifier::Exists).iter().copied())
+}
+
+/// For a formula that was compact before it got ranks. The variables of its first block keep their ids.
+pub fn without_gaps(qbf: &Qbf) -> Qbf {
+    renumbered(qbf, &qbf.prefix, qbf.prefix.vars()).0
+}
+
+/// It keeps the variables in `kept` even if the matrix does not read them.
+fn renumbered(qbf: &Qbf, prefix: &Prefix, kept: impl Iterator<Item = Var>) -> (Qbf, Vec<Lit>) {
+    let mut used = qbf.used();
+    for var in kept {
+        used[var as usize] = true;
+    }
+    let (mut circuit, mut images) = (Circuit::default(), vec![Lit::TRUE; used.len()]);
+    let prefix = prefix.restricted(&used).filter_map(|var| {
+        images[var as usize] = circuit.variable(0);
+        Some(images[var as usize].var())
+    });
+    circuit.import(&qbf.circuit, &used, &mut images);
+    circuit.cells = qbf.circuit.cells.imported(&used, &images);
+    let mut clauses = qbf.clauses.clone();
+    for lit in clauses.lits_mut() {
+        *lit = lit.mapped(&images);
+    }
+    (Qbf { circuit, clauses, prefix }, images)
 }
 
 /// Solves a formula that is asked nothing else.

@@ -61,7 +61,7 @@ impl<'r> Refuter<'r> {
     /// The closed gate `root` as a formula of its own, in which the variables `first` are universal and outermost.
     fn alone(&self, root: Lit, cone: &[Var], first: &HashSet<Var>) -> Alone {
         let source = &self.qbf.circuit;
-        let (mut vars, gates): (Vec<Var>, Vec<Var>) = cone.iter().partition(|&&var| source.is_variable(var));
+        let mut vars: Vec<Var> = cone.iter().copied().filter(|&var| source.is_variable(var)).collect();
         vars.sort_by_key(|var| (!first.contains(var), self.levels[*var as usize]));
         let (mut circuit, mut prefix) = (Circuit::default(), Prefix::default());
         let mut images = HashMap::from([(0, Lit::TRUE)]);
@@ -70,12 +70,7 @@ impl<'r> Refuter<'r> {
             prefix.push(self.qbf.prefix[self.levels[var as usize] as usize].quantifier, [image.var()]);
             images.insert(var, image);
         }
-        let image_of = |lit: Lit, images: &HashMap<Var, Lit>| images[&lit.var()].signed(lit.is_positive());
-        for gate in gates {
-            let image = circuit.all(source.inputs(gate).iter().map(|&input| image_of(input, &images)));
-            images.insert(gate, image);
-        }
-        let clauses = [[image_of(root, &images)]].into_iter().collect();
+        let clauses = [circuit.import_cone(source, &[root], &mut images)].into_iter().collect();
         Alone { qbf: Qbf { circuit, clauses, prefix }, images }
     }
 }

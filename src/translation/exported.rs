@@ -109,7 +109,7 @@ impl Exported {
                 let why = "this answer is wrong for this formula: its assignment does not win, however it is completed";
                 return Err(Error::message(why));
             }
-            answer.chosen.extend(found.chosen.into_iter().filter(|var| block.contains(var)));
+            answer.chosen.extend(block.iter().copied().filter(|&var| found.chosen.contains(var)));
         }
         Ok(self.translation.verdict(&answer, &SolveOptions::default(), budget))
     }

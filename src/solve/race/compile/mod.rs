@@ -1,0 +1,168 @@
+//! Turns a structured formula with one existential block into an [`Instance`].
+//!
+//! A gate that must hold, or that only one clause reads, gets no variable. Any other gets one that is equivalent to it,
+//! except that a linear constraint is tied to its variable only in the directions in which it is read. So the models
+//! are the same on the formula's own variables, and on the terms of its costs.
+
+mod gates;
+mod ladders;
+mod sums;
+
+use hashbrown::HashMap;
+
+use super::instance::{Cost, Instance};
+use crate::budget::{Budget, Stop};
+use crate::circuit::{Cells, Circuit, Lit, Node, Prefix, Qbf, Var, Weighted, normalise, polarities};
+use crate::tuning::Tuning;
+
+pub struct Compiled {
+    pub instance: Instance,
+    /// By node of the formula. All variables of the prefix and all terms of costs have one.
+    pub names: Vec<Option<Lit>>,
+}
+
+struct Compiler<'c> {
+    circuit: &'c Circuit,
+    instance: Instance,
+    names: Vec<Option<Lit>>,
+    /// By node: how many gates and clauses read it, up to two.
+    readers: Vec<u8>,
+    polarities: Vec<u8>,
+    /// The gates that have a name, but no clauses for it yet.
+    undefined: Vec<Var>,
+    /// By fixpoint node: the variable of its first rule.
+    first_rules: HashMap<Var, Var>,
+    /// Those of the circuit, and the sets of which the sentences allow at most one.
+    cells: Cells,
+    /// By the number of options of each level, and those options.
+    ladders: HashMap<Vec<Lit>, Vec<Lit>>,
+    /// By the names of the digits: the position among the numbers of the instance.
+    numbers: HashMap<Vec<Lit>, usize>,
+    clause: Vec<Lit>,
+    tuning: &'c Tuning,
+}
+
+pub fn compile(
+    qbf: &Qbf,
+    prefix: &Prefix,
+    costs: &[Vec<Weighted>],
+    tuning: &Tuning,
+    budget: &Budget,
+) -> Result<Compiled, Stop> {
+    let mut compiler = Compiler::new(qbf, prefix, costs, tuning);
+    let facts = compiler.open_facts(qbf.clauses.iter().filter(|clause| clause.len() == 1).map(|clause| clause[0]));
+    compiler.note_stated_alternatives(&facts, &qbf.clauses);
+    for fact in facts {
+        budget.check()?;
+        compiler.spell(&[], fact, gates::Inputs::Inlined);
+    }
+    for clause in qbf.clauses.iter().filter(|clause| clause.len() != 1) {
+        budget.check()?;
+        compiler.require(&[], clause.iter().copied(), gates::Inputs::Inlined);
+    }
+    for terms in costs {
+        for term in terms {
+            compiler.name(term.lit);
+        }
+        let linear = compiler.linear(terms);
+        let increments = compiler.instance.increments(&linear.terms);
+        compiler.instance.costs.push(Cost { linear, increments });
+    }
+    while let Some(gate) = compiler.undefined.pop() {
+        budget.check()?;
+        compiler.define(gate);
+    }
+    compiler.prefer_values();
+    Ok(Compiled { instance: compiler.instance, names: compiler.names })
+}
+
+impl<'c> Compiler<'c> {
+    fn new(qbf: &'c Qbf, prefix: &Prefix, costs: &[Vec<Weighted>], tuning: &'c Tuning) -> Self {
+        let circuit = &qbf.circuit;
+        let (mut instance, mut names) = (Instance::default(), vec![None; circuit.len()]);
+        names[0] = Some(Lit::TRUE);
+        for var in prefix.vars() {
+            names[var as usize] = Some(instance.new_variable());
+        }
+        let both_ways = costs.iter().flatten().flat_map(|term| [term.lit, !term.lit]);
+        let roots: Vec<Lit> = qbf.clauses.lits().iter().copied().chain(both_ways).collect();
+        let (polarities, mut readers) = (polarities(circuit, &roots), vec![0u8; circuit.len()]);
+        let used_gates = (1..circuit.len() as Var).filter(|&node| polarities[node as usize] != 0);
+        for lit in used_gates.flat_map(|gate| circuit.inputs(gate)).chain(&roots) {
+            readers[lit.index()] = (readers[lit.index()] + 1).min(2);
+        }
+        Compiler {
+            circuit,
+            instance,
+            names,
+            readers,
+            polarities,
+            undefined: Vec::new(),
+            first_rules: HashMap::new(),
+            cells: circuit.cells.clone(),
+            ladders: HashMap::new(),
+            numbers: HashMap::new(),
+            clause: Vec::new(),
+            tuning,
+        }
+    }
+
+    /// Names the gates that must hold by constants. Gives those of them that are no conjunctions.
+    fn open_facts(&mut self, roots: impl DoubleEndedIterator<Item = Lit>) -> Vec<Lit> {
+        let (mut pending, mut facts): (Vec<Lit>, Vec<Lit>) = (roots.rev().collect(), Vec::new());
+        while let Some(lit) = pending.pop() {
+            if self.names[lit.index()].is_some() || matches!(self.circuit.node(lit.var()), Node::Member(_)) {
+                let name = self.name(lit);
+                self.add_clause([name]);
+                continue;
+            }
+            self.names[lit.index()] = Some(Lit::constant(lit.is_positive()));
+            let inputs = self.circuit.inputs(lit.var());
+            if self.circuit.is_conjunction(lit.var()) && (lit.is_positive() || inputs.len() == 1) {
+                pending.extend(inputs.iter().rev().map(|input| input.signed(lit.is_positive())));
+            } else {
+                facts.push(lit);
+            }
+        }
+        facts
+    }
+
+    #[inline]
+    fn name(&mut self, lit: Lit) -> Lit {
+        let name = match self.names[lit.index()] {
+            Some(name) => name,
+            None => self.new_name(lit.var()),
+        };
+        name.signed(lit.is_positive())
+    }
+
+    fn new_name(&mut self, gate: Var) -> Lit {
+        let name = match self.circuit.node(gate) {
+            Node::Variable(_) => unreachable!("the prefix binds every variable"),
+            Node::Member(atom) => Lit::positive(self.first_rule(self.circuit.inputs(gate)[0].var()) + atom),
+            _ => {
+                self.undefined.push(gate);
+                self.instance.new_variable()
+            }
+        };
+        *self.names[gate as usize].insert(name)
+    }
+
+    /// The literals are names.
+    #[inline]
+    fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        self.clause.clear();
+        self.clause.extend(lits);
+        if normalise(&mut self.clause) {
+            self.instance.clauses.push(&self.clause);
+        }
+    }
+
+    /// Choosing a value of a function settles all its variables, and refusing one settles nothing.
+    fn prefer_values(&mut self) {
+        let total = self.circuit.cells.alternatives().iter().filter(|set| set.is_total);
+        let values = total.flat_map(|set| &set.members).filter(|member| self.circuit.is_variable(member.var()));
+        let name = |value: &Lit| Some(self.names[value.index()]?.signed(value.is_positive()));
+        self.instance.preferred = values.filter_map(name).collect();
+    }
+}

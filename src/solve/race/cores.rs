@@ -1,0 +1,174 @@
+//! Raises the bound on a cost by cores: OLL (Andres et al.; Morgado et al.) with stratification and hardening.
+//!
+//! A core is a set of terms of which one must be true. Their least weight moves into the bound, and new terms charge
+//! it again for the second true one, the third and so on. So the cost of each model is always the bound plus the
+//! weights of the terms that it makes true, counting those that are not made yet.
+
+use hashbrown::HashMap;
+
+use super::board::Gap;
+use super::instance::Cost;
+use super::native::Tactic;
+use super::totalizer::Totalizer;
+use crate::circuit::{Lit, NormalSum, Weighted};
+use crate::solve::cdcl::Solver;
+use crate::solve::meter::Halting;
+use crate::technique::Technique;
+use crate::tuning::Tuning;
+
+struct Term {
+    lit: Lit,
+    weight: i128,
+    /// For the last output so far of a counter: the counter, until its next output has been made.
+    counter: Option<usize>,
+}
+
+/// Charges `weight` for each true input after the first.
+struct Counter {
+    totalizer: Totalizer,
+    weight: i128,
+    /// The count that its last term stands for.
+    reached: usize,
+}
+
+/// A core that is being made smaller, as assumptions.
+struct Shrinking {
+    needed: Vec<Lit>,
+    untested: Vec<Lit>,
+}
+
+pub struct Cores {
+    terms: Vec<Term>,
+    /// By assumption: the position of its term.
+    positions: HashMap<Lit, usize>,
+    counters: Vec<Counter>,
+    /// The counters that are due a further term. They wait for a model, so that the next cores are disjoint.
+    due: Vec<usize>,
+    bound: i128,
+    /// Only terms of this weight or more are assumed false.
+    stratum: i128,
+    shrinking: Option<Shrinking>,
+    /// Whether the last assumptions could all hold.
+    has_model: bool,
+    tuning: Tuning,
+}
+
+impl Cores {
+    pub fn new(cost: &Cost, tuning: &Tuning) -> Cores {
+        let sum = NormalSum::of(cost.increments.iter().copied());
+        let mut cores = Cores {
+            terms: Vec::new(),
+            positions: HashMap::new(),
+            counters: Vec::new(),
+            due: Vec::new(),
+            bound: cost.linear.constant + sum.constant,
+            stratum: i128::MAX,
+            shrinking: None,
+            has_model: false,
+            tuning: *tuning,
+        };
+        for term in sum.terms {
+            cores.add_term(term, None);
+        }
+        cores.lower_stratum();
+        cores
+    }
+
+    fn add_term(&mut self, Weighted { lit, weight }: Weighted, counter: Option<usize>) {
+        self.positions.insert(!lit, self.terms.len());
+        self.terms.push(Term { lit, weight, counter });
+    }
+
+    /// Takes in the heaviest terms that are left out, and those of at least half their weight.
+    fn lower_stratum(&mut self) {
+        let heaviest = self.terms.iter().map(|term| term.weight).filter(|&weight| weight < self.stratum).max();
+        self.stratum = heaviest.map_or(1, |weight| weight / 2 + 1);
+    }
+
+    /// A term that would take the cost past `most` is false in every model that is still wanted.
+    fn harden(&mut self, solver: &mut Solver, most: i128) {
+        for term in self.terms.iter_mut().filter(|term| term.weight > 0 && self.bound + term.weight > most) {
+            Technique::HardenedTerm.note();
+            solver.add_clause(&[!term.lit]);
+            term.weight = 0;
+        }
+    }
+
+    fn extend_due_counters(&mut self, solver: &mut Solver) {
+        for number in std::mem::take(&mut self.due) {
+            let counter = &mut self.counters[number];
+            counter.reached += 1;
+            if let Some(lit) = counter.totalizer.at_least(counter.reached, solver) {
+                let weight = counter.weight;
+                self.add_term(Weighted { lit, weight }, Some(number));
+            }
+        }
+    }
+
+    /// Drops each assumption without which a short search still finds a conflict.
+    fn shrink(&mut self, solver: &mut Solver) -> Halting<()> {
+        let Some(Shrinking { needed, untested }) = &mut self.shrinking else { return Ok(()) };
+        while let Some((&tested, others)) = untested.split_last()
+            && needed.len() + others.len() > 0
+        {
+            if solver.solve_within(&[needed, others].concat(), self.tuning.shrinking_conflicts)? == Some(false) {
+                Technique::ShrunkCore.note();
+                untested.retain(|lit| solver.core().contains(lit));
+                needed.retain(|lit| solver.core().contains(lit));
+            } else {
+                needed.push(tested);
+                untested.pop();
+            }
+        }
+        Ok(())
+    }
+
+    fn relax(&mut self, core: &[Lit], solver: &mut Solver) {
+        Technique::RelaxedCore.note();
+        let weights = core.iter().map(|assumption| self.terms[self.positions[assumption]].weight);
+        let weight = weights.min().expect("the best model satisfies all but the assumptions");
+        self.bound += weight;
+        for assumption in core {
+            let term = &mut self.terms[self.positions[assumption]];
+            term.weight -= weight;
+            self.due.extend(term.counter.take());
+        }
+        let inputs: Vec<Lit> = core.iter().map(|&assumption| !assumption).collect();
+        solver.add_clause(&inputs);
+        self.due.push(self.counters.len());
+        self.counters.push(Counter { totalizer: Totalizer::new(&inputs), weight, reached: 1 });
+    }
+}
+
+impl Tactic for Cores {
+    fn advance(&mut self, solver: &mut Solver, _: &Cost, gap: &Gap) -> Halting<Option<i128>> {
+        if self.bound > gap.bound {
+            return Ok(Some(self.bound));
+        }
+        if std::mem::take(&mut self.has_model) {
+            if self.due.is_empty() { self.lower_stratum() } else { self.extend_due_counters(solver) }
+        }
+        if self.shrinking.is_none() {
+            self.harden(solver, gap.cost);
+            let assumed = self.terms.iter().filter(|term| term.weight >= self.stratum);
+            if solver.solve(&assumed.map(|term| !term.lit).collect::<Vec<Lit>>())? {
+                self.has_model = true;
+                return Ok(None);
+            }
+            let core = solver.core().to_vec();
+            self.shrinking = Some(match core.len() <= self.tuning.largest_shrunk_core {
+                true => Shrinking { needed: Vec::new(), untested: core },
+                false => Shrinking { needed: core, untested: Vec::new() },
+            });
+        }
+        self.shrink(solver)?;
+        let Shrinking { needed, untested } = self.shrinking.take().expect("it has a core");
+        self.relax(&[needed, untested].concat(), solver);
+        Ok(Some(self.bound))
+    }
+
+    fn settle(&mut self, solver: &mut Solver, optimum: i128) {
+        self.extend_due_counters(solver);
+        self.harden(solver, optimum);
+    }
+}

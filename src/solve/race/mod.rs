@@ -1,0 +1,210 @@
+//! Solves, optimises and lists a formula with one existential block, by a race of differently configured solvers.
+//!
+//! The caller's thread works too, and the others join in only once a question has taken it a whole turn.
+
+mod board;
+mod clausal;
+mod compile;
+mod cores;
+mod crew;
+mod instance;
+mod lineup;
+mod native;
+mod probes;
+mod totalizer;
+
+use std::sync::Arc;
+
+use board::{Board, Gap, Goal, Order};
+use compile::{Compiled, compile};
+use crew::{Crew, Setting};
+use instance::Solution;
+use lineup::{Entry, Role, lineup};
+
+use super::answer::Answer;
+use super::cdcl::Listing;
+use super::space::Space;
+use crate::budget::Stop;
+use crate::circuit::{Lit, Var};
+
+pub struct Race {
+    setting: Setting,
+    /// By node of the formula.
+    names: Vec<Option<Lit>>,
+    /// The nodes that an answer has values for, with their names.
+    outputs: Vec<(Var, Lit)>,
+    crew: Crew,
+    /// Those of the threads that have not been started.
+    reserves: Vec<Vec<Entry>>,
+    /// Whether the last question needed the other threads.
+    was_hard: bool,
+    winner: Option<Role>,
+    best: Option<Arc<Solution>>,
+    /// The least costs of the first levels.
+    settled: Vec<i128>,
+    /// Whether the board asks for less cost at the next level.
+    is_improving: bool,
+    listing: Option<Listing>,
+}
+
+impl Race {
+    pub fn new(Space { qbf, prefix, costs, options, budget, .. }: &Space) -> Result<Race, Stop> {
+        let Compiled { instance, names } = compile(qbf, prefix, costs, &options.tuning, budget)?;
+        let nodes = prefix.vars().chain(costs.iter().flatten().map(|term| term.lit.var()));
+        let outputs = nodes.map(|node| (node, names[node as usize].expect("it is an output"))).collect();
+        let mut reserves = lineup(&instance, options.thread_count(), budget.memory());
+        let board = Arc::new(Board::new(instance));
+        let setting = Setting { board, budget: budget.clone(), seed: options.seed, tuning: options.tuning };
+        Ok(Race {
+            crew: Crew::new(reserves.remove(0), setting.clone()),
+            setting,
+            names,
+            outputs,
+            reserves,
+            was_hard: false,
+            winner: None,
+            best: None,
+            settled: Vec::new(),
+            is_improving: false,
+            listing: None,
+        })
+    }
+
+    fn translate<T: FromIterator<Lit>>(&self, lits: &[Lit]) -> T {
+        lits.iter().map(|lit| self.names[lit.index()].expect("it is in the prefix").signed(lit.is_positive())).collect()
+    }
+
+    fn answer(outputs: &[(Var, Lit)], holds: impl Fn(Lit) -> bool) -> Answer {
+        Answer { truth: true, chosen: outputs.iter().filter(|(_, name)| holds(*name)).map(|(node, _)| *node).collect() }
+    }
+
+    pub fn add_clause(&mut self, clause: &[Lit]) {
+        self.setting.board.order(Order::Clause(self.translate(clause)));
+    }
+
+    /// The search tries the values in `preferred` first.
+    pub fn solve(&mut self, assumptions: &[Lit], preferred: &[Lit]) -> Result<Answer, Stop> {
+        self.ask(Goal::Model { assumptions: self.translate(assumptions), preferred: self.translate(preferred) });
+        Ok(self.next_model()?.unwrap_or_default())
+    }
+
+    /// A better model than the last. Once there is none, all later models are as good as that.
+    pub fn improve(&mut self) -> Result<Option<Answer>, Stop> {
+        let board = self.setting.board.clone();
+        while let Some(cost) = board.instance.costs.get(self.settled.len()) {
+            let best = self.best.clone().expect("a model has been found");
+            let gap = Gap { level: self.settled.len(), cost: cost.of(&best), bound: cost.linear.constant, best };
+            let least = gap.cost;
+            if !self.is_improving && gap.bound < gap.cost {
+                self.ask(Goal::Cheaper(gap));
+                self.is_improving = true;
+            }
+            if self.is_improving
+                && let Some(better) = self.next_model()?
+            {
+                return Ok(Some(better));
+            }
+            self.is_improving = false;
+            self.settle(least);
+        }
+        Ok(None)
+    }
+
+    /// Takes `least` as the least cost of the next level.
+    pub fn settle(&mut self, least: i128) {
+        self.setting.board.order(Order::Cap { level: self.settled.len(), most: least });
+        self.settled.push(least);
+    }
+
+    /// Costs that no model is lexicographically below.
+    pub fn bounds(&self) -> Vec<i128> {
+        let (board, mut bounds) = (&self.setting.board, self.settled.clone());
+        if let (true, Goal::Cheaper(gap)) = (self.is_improving, &board.state().goal) {
+            bounds.push(gap.bound.min(gap.cost));
+        }
+        bounds.extend(board.instance.costs[bounds.len()..].iter().map(|cost| cost.linear.constant));
+        bounds
+    }
+
+    /// Whether the last answer came from the solver that can list in place.
+    pub fn is_led_natively(&self) -> bool {
+        self.winner != Some(Role::Clausal)
+    }
+
+    /// The next model that differs on `shown` from those that this has given. Nothing else may be asked afterwards.
+    pub fn list_in_place(&mut self, shown: &[Var]) -> Result<Option<Answer>, Stop> {
+        let halted = |_| self.setting.budget.stopped().unwrap_or(Stop::GaveUp);
+        if self.listing.is_none() {
+            let names = shown.iter().map(|&var| self.names[var as usize].expect("it is in the prefix").var()).collect();
+            self.setting.board.end();
+            self.listing = Some(Listing::new(names, &self.crew.lead().map_err(halted)?.solver));
+            self.winner = Some(Role::Improving);
+        }
+        let (Some(listing), Some(leader)) = (&mut self.listing, self.crew.leader()) else {
+            unreachable!("it has begun")
+        };
+        let is_found = listing.advance(&mut leader.solver).map_err(halted)?;
+        Ok(is_found.then(|| Race::answer(&self.outputs, |lit| leader.solver.holds(lit))))
+    }
+
+    /// What gave the last answer.
+    pub fn method(&self) -> String {
+        self.winner.map_or_else(String::new, |role| role.to_string())
+    }
+
+    fn ask(&mut self, goal: Goal) {
+        self.setting.board.ask(goal);
+        if self.was_hard {
+            self.call_for_help();
+        }
+    }
+
+    fn call_for_help(&mut self) {
+        for entries in self.reserves.drain(..) {
+            let setting = self.setting.clone();
+            // If no thread can be had, the others do without it.
+            let _ = std::thread::Builder::new().stack_size(8 << 20).spawn(move || help(entries, setting));
+        }
+        self.setting.board.call_for_help();
+    }
+
+    /// Works until the board has a new model, or its question is closed.
+    fn next_model(&mut self) -> Result<Option<Answer>, Stop> {
+        loop {
+            let mut state = self.setting.board.state();
+            self.winner = state.winner.or(self.winner);
+            if let Some(solution) = state.news.take() {
+                let solution = self.best.insert(solution);
+                return Ok(Some(Race::answer(&self.outputs, |lit| solution.holds(lit))));
+            }
+            if state.winner.is_some() {
+                return Ok(None);
+            }
+            let is_helped = state.needs_help;
+            drop(state);
+            self.setting.budget.check()?;
+            self.crew.step().map_err(|_| self.setting.budget.stopped().unwrap_or(Stop::GaveUp))?;
+            self.was_hard = self.crew.spent >= self.setting.tuning.least_race_turn;
+            if self.was_hard && !is_helped {
+                self.call_for_help();
+            }
+        }
+    }
+}
+
+impl Drop for Race {
+    fn drop(&mut self) {
+        self.setting.board.end();
+    }
+}
+
+fn help(entries: Vec<Entry>, setting: Setting) {
+    /// How long a thread waits if none of its workers has any use for the question.
+    const PAUSE: std::time::Duration = std::time::Duration::from_millis(20);
+    let mut crew = Crew::new(entries, setting.clone());
+    while setting.board.await_call() && setting.budget.stopped().is_none() {
+        if crew.step().is_err() {
+            std::thread::sleep(PAUSE);
+        }
+    }
+}
