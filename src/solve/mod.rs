@@ -1,14 +1,18 @@
-//! Engines behind one trait, their portfolio, enumeration, optimisation and external solvers. It knows no language.
+//! Engines behind one trait, their portfolio, the race for one block, questions about all models, and external solvers.
+//! It knows no language.
 
 mod answer;
 mod cadical;
 mod cdcl;
 mod conflicts;
+mod consequences;
+mod counting;
 mod cubes;
 mod engine;
 mod engines;
 mod enumerate;
 mod external;
+mod listing;
 mod meter;
 mod options;
 mod oracle;
@@ -17,6 +21,7 @@ mod portfolio;
 mod preprocess;
 mod race;
 mod sat;
+mod searcher;
 mod selection;
 mod session;
 mod space;
@@ -26,8 +31,12 @@ mod tests;
 
 pub use answer::Answer;
 pub use conflicts::minimal_conflict;
+pub use consequences::possibilities;
+pub use counting::count;
 pub use cubes::split_into_cubes;
 pub use enumerate::{Enumerator, Found};
 pub use options::{Engine, ExternalFormat, SolveOptions};
 pub use sat::satisfy;
+pub use searcher::Shown;
 pub use session::{Session, Use, certify, decide};
+pub use space::Space;

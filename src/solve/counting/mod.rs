@@ -1,0 +1,52 @@
+//! Counts the best models that differ on some variables.
+//!
+//! Listing them suits a few models that are hard to find, and decomposing the formula suits many. The two take turns,
+//! each twice as long as the last, until one has the number.
+
+mod decomposition;
+mod parts;
+
+use std::time::Instant;
+
+use num_bigint::BigUint;
+
+use decomposition::{Counter, Pause};
+
+use super::Use;
+use super::listing::Lister;
+use super::searcher::{Searcher, Shown};
+use super::space::Space;
+use crate::source::Fallible;
+use crate::technique::Technique;
+
+pub fn count(space: &Space, shown: Shown) -> Fallible<BigUint> {
+    let mut searcher = Searcher::new(space, Use::Repeated)?;
+    let mut last = searcher.optimise()?;
+    if !last.truth {
+        return Ok(BigUint::ZERO);
+    }
+    let mut counter = Some(Counter::new(&space.within(&space.costs_of(&last)), &shown.constrained)?);
+    let mut lister = Lister::new(space.clone(), searcher, shown.constrained, &last);
+    let (mut listed, mut steps) = (1u64, space.options.tuning.first_counting_steps);
+    loop {
+        let started = Instant::now();
+        match counter.as_mut().map(|counter| counter.count(steps)) {
+            Some(Ok(count)) => return Ok(count << shown.unconstrained.len()),
+            Some(Err(Pause::Failed(fault))) => return Err(fault),
+            Some(Err(Pause::OutOfMemory)) => counter = None,
+            Some(Err(Pause::OutOfSteps)) | None => {}
+        }
+        steps = steps.saturating_mul(2);
+        let end_of_turn = Instant::now() + started.elapsed();
+        loop {
+            let Some(model) = lister.next(&last)? else {
+                Technique::CountedByListing.note();
+                return Ok(BigUint::from(listed) << shown.unconstrained.len());
+            };
+            (last, listed) = (model, listed + 1);
+            if counter.is_some() && Instant::now() >= end_of_turn {
+                break;
+            }
+        }
+    }
+}

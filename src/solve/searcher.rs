@@ -1,0 +1,135 @@
+//! Finds and improves the models of a space: by the race for one block, or else by a session of the general engines.
+
+use super::race::Race;
+use super::session::{Session, Use};
+use super::space::Space;
+use super::{Answer, Engine};
+use crate::circuit::{Lit, Var};
+use crate::source::Fallible;
+
+pub enum Searcher {
+    Race(Box<Race>),
+    Session(Box<DigitSearch>),
+}
+
+/// Settles the costs, which are single variables, one by one. The solver keeps what it learns, since only units are
+/// ever added.
+pub struct DigitSearch {
+    session: Session,
+    penalties: Vec<Lit>,
+    settled: Vec<i128>,
+}
+
+impl Searcher {
+    pub fn new(space: &Space, usage: Use) -> Fallible<Searcher> {
+        let Space { qbf, prefix, costs, options, budget, .. } = space;
+        let is_one_block = prefix.iter().all(|block| block.quantifier.is_exists());
+        if is_one_block && !space.is_plain && options.engine == Engine::Auto && options.external.is_empty() {
+            return Ok(Searcher::Race(Box::new(Race::new(space)?)));
+        }
+        assert!(costs.iter().all(|terms| terms.len() == 1), "the costs of several blocks are spelt as digits");
+        let (session, penalties) = (Session::new(qbf, prefix, options, usage, budget)?, costs.iter().flatten());
+        let penalties = penalties.map(|term| term.lit).collect();
+        Ok(Searcher::Session(Box::new(DigitSearch { session, penalties, settled: Vec::new() })))
+    }
+
+    /// The clause must be over the outermost block, and that existential.
+    pub fn add_clause(&mut self, clause: &[Lit]) {
+        match self {
+            Searcher::Race(race) => race.add_clause(clause),
+            Searcher::Session(search) => search.session.add_clause(clause),
+        }
+    }
+
+    /// `preferred` are values that it had best try first.
+    pub fn solve(&mut self, assumptions: &[Lit], preferred: &[Lit]) -> Fallible<Answer> {
+        match self {
+            Searcher::Race(race) => Ok(race.solve(assumptions, preferred)?),
+            Searcher::Session(search) => search.session.solve(assumptions),
+        }
+    }
+
+    /// A better model than `last`, the one that it gave last. Once there is none, it only gives models as good as that.
+    pub fn improve(&mut self, last: &Answer) -> Fallible<Option<Answer>> {
+        match self {
+            Searcher::Race(race) => Ok(race.improve()?),
+            Searcher::Session(search) => search.improve(last),
+        }
+    }
+
+    /// A best model, after which it only gives such.
+    pub fn optimise(&mut self) -> Fallible<Answer> {
+        let mut best = self.solve(&[], &[])?;
+        while best.truth
+            && let Some(better) = self.improve(&best)?
+        {
+            best = better;
+        }
+        Ok(best)
+    }
+
+    /// For a new one, where the least costs are known.
+    pub fn settle(&mut self, least_costs: &[i128]) {
+        for &least in least_costs {
+            match self {
+                Searcher::Race(race) => race.settle(least),
+                Searcher::Session(search) => search.settle(least > 0),
+            }
+        }
+    }
+
+    /// Costs that no model is lexicographically below.
+    pub fn bounds(&self) -> Vec<i128> {
+        match self {
+            Searcher::Race(race) => race.bounds(),
+            Searcher::Session(search) => {
+                search.settled.iter().copied().chain(std::iter::repeat(0)).take(search.penalties.len()).collect()
+            }
+        }
+    }
+
+    /// What gave the last answer, for statistics.
+    pub fn method(&self) -> String {
+        match self {
+            Searcher::Race(race) => race.method(),
+            Searcher::Session(search) => search.session.method(),
+        }
+    }
+}
+
+impl DigitSearch {
+    fn improve(&mut self, best: &Answer) -> Fallible<Option<Answer>> {
+        while let Some(&penalty) = self.penalties.get(self.settled.len()) {
+            if best.holds(penalty) {
+                let better = self.session.solve(&[!penalty])?;
+                if better.truth {
+                    return Ok(Some(better));
+                }
+            }
+            self.settle(best.holds(penalty));
+        }
+        Ok(None)
+    }
+
+    fn settle(&mut self, is_incurred: bool) {
+        self.session.add_clause(&[self.penalties[self.settled.len()].signed(is_incurred)]);
+        self.settled.push(is_incurred.into());
+    }
+}
+
+/// The variables that tell models apart.
+#[derive(Clone)]
+pub struct Shown {
+    /// Those in the matrix.
+    pub constrained: Vec<Var>,
+    /// Those that are free to take any value.
+    pub unconstrained: Vec<Var>,
+}
+
+impl Shown {
+    pub fn new(vars: Vec<Var>, space: &Space) -> Shown {
+        let is_used = space.qbf.used();
+        let (constrained, unconstrained) = vars.into_iter().partition(|&var| is_used[var as usize]);
+        Shown { constrained, unconstrained }
+    }
+}
