@@ -55,13 +55,14 @@ mod verify;
 mod whole_file;
 
 pub use api::{
-    Certificate, Decoded, Format, Formula, Game, Input, Models, Problem, SentenceStatistics, Statistics, decode, join,
+    Certificate, Count, Decoded, Format, Formula, Game, Input, Models, Problem, SentenceStatistics, Statistics, decode,
+    join,
 };
 pub use budget::{Budget, Limits, Stop};
 pub use bule::DefaultShow;
 pub use certify::Verification;
 pub use conflict::{Culprit, Instance};
-pub use ground::{FunctionEncoding, GroundOptions, InductiveEncoding};
+pub use ground::{Consequences, FunctionEncoding, GroundOptions, InductiveEncoding};
 pub use model::{Element, Interpretation, Model};
 pub use play::Question;
 pub use report::{Error, Message, Report, Severity};

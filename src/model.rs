@@ -130,6 +130,7 @@ pub struct Model {
     pub(crate) unshown: Vec<String>,
     pub(crate) witnesses: Option<Box<Model>>,
     pub(crate) objective: Vec<Option<i64>>,
+    pub(crate) bound: Vec<Option<i64>>,
     pub(crate) is_unproved: bool,
 }
 
@@ -152,6 +153,12 @@ impl Model {
     /// The value of each `minimize` and `maximize` term; `None` where the term is undefined.
     pub fn objective(&self) -> &[Option<i64>] {
         &self.objective
+    }
+
+    /// What was proved when it was found: no model has a better [`objective`](Self::objective) than this, the earlier
+    /// terms counting first. For an optimal model the two are the same.
+    pub fn bound(&self) -> &[Option<i64>] {
+        &self.bound
     }
 
     /// False if there may be a model with a better objective.

@@ -54,14 +54,14 @@ impl Certificate {
 
 impl Formula {
     fn reference(&self) -> Result<Reference<'_>, Error> {
-        Reference::of(&self.translation, &self.budget)
+        Reference::of(self.literal()?, &self.budget)
     }
 
     /// Decides the formula with the built-in engines that can show a whole strategy. Gives it with the answer.
     pub fn certify(&self, options: &SolveOptions) -> Result<(Certificate, Decoded), Error> {
         let (aiger, answer) = self.reference()?.certify(options)?;
-        let verdict = self.translation.verdict(&answer, options, &self.budget);
-        Ok((Certificate(aiger), Decoded::new(&self.translation, verdict)))
+        let translation = self.literal()?;
+        Ok((Certificate(aiger), Decoded::new(translation, translation.verdict(&answer, options, &self.budget))))
     }
 
     /// Solves afresh, for a certificate that was made when the input was ground differently. The new one has been

@@ -9,9 +9,10 @@ use crate::bule::DefaultShow;
 use crate::circuit::{Quantifier, to_cnf};
 use crate::formats::{Labels, Layout, Syntax, WriteError, write_dimacs, write_dot, write_text};
 use crate::naming::{Naming, WithoutTable};
-use crate::report::{Error, Report};
+use crate::report::{Error, Rendered, Report};
+use crate::solve::{Engine, SolveOptions};
 use crate::trace::{Rendering, System, trace};
-use crate::translation::Translation;
+use crate::translation::{Literal, Translation};
 
 /// How a formula is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,13 +38,27 @@ pub enum Format {
 #[derive(Clone)]
 pub struct Formula {
     pub(super) translation: Arc<Translation>,
+    /// Absent if `translation` is the literal one.
+    pub(super) literal: Option<Arc<Literal>>,
     pub(super) budget: Budget,
 }
 
 impl Formula {
     /// The same formula, with another budget for its calls.
     pub fn with_budget(&self, budget: &Budget) -> Formula {
-        Formula { translation: self.translation.clone(), budget: budget.clone() }
+        Formula { budget: budget.clone(), ..self.clone() }
+    }
+
+    pub(super) fn literal(&self) -> Result<&Arc<Translation>, Error> {
+        self.literal.as_ref().map_or(Ok(&self.translation), |literal| literal.translation(&self.budget))
+    }
+
+    /// Itself, or its literal translation if the options name a solver that reads nothing else.
+    pub(super) fn solved_with(&self, options: &SolveOptions) -> Result<Formula, Error> {
+        if options.engine == Engine::Auto && options.external.is_empty() {
+            return Ok(self.clone());
+        }
+        Ok(Formula { translation: self.literal()?.clone(), literal: None, budget: self.budget.clone() })
     }
 
     /// What looked wrong while grounding, but has a meaning.
@@ -73,9 +88,16 @@ impl Formula {
         }
     }
 
+    /// Shows only those variables of a formula file that its `c p show` and `c ind` lines name, so that models differ
+    /// on them. It is an error if it has no such line, or names a variable outside its outermost block.
+    pub fn project(&mut self) -> Result<(), Error> {
+        let translation = Arc::make_mut(&mut self.translation);
+        translation.project().rendered(&translation.sources)
+    }
+
     /// Writes the same bytes on every run. `with_names` puts the variable table in the comments.
     pub fn write(&self, format: Format, with_names: bool, out: &mut dyn Write) -> Result<(), Error> {
-        let (translation, budget) = (&*self.translation, &self.budget);
+        let (translation, budget) = (&**self.literal()?, &self.budget);
         let Translation { qbf, naming, .. } = translation;
         let labels: &dyn Labels = if with_names { naming } else { &WithoutTable(naming) };
         budget.announce("writing".to_owned());
@@ -94,13 +116,13 @@ impl Formula {
     /// `format` is QDIMACS or QCIR; by default, whichever loses no structure. Gives the number of parts.
     pub fn split(&self, parts: usize, format: Option<Format>, folder: &Path) -> Result<usize, Error> {
         let syntax = format.map(|format| if format == Format::Qcir { Syntax::Qcir } else { Syntax::Qdimacs });
-        crate::split::split(&self.translation, parts, syntax, folder, &self.budget)
+        crate::split::split(self.literal()?, parts, syntax, folder, &self.budget)
     }
 
     /// Writes the path of an abstract solver on its clauses, one rule a line, or the search tree for Graphviz.
     /// Gives the truth of the formula.
     pub fn trace(&self, system: System, as_dot: bool, out: &mut dyn Write) -> Result<bool, Error> {
-        let Translation { qbf, naming, limits, .. } = &*self.translation;
+        let Translation { qbf, naming, limits, .. } = &**self.literal()?;
         let rendering = if as_dot { Rendering::Dot } else { Rendering::Lines };
         let cnf = to_cnf(qbf, &self.budget)?;
         trace(cnf, naming.names(qbf), system, rendering, limits, &self.budget, out).map_err(Error::from_write)

@@ -7,6 +7,7 @@ mod input;
 mod models;
 mod play;
 mod problem;
+mod questions;
 mod statistics;
 
 pub use certificate::Certificate;
@@ -16,4 +17,5 @@ pub use input::Input;
 pub use models::Models;
 pub use play::Game;
 pub use problem::Problem;
+pub use questions::Count;
 pub use statistics::{SentenceStatistics, Statistics};

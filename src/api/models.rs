@@ -1,17 +1,19 @@
 //! Solving a formula, model by model.
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use super::Formula;
-use crate::circuit::{Prefix, Qbf, Quantifier, Var};
-use crate::ground::{Choice, Role, Score};
+use crate::circuit::{Prefix, Quantifier};
+use crate::ground::{Choice, Role};
 use crate::model::Model;
 use crate::naming::Naming;
 use crate::report::{Error, Rendered};
-use crate::solve::{Answer, Enumerator, Found, Session, SolveOptions, Use};
+use crate::solve::{Answer, Enumerator, Found, Ranking, Shown, SolveOptions, Space};
 use crate::translation::Translation;
 
-/// The different models of a formula, found as they are asked for; when optimising, the best ones.
+/// The different models of a formula, found as they are asked for; when optimising, the best ones, or all
+/// [by rank](SolveOptions::ranked).
 ///
 /// It keeps its formula alive, so the lifetime is only that of the callback of [`on_improvement`](Self::on_improvement).
 /// If the budget runs out while optimising, the best model so far comes before the error.
@@ -44,15 +46,8 @@ enum State {
 impl Formula {
     /// Starts the search for models. There are none if the formula is false.
     pub fn solve(&self, options: &SolveOptions) -> Result<Models<'static>, Error> {
-        let Translation { qbf, tree, naming, .. } = &*self.translation;
-        // Witnesses can only be read from the outermost block, which is worth an alternation.
-        let prefix = match (tree, naming) {
-            (Some(tree), Naming::Symbols(legend)) if legend.entries.iter().any(|entry| entry.role == Role::Witness) => {
-                tree.shortest_prefix(|_| true)
-            }
-            _ => qbf.prefix.clone(),
-        };
-        self.list(qbf, prefix, Quantifier::Exists, options)
+        let formula = self.solved_with(options)?;
+        formula.list(formula.translation.space(options, &self.budget), Quantifier::Exists)
     }
 
     /// Lists the counterexamples of a Bule program or formula file whose outermost block is universal.
@@ -61,31 +56,26 @@ impl Formula {
         if matches!(naming, Naming::Symbols(_)) {
             return Err(Error::message("only the counterexamples of Bule programs and formula files can be listed"));
         }
-        self.list(&qbf.negated(), qbf.prefix.dual(), Quantifier::Forall, options)
+        let space = self.translation.space(options, &self.budget);
+        self.list(Space { qbf: Arc::new(qbf.negated()), prefix: qbf.prefix.dual(), ..space }, Quantifier::Forall)
     }
 
-    fn list(
-        &self,
-        qbf: &Qbf,
-        prefix: Prefix,
-        player: Quantifier,
-        options: &SolveOptions,
-    ) -> Result<Models<'static>, Error> {
-        let Translation { naming, scores, sources, .. } = &*self.translation;
-        let usage = if options.models == 1 && scores.is_empty() { Use::Once } else { Use::Repeated };
-        let session = Session::new(qbf, &prefix, options, usage, &self.budget).rendered(sources)?;
-        let shown: Vec<Var> = match naming {
-            Naming::Atoms(atoms) => atoms.shown(player),
-            Naming::Symbols(legend) => {
-                legend.entries.iter().filter(|entry| entry.role == Role::Shown).flat_map(|entry| entry.vars()).collect()
+    fn list(&self, space: Space, player: Quantifier) -> Result<Models<'static>, Error> {
+        let Translation { naming, sources, .. } = &*self.translation;
+        let ranking = match naming {
+            _ if !space.options.ranked => Ranking::None,
+            Naming::Symbols(legend) if legend.entries.iter().all(|entry| entry.role != Role::Hidden) => {
+                Ranking::ByCosts
             }
+            _ => Ranking::ByBestCosts,
         };
+        let shown = Shown::new(naming.shown(player), &space);
         Ok(Models {
             formula: self.clone(),
-            options: options.clone(),
-            prefix,
+            options: space.options.clone(),
+            prefix: space.prefix.clone(),
             player,
-            enumerator: Enumerator::new(session, shown, &qbf.used(), scores.iter().flat_map(Score::lits).collect()),
+            enumerator: Enumerator::new(space, shown, ranking).rendered(sources)?,
             last: None,
             choices: OnceCell::new(),
             listed: 0,
@@ -123,7 +113,7 @@ impl<'a> Models<'a> {
 
     /// What gave the last answer, in words.
     pub fn method(&self) -> String {
-        self.enumerator.session.method()
+        self.enumerator.method()
     }
 
     fn choices(&self) -> &[Choice] {
@@ -141,12 +131,19 @@ impl<'a> Models<'a> {
 
     fn model(&self, answer: &Answer) -> Model {
         let translation = &self.formula.translation;
-        match &translation.naming {
+        let model = match &translation.naming {
             Naming::Atoms(atoms) => atoms.model(self.player, answer),
             Naming::Symbols(_) => {
                 translation.model(&self.prefix, answer, self.choices.get().map_or(&[], Vec::as_slice))
             }
-        }
+        };
+        if self.enumerator.optimum.is_some() { self.unproved(model) } else { model }
+    }
+
+    /// The model with the bound that is known now.
+    fn unproved(&self, model: Model) -> Model {
+        let (scores, mut least_costs) = (&self.formula.translation.scores, self.enumerator.bounds().into_iter());
+        Model { is_unproved: true, bound: scores.iter().map(|score| score.bound(&mut least_costs)).collect(), ..model }
     }
 
     /// Gives nothing, or the best model so far, if the list ends.
@@ -155,7 +152,7 @@ impl<'a> Models<'a> {
         loop {
             match self.enumerator.next().rendered(&self.formula.translation.sources) {
                 Ok(Found::Improvement(answer)) => {
-                    let model = Model { is_unproved: true, ..self.model(&answer) };
+                    let model = self.unproved(self.model(&answer));
                     (self.on_improvement)(best.insert(model));
                 }
                 Ok(Found::Model(answer)) => {
@@ -169,7 +166,7 @@ impl<'a> Models<'a> {
                 }
                 Err(error) => {
                     self.state = State::Failing(error);
-                    return best;
+                    return best.map(|best| self.unproved(best));
                 }
             }
         }

@@ -22,7 +22,7 @@ pub struct Game<'a>(Play<'a>);
 impl Formula {
     /// Decides the formula, and makes the winner's moves up to the user's first turn.
     pub fn play(&self, options: &SolveOptions) -> Result<Game<'_>, Error> {
-        Play::start(&self.translation, options, &self.budget).map(Game)
+        Play::start(self.literal()?, options, &self.budget).map(Game)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::load::{Content, Loaded};
 use crate::report::{Error, Report};
 use crate::solve::SolveOptions;
 use crate::split::part_fingerprint;
-use crate::translation::Translation;
+use crate::translation::{Literal, Translation};
 
 /// A checked specification, Bule program or formula file. Clones share it, and any thread may use them.
 #[derive(Clone)]
@@ -66,7 +66,9 @@ impl Problem {
     /// Grounds it to a prenex formula. The options matter for specifications only.
     pub fn ground(&self, options: GroundOptions) -> Result<Formula, Error> {
         let translation = Translation::of(&self.loaded, options, &self.budget)?;
-        Ok(Formula { translation: Arc::new(translation), budget: self.budget.clone() })
+        let is_structured = !options.plain && matches!(self.loaded.content, Content::Specification(_));
+        let literal = is_structured.then(|| Arc::new(Literal::of(self.loaded.clone(), options)));
+        Ok(Formula { translation: Arc::new(translation), literal, budget: self.budget.clone() })
     }
 
     /// Sentences that have no model together but have one with any left out, narrowed to instances of which the same

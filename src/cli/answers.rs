@@ -1,11 +1,10 @@
 //! Prints an answer as text, as JSON, or as a QBF solver does, model by model.
 
-use std::io::Write;
-
 use soq::{Decoded, Interpretation, Model};
 
+use super::output::Column;
 use super::supervision::LastWord;
-use super::{Outcome, UNKNOWN, supervision};
+use super::{Outcome, UNKNOWN, output, supervision};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum OutputFormat {
@@ -20,17 +19,29 @@ pub struct Printer {
     pub counts: (u64, u64),
     /// Whether models get a heading each.
     pub lists_many: bool,
+    /// Whether worse models may follow the first.
+    pub is_ranked: bool,
     /// The fingerprint of the formula, if it is a part that `split` wrote.
     pub part: Option<String>,
     text: String,
     models: usize,
-    witnesses: Vec<String>,
+    witnesses: Column,
+    objectives: Column,
+    /// That of the first model.
     objective: Option<Objective>,
 }
 
 struct Objective {
     values: Vec<Option<i64>>,
+    bound: Vec<Option<i64>>,
     is_optimal: bool,
+}
+
+/// The answer to a question about all models.
+pub enum Summary {
+    /// In decimal digits.
+    Count(String),
+    Consequences(Model),
 }
 
 /// What is known once the last model has been printed.
@@ -39,6 +50,7 @@ pub struct Ending {
     /// Whether there is no further model.
     pub is_complete: bool,
     pub counterexample: Option<Model>,
+    pub summary: Option<Summary>,
 }
 
 impl OutputFormat {
@@ -75,10 +87,12 @@ impl Printer {
             format,
             counts: (0, 0),
             lists_many: false,
+            is_ranked: false,
             part: None,
             text: String::new(),
             models: 0,
-            witnesses: Vec::new(),
+            witnesses: Column::new("witnesses"),
+            objectives: Column::new("objectives"),
             objective: None,
         }
     }
@@ -106,88 +120,129 @@ impl Printer {
 
     /// All that an unknown answer prints, and its exit code.
     pub fn unknown(&self) -> LastWord {
-        LastWord { text: self.verdict(None) + &self.ending(&Ending::default()), exit_code: self.exit_code(None) }
+        let nothing = Ending::default();
+        let text = self.verdict(None) + &self.after_models(&nothing) + &self.closing(&nothing);
+        LastWord { text, exit_code: self.exit_code(None) }
     }
 
-    fn flush(&mut self) -> std::io::Result<()> {
-        supervision::set_last_word(None);
-        supervision::without_progress(|| {
-            let mut out = std::io::stdout().lock();
-            out.write_all(std::mem::take(&mut self.text).as_bytes()).and_then(|()| out.flush())
-        })
+    fn print(&mut self) -> std::io::Result<()> {
+        output::write(self.text.as_bytes())?;
+        self.text.clear();
+        Ok(())
     }
 
     pub fn model(&mut self, model: &Model) -> std::io::Result<()> {
         self.models += 1;
         if self.models == 1 {
+            supervision::set_last_word(None);
             self.text += &self.verdict(Some(true));
+            let (values, bound) = (model.objective().to_vec(), model.bound().to_vec());
+            self.objective = (!values.is_empty()).then(|| Objective { values, bound, is_optimal: model.is_optimal() });
         }
-        self.objective = (!model.objective().is_empty())
-            .then(|| Objective { values: model.objective().to_vec(), is_optimal: model.is_optimal() });
-        let marker = if self.format == OutputFormat::Text { '#' } else { 'c' };
         if self.format == OutputFormat::Json {
-            self.text += &format!("{}{}", if self.models == 1 { "" } else { ", " }, model.to_json());
-            self.witnesses.extend(model.witnesses().map(Model::to_json));
-            return self.flush();
+            self.add_json(model)?
+        } else {
+            self.add_lines(model)
         }
+        self.print()
+    }
+
+    fn add_json(&mut self, model: &Model) -> std::io::Result<()> {
+        self.text += if self.models == 1 { "" } else { ", " };
+        self.text += &model.to_json();
+        if let Some(witnesses) = model.witnesses() {
+            self.witnesses.push(&witnesses.to_json())?;
+        }
+        if self.is_ranked && self.objective.is_some() {
+            self.objectives.push(&serde_json::json!(model.objective()).to_string())?;
+        }
+        Ok(())
+    }
+
+    fn add_lines(&mut self, model: &Model) {
+        let marker = if self.format == OutputFormat::Text { '#' } else { 'c' };
         if self.lists_many {
             self.text += &format!("{marker} model {}\n", self.models);
         }
-        if let Some(Objective { values: objective, is_optimal }) = &self.objective {
-            self.text += &format!(
-                "{marker} objective: {} ({})\n",
-                spell_objective(objective),
-                if *is_optimal { "optimal" } else { "not proved optimal" }
-            );
+        if self.objective.is_some() {
+            self.text += &format!("{marker} objective: {} ", spell_objective(model.objective()));
+            self.text += &match (model.is_optimal(), self.models) {
+                (true, _) => "(optimal)\n".to_owned(),
+                (false, 1) => format!("(not proved optimal)\n{marker} bound: {}\n", spell_objective(model.bound())),
+                (false, _) => "(not optimal)\n".to_owned(),
+            };
         }
-        self.text += &match self.format {
-            OutputFormat::Text => {
-                model.to_string()
-                    + &model.witnesses().map_or(String::new(), |witnesses| commented("witness", witnesses))
-            }
-            _ => value_lines(model),
-        };
-        self.flush()
+        self.add_values(model);
     }
 
-    fn ending(&self, ending: &Ending) -> String {
-        let (is_complete, counterexample) = (ending.is_complete, ending.counterexample.as_ref());
-        match self.format {
-            OutputFormat::Text => {
-                let total = if self.lists_many && self.models > 0 {
-                    format!("# {} in all{}\n", self.models, if is_complete { "" } else { ", and there may be more" })
-                } else {
-                    String::new()
-                };
-                counterexample.map_or(total, |values| commented("counterexample", values))
+    fn add_values(&mut self, model: &Model) {
+        if self.format == OutputFormat::Qdimacs {
+            return self.text += &value_lines(model);
+        }
+        self.text += &model.to_string();
+        if let Some(witnesses) = model.witnesses() {
+            self.text += &commented("witness", witnesses);
+        }
+    }
+
+    /// What comes between the models and the columns.
+    fn after_models(&self, ending: &Ending) -> String {
+        let is_complete = ending.is_complete;
+        match (self.format, &self.objective) {
+            (OutputFormat::Text, _) if self.lists_many && self.models > 0 => {
+                format!("# {} in all{}\n", self.models, if is_complete { "" } else { ", and there may be more" })
             }
+            (OutputFormat::Json, None) => format!("], \"complete\": {is_complete}"),
+            (OutputFormat::Json, Some(Objective { values, bound, is_optimal })) => {
+                let [values, bound] = [values, bound].map(|list| serde_json::json!(list));
+                format!(
+                    "], \"complete\": {is_complete}, \"objective\": {values}, \"optimal\": {is_optimal}, \"bound\": {bound}"
+                )
+            }
+            _ => String::new(),
+        }
+    }
+
+    fn closing(&self, ending: &Ending) -> String {
+        let counterexample = ending.counterexample.as_ref();
+        match self.format {
+            OutputFormat::Text => counterexample.map(|values| commented("counterexample", values)).unwrap_or_default(),
             OutputFormat::Qdimacs => {
                 counterexample.map(value_lines).unwrap_or_default() + if self.part.is_some() { "c end\n" } else { "" }
             }
-            OutputFormat::Json => {
-                let mut text = format!("], \"complete\": {is_complete}");
-                if let Some(Objective { values, is_optimal }) = &self.objective {
-                    text += &format!(", \"objective\": {}, \"optimal\": {is_optimal}", serde_json::json!(values));
-                }
-                if !self.witnesses.is_empty() {
-                    text += &format!(", \"witnesses\": [{}]", self.witnesses.join(", "));
-                }
-                if let Some(values) = counterexample {
-                    text += &format!(", \"counterexample\": {}", values.to_json());
-                }
-                text + "}\n"
-            }
+            OutputFormat::Json => match (counterexample, &ending.summary) {
+                (Some(values), _) => format!(", \"counterexample\": {}}}\n", values.to_json()),
+                (_, Some(Summary::Count(count))) => format!(", \"count\": \"{count}\"}}\n"),
+                (_, Some(Summary::Consequences(values))) => format!(", \"consequences\": {}}}\n", values.to_json()),
+                (None, None) => "}\n".to_owned(),
+            },
         }
     }
 
     /// With no model, the answer is false if the list is complete and unknown otherwise.
     pub fn finish(mut self, ending: &Ending) -> Outcome {
-        let truth = (self.models > 0 || ending.is_complete).then_some(self.models > 0);
-        if self.models == 0 {
-            self.text += &self.verdict(truth);
+        supervision::set_last_word(None);
+        let has_model = match &ending.summary {
+            Some(Summary::Count(count)) => count != "0",
+            Some(Summary::Consequences(_)) => true,
+            None => self.models > 0,
+        };
+        let truth = (has_model || ending.is_complete).then_some(has_model);
+        match (&ending.summary, self.format == OutputFormat::Json) {
+            (Some(Summary::Count(count)), false) => self.text += &format!("{count}\n"),
+            (Some(Summary::Consequences(values)), false) => {
+                self.text += &self.verdict(truth);
+                self.add_values(values);
+            }
+            _ if self.models == 0 => self.text += &self.verdict(truth),
+            _ => {}
         }
-        self.text += &self.ending(ending);
-        self.flush()?;
+        self.text += &self.after_models(ending);
+        self.print()?;
+        self.objectives.print()?;
+        self.witnesses.print()?;
+        output::write(self.closing(ending).as_bytes())?;
+        output::flush()?;
         Ok(self.exit_code(truth))
     }
 
@@ -197,6 +252,7 @@ impl Printer {
         if let Some(model) = &answer.model {
             self.model(model)?;
         }
-        self.finish(&Ending { is_complete: answer.truth == Some(false), counterexample: answer.counterexample })
+        let is_complete = answer.truth == Some(false);
+        self.finish(&Ending { is_complete, counterexample: answer.counterexample, summary: None })
     }
 }

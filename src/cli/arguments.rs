@@ -6,8 +6,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use soq::{
-    Budget, Engine, ExternalFormat, Format, FunctionEncoding, GroundOptions, InductiveEncoding, Input, Limits,
-    SolveOptions, System,
+    Budget, Consequences, Engine, ExternalFormat, Format, FunctionEncoding, GroundOptions, InductiveEncoding, Input,
+    Limits, SolveOptions, System,
 };
 
 use super::answers::OutputFormat;
@@ -189,13 +189,14 @@ impl Files {
         }
     }
 
-    /// For a formula without the objectives, which only solving has a use for.
+    /// For the literal translation without the objectives, which only solving has a use for.
     pub fn ground_options(&self) -> GroundOptions {
         let mut options = GroundOptions::default();
         options.functions = self.function_encoding;
         options.inductive = self.inductive_encoding;
         options.bounds = !self.no_bounds;
         options.objectives = false;
+        options.plain = true;
         options
     }
 }
@@ -235,6 +236,11 @@ pub struct Solver {
 }
 
 impl Solver {
+    /// Whether it is one that reads nothing but the literal translation.
+    pub fn is_plain(&self) -> bool {
+        self.solver.is_some() || self.engine != Engine::Auto
+    }
+
     pub fn options(&self, models: usize) -> SolveOptions {
         let mut options = SolveOptions::default();
         options.models = models;
@@ -257,9 +263,24 @@ pub struct Solve {
     /// List up to this many different models; 0 for all
     #[arg(short = 'n', long, value_name = "N", default_value_t = 1)]
     pub models: usize,
+    /// List the models from the best downward, and not only the best
+    #[arg(long)]
+    pub ranked: bool,
+    /// Print just the number of models; with an objective, of the best ones
+    #[arg(long, conflicts_with_all = ["models", "ranked", "certificate"])]
+    pub count: bool,
+    /// Print the tuples that are in every model, or in some; with an objective, of the best ones
+    #[arg(long, value_parser = choice(&[("cautious", Consequences::Cautious), ("brave", Consequences::Brave)]), conflicts_with_all = ["models", "ranked", "certificate", "count"])]
+    pub consequences: Option<Consequences>,
+    /// Show only the variables of a formula file's `c p show` and `c ind` lines
+    #[arg(long, conflicts_with = "certificate")]
+    pub project: bool,
     /// [default: qdimacs for a formula file, else text]
     #[arg(long)]
     pub output_format: Option<OutputFormat>,
+    /// Solve the literal translation, as `soq ground` writes it
+    #[arg(long)]
+    pub plain: bool,
     /// Write the winner's strategy as ASCII AIGER
     #[arg(long, value_name = "FILE", conflicts_with = "solver")]
     pub certificate: Option<PathBuf>,

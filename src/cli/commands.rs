@@ -7,8 +7,8 @@ use std::time::Instant;
 use clap::CommandFactory;
 use soq::{Budget, Culprit, Error, Format, Formula, GroundOptions, Input, Problem, write_whole};
 
-use super::answers::{Ending, OutputFormat, Printer, spell_objective};
-use super::arguments::{Check, Cli, Decode, FORMATS, Files, Ground, Join, Question, Resources, Solve, Split, Trace};
+use super::answers::{OutputFormat, Printer};
+use super::arguments::{Check, Cli, Decode, FORMATS, Files, Ground, Join, Question, Resources, Split, Trace};
 use super::supervision::{LastWord, hide_progress, set_last_word};
 use super::{FAILURE, Outcome, note, show};
 
@@ -52,72 +52,6 @@ pub fn write_to(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> Result
 
 pub fn print(text: &str) -> Result<(), Error> {
     write_to(None, |out| Ok(out.write_all(text.as_bytes())?))
-}
-
-pub fn solve(arguments: &Solve) -> Outcome {
-    let looks_like_formula = |path: &std::path::PathBuf| {
-        [".qdimacs", ".cnf", ".dimacs", ".qcir"]
-            .iter()
-            .any(|ending| path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(ending))
-    };
-    let likely_format = OutputFormat::default_for(arguments.files.files.iter().any(looks_like_formula));
-    let mut printer = Printer::new(arguments.output_format.unwrap_or(likely_format));
-    match search(arguments, &mut printer) {
-        Ok(ending) => printer.finish(&ending),
-        Err(Error::Stopped(stop)) => {
-            note(format_args!("stopped: {stop}"));
-            printer.finish(&Ending::default())
-        }
-        Err(error) => Err(error),
-    }
-}
-
-/// Prints the models.
-fn search(arguments: &Solve, printer: &mut Printer) -> Result<Ending, Error> {
-    let (Solve { files, resources, .. }, started) = (arguments, Instant::now());
-    set_last_word(Some(printer.unknown()));
-    let problem = load(&files.input(Input::new(), resources), &resources.start())?;
-    *printer = Printer::new(arguments.output_format.unwrap_or(OutputFormat::default_for(problem.is_formula_file())));
-    printer.part = problem.part_fingerprint();
-    printer.lists_many = arguments.models != 1;
-    if let Some(path) = &arguments.certificate {
-        refuse_input(&problem, path)?;
-    }
-    let mut with_objectives = files.ground_options();
-    with_objectives.objectives = true;
-    let (reading, formula) = (started.elapsed(), ground_and_warn(&problem, with_objectives)?);
-    printer.counts = formula.counts();
-    if arguments.stats {
-        note(format_args!("reading    {:.3} s\n{}", reading.as_secs_f64(), formula.statistics().trim_end()));
-    }
-    let (options, started) = (arguments.solver.options(arguments.models), Instant::now());
-    set_last_word((options.external.is_empty() && !formula.has_objective()).then(|| printer.unknown()));
-    if let Some(path) = &arguments.certificate {
-        let plain = formula.has_objective().then(|| problem.ground(files.ground_options())).transpose()?;
-        let (certificate, answer) = plain.as_ref().unwrap_or(&formula).certify(&options)?;
-        write_to(Some(path), |out| certificate.write(out))?;
-        if answer.truth == Some(false) || (arguments.models == 1 && plain.is_none()) {
-            if let Some(model) = &answer.model {
-                printer.model(model)?;
-            }
-            return Ok(Ending { is_complete: answer.truth == Some(false), counterexample: answer.counterexample });
-        }
-    }
-    let mut models = formula.solve(&options)?.on_improvement(|model| {
-        note(format_args!("found a model with objective {}", spell_objective(model.objective())))
-    });
-    for model in models.by_ref() {
-        printer.model(&model?)?;
-    }
-    set_last_word(None);
-    if arguments.stats {
-        note(format_args!("solving    {:.3} s, by {}", started.elapsed().as_secs_f64(), models.method()));
-    }
-    let ending = Ending { is_complete: models.is_complete(), counterexample: models.counterexample() };
-    // The process is about to end, and freeing a large solver can take longer than the search did.
-    std::mem::forget(models);
-    std::mem::forget((formula, problem));
-    Ok(ending)
 }
 
 fn format_by_ending(name: &str) -> Option<Format> {

@@ -4,7 +4,9 @@ mod answers;
 mod arguments;
 mod bule;
 mod commands;
+mod output;
 mod play;
+mod solve;
 mod supervision;
 mod verify;
 
@@ -30,7 +32,7 @@ pub fn main() -> ExitCode {
         arguments.insert(1, "bule".into());
     }
     let outcome = match Cli::parse_from(arguments).command {
-        Command::Solve(arguments) => commands::solve(&arguments),
+        Command::Solve(arguments) => solve::solve(&arguments),
         Command::Ground(arguments) => commands::ground(&arguments),
         Command::Check(arguments) => commands::check(&arguments),
         Command::Decode(arguments) => commands::decode(&arguments),
@@ -45,6 +47,8 @@ pub fn main() -> ExitCode {
         Command::Man => commands::manual(),
     };
     supervision::hide_progress();
+    // Models that came before an error are still printed.
+    let _ = output::flush();
     ExitCode::from(outcome.unwrap_or_else(report_error))
 }
 

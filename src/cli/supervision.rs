@@ -49,6 +49,7 @@ pub fn supervise(budget: &Budget) {
             if is_signalled.load(Relaxed) {
                 budget.cancel();
             }
+            super::output::release();
             if shows_progress && started.elapsed() > QUIET_START {
                 let bar = PROGRESS.get_or_init(ProgressBar::new_spinner);
                 if !bar.is_finished() {

@@ -71,7 +71,7 @@ impl Inquiry<'_> {
 
     fn blame_sentences(&self, theory: &Theory, ground: GroundOptions, sought: Sought) -> Fallible<Blame> {
         let Inquiry { loaded, options, budget } = *self;
-        let setting = loaded.setting(theory, ground, budget);
+        let setting = loaded.setting(theory, GroundOptions { plain: true, ..ground }, budget);
         let (mut itemised, grounding) = Itemised::ground(&setting)?;
         let claims = Claims::of(&grounding);
         let describe = |item: usize| {

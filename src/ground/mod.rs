@@ -14,6 +14,6 @@ mod store;
 
 pub use emit::{Grounding, Itemised, ground};
 pub use encode::Score;
-pub use legend::{Choice, Graph, Legend, Role};
+pub use legend::{Choice, Consequences, Entry, Graph, Legend, Replies, Role};
 pub use options::{FunctionEncoding, GroundOptions, InductiveEncoding};
 pub use setting::Setting;

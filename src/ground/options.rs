@@ -52,7 +52,7 @@ impl Default for GroundOptions {
             inductive: InductiveEncoding::Auto,
             bounds: true,
             objectives: true,
-            plain: true,
+            plain: false,
         }
     }
 }

@@ -4,9 +4,9 @@ mod atoms;
 mod symbols;
 
 pub use atoms::Atoms;
-pub use symbols::{interpret, is_printable, model_of, settled_first};
+pub use symbols::{interpret, is_printable, model_of, relation_of, settled_first};
 
-use crate::circuit::{Lit, Qbf, Var};
+use crate::circuit::{Lit, Qbf, Quantifier, Var};
 use crate::formats::Labels;
 use crate::ground::Legend;
 use crate::model::Style;
@@ -35,6 +35,14 @@ impl Naming {
             }
         }
         names
+    }
+
+    /// The variables that tell the moves of a player apart.
+    pub fn shown(&self, player: Quantifier) -> Vec<Var> {
+        match self {
+            Naming::Atoms(atoms) => atoms.shown(player),
+            Naming::Symbols(legend) => legend.shown().flat_map(|(_, entry)| entry.vars()).collect(),
+        }
     }
 
     /// `variable` gives the literal for a number, or a fresh one for an atom that has none.

@@ -44,6 +44,16 @@ pub fn interpret(legend: &Legend, number: usize, answer: &Answer, choices: &[Cho
     }
 }
 
+/// The rows of a function count as tuples, with the result last.
+pub fn relation_of(legend: &Legend, number: usize, Graph { cells, rows }: Graph) -> Interpretation {
+    let signature = &legend.entries[number].signature;
+    let elements = |row: &[Value]| row.iter().map(|&value| Element::of(value, &legend.universe)).collect();
+    match signature.sort.len() + usize::from(signature.result.is_some()) {
+        0 => Interpretation::Truth(rows > 0),
+        width => Interpretation::Relation(cells.chunks(width).map(elements).collect()),
+    }
+}
+
 pub fn model_of(legend: &Legend, entries: &[usize], answer: &Answer, choices: &[Choice]) -> Model {
     let values = entries.iter().map(|&number| interpret(legend, number, answer, choices));
     Model {

@@ -48,7 +48,7 @@ impl<'a> Play<'a> {
         let (names, winner) = (naming.names(qbf), Quantifier::winner(opening.truth));
         let mut play =
             Play { translation, budget, options: options.clone(), names, entries, winner, history: Vec::new() };
-        play.advance(qbf.clone(), Some(opening))?;
+        play.advance(Qbf::clone(qbf), Some(opening))?;
         Ok(play)
     }
 

@@ -1,8 +1,13 @@
-//! Optimises, and lists the different values of some outermost variables.
+//! Optimises, and lists the different values of some outermost variables: those of the best models, or all by rank.
 
-use super::{Answer, Session};
-use crate::circuit::{Lit, Var};
+use std::sync::Arc;
+
+use super::listing::{Lister, blocking};
+use super::searcher::{Searcher, Shown};
+use super::space::Space;
+use super::{Answer, Use};
 use crate::source::Fallible;
+use crate::technique::Technique;
 
 pub enum Found {
     /// A model that is better than all before it, and perhaps not the best.
@@ -12,101 +17,142 @@ pub enum Found {
     End(Answer),
 }
 
+/// Which models come after the best.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ranking {
+    None,
+    /// The shown variables determine the costs.
+    ByCosts,
+    /// They do not, so the same values can come again at a worse rank, and must be blocked.
+    ByBestCosts,
+}
+
 pub struct Enumerator {
-    pub session: Session,
-    /// The variables that tell models apart: those in the matrix, and those that are free to take any value.
-    constrained: Vec<Var>,
-    unconstrained: Vec<Var>,
-    /// Literals to make false, the most important last.
-    penalties: Vec<Lit>,
+    /// With the models so far blocked, if the ranking needs that.
+    space: Space,
+    shown: Shown,
+    ranking: Ranking,
+    /// The costs of the best models, once those have all been given.
+    pub optimum: Option<Vec<i128>>,
     state: State,
+    /// What gave the last answer, once the state no longer knows.
+    method: String,
 }
 
 enum State {
-    Searching,
-    Improving(Answer),
-    Listing(Answer),
+    /// With the best model so far.
+    Optimising(Searcher, Option<Answer>),
+    /// With the last model.
+    Listing(Box<Lister>, Answer),
     Done,
 }
 
 impl Enumerator {
-    /// `is_used` marks the nodes of the matrix. `penalties` come the most important first.
-    pub fn new(session: Session, shown: Vec<Var>, is_used: &[bool], mut penalties: Vec<Lit>) -> Enumerator {
-        let (constrained, unconstrained) = shown.into_iter().partition(|&var| is_used[var as usize]);
-        penalties.reverse();
-        Enumerator { session, constrained, unconstrained, penalties, state: State::Searching }
+    pub fn new(space: Space, shown: Shown, ranking: Ranking) -> Fallible<Enumerator> {
+        let usage = if space.options.models == 1 && space.costs.is_empty() { Use::Once } else { Use::Repeated };
+        let ranking = if space.costs.is_empty() { Ranking::None } else { ranking };
+        let state = State::Optimising(Searcher::new(&space, usage)?, None);
+        Ok(Enumerator { space, shown, ranking, optimum: None, state, method: String::new() })
+    }
+
+    fn searcher(&self) -> Option<&Searcher> {
+        match &self.state {
+            State::Optimising(searcher, _) => Some(searcher),
+            State::Listing(lister, _) => Some(&lister.searcher),
+            State::Done => None,
+        }
+    }
+
+    pub fn method(&self) -> String {
+        self.searcher().map_or_else(|| self.method.clone(), Searcher::method)
+    }
+
+    /// Costs that no model is lexicographically below. There must have been a model.
+    pub fn bounds(&self) -> Vec<i128> {
+        self.optimum.clone().unwrap_or_else(|| self.searcher().expect("the list has not ended").bounds())
     }
 
     /// Whether the last model is known to be the only one left, without another call.
     pub fn is_exhausted(&self) -> bool {
-        self.constrained.is_empty()
-            && matches!(&self.state, State::Listing(last) if self.unconstrained.iter().all(|&var| last.chosen.contains(var)))
+        let is_last = |last: &Answer| self.shown.unconstrained.iter().all(|&var| last.chosen.contains(var));
+        self.shown.constrained.is_empty() && matches!(&self.state, State::Listing(_, last) if is_last(last))
     }
 
     pub fn next(&mut self) -> Fallible<Found> {
-        match std::mem::replace(&mut self.state, State::Done) {
+        match &mut self.state {
             State::Done => Ok(Found::End(Answer::default())),
-            State::Searching => self.search(),
-            State::Improving(best) => self.improve(best),
-            State::Listing(mut last) => {
+            State::Optimising(searcher, best @ None) => {
+                let answer = searcher.solve(&[], &[])?;
+                if !answer.truth {
+                    return Ok(self.end(answer));
+                }
+                *best = Some(answer.clone());
+                if self.space.costs.is_empty() { self.next() } else { Ok(Found::Improvement(answer)) }
+            }
+            State::Optimising(searcher, Some(best)) => match searcher.improve(best)? {
+                Some(better) => {
+                    best.clone_from(&better);
+                    Ok(Found::Improvement(better))
+                }
+                None => Ok(self.start_listing()),
+            },
+            State::Listing(lister, last) => {
                 // The free variables count through their values in binary, with no solver.
-                if let Some(at) = self.unconstrained.iter().position(|&var| !last.chosen.contains(var)) {
-                    last.chosen.set(self.unconstrained[at], true);
-                    for var in &self.unconstrained[..at] {
-                        last.chosen.set(*var, false);
+                for &var in &self.shown.unconstrained {
+                    last.chosen.set(var, !last.chosen.contains(var));
+                    if last.chosen.contains(var) {
+                        return Ok(Found::Model(last.clone()));
                     }
-                    self.state = State::Listing(last.clone());
-                    return Ok(Found::Model(last));
                 }
-                if self.constrained.is_empty() {
-                    return Ok(Found::End(Answer::default()));
+                if self.ranking == Ranking::ByBestCosts {
+                    Arc::make_mut(&mut self.space.qbf).clauses.push(&blocking(&self.shown.constrained, last));
                 }
-                self.session.add_clause(
-                    &self
-                        .constrained
-                        .iter()
-                        .map(|&var| Lit::new(var, !last.chosen.contains(var)))
-                        .collect::<Vec<Lit>>(),
-                );
-                self.search()
+                if let Some(model) = lister.next(last)? {
+                    *last = without_free_variables(model, &self.shown);
+                    return Ok(Found::Model(last.clone()));
+                }
+                let costs = self.space.costs_of(last);
+                self.next_rank(costs)
             }
         }
     }
 
-    fn search(&mut self) -> Fallible<Found> {
-        let answer = self.session.solve(&[])?;
-        Ok(match (answer.truth, self.penalties.is_empty()) {
-            (false, _) => Found::End(answer),
-            (true, true) => self.list(answer),
-            (true, false) => self.improved(answer),
-        })
+    fn start_listing(&mut self) -> Found {
+        let State::Optimising(searcher, Some(best)) = std::mem::replace(&mut self.state, State::Done) else {
+            unreachable!("a best model has been found")
+        };
+        let best = without_free_variables(best, &self.shown);
+        let lister = Lister::new(self.space.clone(), searcher, self.shown.constrained.clone(), &best);
+        self.state = State::Listing(Box::new(lister), best.clone());
+        Found::Model(best)
     }
 
-    fn list(&mut self, mut model: Answer) -> Found {
-        for var in &self.unconstrained {
-            model.chosen.set(*var, false);
+    /// All models with these costs have been given.
+    fn next_rank(&mut self, costs: Vec<i128>) -> Fallible<Found> {
+        if self.ranking == Ranking::None {
+            return Ok(self.end(Answer::default()));
         }
-        self.state = State::Listing(model.clone());
-        Found::Model(model)
-    }
-
-    fn improved(&mut self, better: Answer) -> Found {
-        self.state = State::Improving(better.clone());
-        Found::Improvement(better)
-    }
-
-    /// Settles the penalties one by one. The solver keeps what it learns, since only units are ever added.
-    fn improve(&mut self, best: Answer) -> Fallible<Found> {
-        while let Some(&penalty) = self.penalties.last() {
-            if best.holds(penalty) {
-                let better = self.session.solve(&[!penalty])?;
-                if better.truth {
-                    return Ok(self.improved(better));
-                }
+        Technique::NextRank.note();
+        self.state = State::Optimising(Searcher::new(&self.space.after(&costs), Use::Repeated)?, None);
+        self.optimum.get_or_insert(costs);
+        loop {
+            match self.next()? {
+                Found::Improvement(_) => {}
+                found => return Ok(found),
             }
-            self.session.add_clause(&[penalty.signed(best.holds(penalty))]);
-            self.penalties.pop();
         }
-        Ok(self.list(best))
     }
+
+    fn end(&mut self, refutation: Answer) -> Found {
+        self.method = self.method();
+        self.state = State::Done;
+        Found::End(refutation)
+    }
+}
+
+fn without_free_variables(mut model: Answer, shown: &Shown) -> Answer {
+    for &var in &shown.unconstrained {
+        model.chosen.set(var, false);
+    }
+    model
 }

@@ -34,7 +34,7 @@ pub use conflicts::minimal_conflict;
 pub use consequences::possibilities;
 pub use counting::count;
 pub use cubes::split_into_cubes;
-pub use enumerate::{Enumerator, Found};
+pub use enumerate::{Enumerator, Found, Ranking};
 pub use options::{Engine, ExternalFormat, SolveOptions};
 pub use sat::satisfy;
 pub use searcher::Shown;

@@ -25,9 +25,12 @@ impl Translation {
         };
         let [shown, witnesses] =
             [Role::Shown, Role::Witness].map(|role| settled_first(legend, role, prefix, Quantifier::Exists));
+        let objective: Vec<Option<i64>> =
+            self.scores.iter().map(|score| score.value(|lit| answer.holds(lit))).collect();
         Model {
             witnesses: (!witnesses.is_empty()).then(|| Box::new(model_of(legend, &witnesses, answer, &[]))),
-            objective: self.scores.iter().map(|score| score.value(|lit| answer.holds(lit))).collect(),
+            bound: objective.clone(),
+            objective,
             ..model_of(legend, &shown, answer, choices)
         }
     }

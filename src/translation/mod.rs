@@ -3,14 +3,19 @@
 mod answers;
 mod counterexamples;
 mod exported;
+mod literal;
+mod projection;
+mod questions;
 mod writing;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use answers::Verdict;
 
 pub use counterexamples::Refuter;
 pub use exported::{CompleteMove, Exported};
+pub use literal::Literal;
 
 use crate::budget::{Budget, Limits};
 use crate::bule::Matching;
@@ -26,7 +31,7 @@ use crate::tuning::Tuning;
 
 #[derive(Clone)]
 pub struct Translation {
-    pub qbf: Qbf,
+    pub qbf: Arc<Qbf>,
     pub naming: Naming,
     /// For a specification.
     pub tree: Option<QuantifierTree>,
@@ -84,7 +89,7 @@ impl Translation {
     fn plain(qbf: Qbf, naming: Naming, loaded: &Loaded) -> Translation {
         Translation {
             counts: Counts { variables: qbf.prefix.vars().count() as u64, clauses: qbf.clauses.len() as u64 },
-            qbf,
+            qbf: Arc::new(qbf),
             naming,
             tree: None,
             scores: Vec::new(),

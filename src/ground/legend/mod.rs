@@ -1,5 +1,6 @@
 //! The table from variables back to atoms, and from an assignment back to relations and functions.
 
+mod consequences;
 mod spelling;
 mod table_text;
 mod values;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+pub use consequences::{Consequences, Replies};
 pub use values::{Choice, Graph};
 
 use super::store::{self, Cell, Instance};
@@ -120,6 +122,11 @@ impl Legend {
             instances.into_iter().map(|instance| entry_of(instance, universe)).collect();
         let shown: Vec<Entry> = theory.shown.iter().filter_map(|&number| entries[number].take()).collect();
         Legend { universe: universe.clone(), entries: shown.into_iter().chain(entries.into_iter().flatten()).collect() }
+    }
+
+    /// The entries of the symbols that a model shows, with their numbers.
+    pub fn shown(&self) -> impl Iterator<Item = (usize, &Entry)> {
+        self.entries.iter().enumerate().filter(|(_, entry)| entry.role == Role::Shown)
     }
 
     /// Adds an entry for each copy of a quantified symbol.

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
-use super::{Cell, Contents, Entry, Legend, Role};
+use super::{Cell, Contents, Entry, Legend};
 use crate::circuit::Lit;
 use crate::data::{Tuple, Value, each_tuple};
 
@@ -99,7 +99,7 @@ impl Legend {
     pub fn free_choices(&self) -> Vec<Choice> {
         const ENOUGH: usize = 64;
         let mut choices = Vec::new();
-        for (number, entry) in self.entries.iter().enumerate().filter(|(_, entry)| entry.role == Role::Shown) {
+        for (number, entry) in self.shown() {
             let values = entry.signature.result.as_ref().map_or(2, |result| result.count());
             if values > 1 && !matches!(entry.contents, Contents::Atoms { is_open: false, .. }) {
                 let mentioned = entry.numbered_rows();
