@@ -11,7 +11,9 @@ fn run(name: &str, text: &str, flags: &str) -> Ran {
     capped(&Folder::with(&[(name, text)]), &format!("solve {name} {flags}"))
 }
 
-const PIGEONS: &str = "type P = {0..30}\ntype H = {1..30}\nf :: (P) -> H\nforall x, y :: P : x < y => f(x) != f(y).\n";
+/// In a wording that is not seen as an injection, and so is hard.
+const PIGEONS: &str =
+    "type P = {0..30}\ntype H = {1..30}\nf :: (P) -> H\nforall x, y :: P, h :: H : x < y & f(x) = h => f(y) != h.\n";
 const HUGE: &str = "type T = {1..900}\np :: (T, T, T)\nforall x, y, z :: T : p(x, y, z) | p(z, y, x).\n";
 const FRUITLESS: &str = "type T = {1..90000}\np :: ()\nforall x, y, z :: T : (4 * x * y + z * z) mod 4 = 3 => p.\n";
 

@@ -18,6 +18,7 @@ mod oracles;
 mod other_solvers;
 mod play;
 mod prenexing;
+mod questions;
 mod saved_files;
 mod scripts;
 mod specifications;

@@ -14,7 +14,7 @@ use crate::oracles::specification::Specification;
 /// With all that was drawn, for a failure to show.
 pub fn ground_somehow(text: &str, bounds: bool, rng: &mut Rng) -> (Formula, (GroundOptions, Tuning)) {
     let mut options = GroundOptions::default();
-    options.bounds = bounds;
+    (options.bounds, options.plain) = (bounds, rng.bool());
     options.functions = [FunctionEncoding::Auto, FunctionEncoding::OneHot, FunctionEncoding::Binary][rng.usize(..3)];
     options.inductive =
         [InductiveEncoding::Auto, InductiveEncoding::Unrolled, InductiveEncoding::Ranked][rng.usize(..3)];

@@ -1,7 +1,9 @@
 //! Random inputs with their meaning, computed by brute force. Nothing here uses the crate under test.
 
+pub mod constraints;
 pub mod formula;
 pub mod meaning;
+pub mod questions;
 pub mod seeds;
 pub mod sentences;
 pub mod specification;

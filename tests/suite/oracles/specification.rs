@@ -7,6 +7,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use super::meaning::*;
+use super::questions::Outcome;
 use super::sentences::{Callee, Generator, Name, Scope};
 
 pub struct Specification {
@@ -298,6 +299,12 @@ impl Specification {
     /// With no regard for the objective.
     pub fn models(&self) -> impl Iterator<Item = &Candidate> {
         self.candidates.iter().filter(|candidate| !candidate.satisfies.contains(&false))
+    }
+
+    pub fn outcomes(&self) -> Vec<Outcome> {
+        let outcome =
+            |m: &Candidate| Outcome { shown: m.shown.clone(), objective: m.objective.clone(), cost: m.cost.clone() };
+        self.models().map(outcome).collect()
     }
 
     pub fn is_satisfiable(&self) -> bool {

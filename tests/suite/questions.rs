@@ -1,0 +1,177 @@
+//! Models, optima, ranks, counts and consequences against brute force, by the default route and by the plain one.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use soq::{
+    Consequences, Engine, Formula, FunctionEncoding, GroundOptions, InductiveEncoding, Model, SolveOptions, Technique,
+};
+
+use crate::common::*;
+use crate::oracles::constraints::{Theme, random_problem};
+use crate::oracles::formula::RandomFormula;
+use crate::oracles::questions::{Outcome, ranked, tuples};
+use crate::oracles::seeds::check;
+use crate::oracles::specification::Specification;
+
+/// Longer listings are cut here, where they go through a solver for each model or rank.
+const MOST_LISTED: usize = 150;
+
+type Printed = (String, Vec<Option<i64>>);
+
+fn printed(model: &Model) -> Printed {
+    (model.to_string(), model.objective().to_vec())
+}
+
+fn wanted(model: &Outcome) -> Printed {
+    (model.shown.clone(), model.objective.clone())
+}
+
+/// Asks every question, by both routes, with thresholds and threads drawn at random.
+fn compare(text: &str, all: &[Outcome], rng: &mut Rng) {
+    let by_rank = ranked(all);
+    for plain in [false, true] {
+        let mut ground = GroundOptions::default();
+        (ground.plain, ground.bounds) = (plain, rng.bool());
+        if rng.u8(..4) == 0 {
+            ground.functions = [FunctionEncoding::OneHot, FunctionEncoding::Binary][rng.usize(..2)];
+            ground.inductive = [InductiveEncoding::Auto, InductiveEncoding::Ranked][rng.usize(..2)];
+        }
+        let (problem, tuning) = load_tuned(text, rng);
+        let formula = problem.ground(ground).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let mut options = options(Engine::Auto, 0);
+        (options.tuning, options.seed) = (random_tuning(rng), rng.u32(..3));
+        options.threads = [1, 1, 1, 2, 4][rng.usize(..5)];
+        let context = format!("\n{text}{ground:?}\n{tuning:?}\n{options:?}");
+        compare_best(&formula, &options, &by_rank, &context);
+        if formula.has_objective() {
+            compare_ranks(&formula, options, &by_rank, &context);
+        }
+    }
+}
+
+fn compare_best(formula: &Formula, options: &SolveOptions, by_rank: &[&Outcome], context: &str) {
+    let best: Vec<&Outcome> = by_rank.iter().copied().take_while(|model| model.cost == by_rank[0].cost).collect();
+    let expected: BTreeSet<Printed> = best.iter().map(|model| wanted(model)).collect();
+    let check_bound = |model: &Model| assert_bound_holds(model, by_rank, context);
+    let found = formula.solve(options).unwrap().on_improvement(check_bound).take(4 * MOST_LISTED);
+    let found: Vec<Printed> = found.map(|model| printed(&model.unwrap())).collect();
+    let distinct: BTreeSet<Printed> = found.iter().cloned().collect();
+    assert!(distinct.is_subset(&expected), "{:?} is no best model{context}", distinct.difference(&expected).next());
+    assert_eq!([found.len(), distinct.len()], [best.len().min(4 * MOST_LISTED); 2], "{context}");
+
+    assert_eq!(formula.count(options).unwrap().to_u128(), Some(best.len() as u128), "{context}");
+    let sets = || best.iter().map(|model| tuples(&model.shown));
+    for (kind, expected) in
+        [(Consequences::Cautious, sets().reduce(|a, b| &a & &b)), (Consequences::Brave, sets().reduce(|a, b| &a | &b))]
+    {
+        let found = formula.consequences(kind, options).unwrap().map(|values| tuples(&values.to_string()));
+        assert_eq!(found, expected, "{kind:?}{context}");
+    }
+}
+
+/// On the first term at which it differs from the optimum, a bound must be on the far side from any worse value.
+fn assert_bound_holds(model: &Model, by_rank: &[&Outcome], context: &str) {
+    let optimum = &by_rank[0].objective;
+    let Some(at) = (0..optimum.len()).find(|&at| model.bound()[at] != optimum[at]) else { return };
+    let bound = model.bound()[at].unwrap_or_else(|| panic!("a term that can be defined has no bound{context}"));
+    if let Some(least) = optimum[at].filter(|&least| least != 0) {
+        assert_eq!(bound < least, by_rank[0].cost[at] == least, "bound {:?} for {optimum:?}{context}", model.bound());
+    }
+}
+
+fn compare_ranks(formula: &Formula, mut options: SolveOptions, by_rank: &[&Outcome], context: &str) {
+    const MOST_RANKS: usize = 6;
+    let ranks = by_rank.chunk_by(|a, b| a.cost == b.cost).take(MOST_RANKS);
+    let length = ranks.map(<[_]>::len).sum::<usize>().min(MOST_LISTED);
+    (options.ranked, options.models) = (true, if length == by_rank.len() { 0 } else { length });
+    let found = models(formula, &options);
+    let objectives: Vec<_> = found.iter().map(|model| (model.objective(), model.is_optimal())).collect();
+    let expected = by_rank[..length].iter().map(|model| (&model.objective[..], model.cost == by_rank[0].cost));
+    assert_eq!(objectives, expected.collect::<Vec<_>>(), "{context}");
+    let (found, all): (BTreeSet<_>, BTreeSet<_>) =
+        (found.iter().map(printed).collect(), by_rank.iter().map(|m| wanted(m)).collect());
+    assert!(found.len() == length && found.is_subset(&all), "{found:?}{context}");
+}
+
+fn compare_theme(theme: Theme, cases: u32, techniques: &[Technique]) {
+    reaching(techniques, || {
+        check(cases, |rng, size| {
+            let (text, all) = random_problem(rng, size, theme, false);
+            compare(&text, &all, rng);
+        })
+    });
+}
+
+#[test]
+fn recursion_and_sums_over_a_graph() {
+    use Technique::*;
+    let optimising = [Descent, RelaxedCore, ShrunkCore, HardenedTerm, NextRank, SharedFacts, ClausalWorker];
+    let solving = [UnfoundedSet, PropagatedSum, SumAsClauses, ForgottenClause, ListedInPlace, HalvedListing];
+    compare_theme(Theme::Graph, 200, &[&optimising[..], &solving].concat());
+}
+
+#[test]
+fn functions_of_functions_and_their_sums() {
+    use Technique::*;
+    compare_theme(
+        Theme::Functions,
+        200,
+        &[SupportClauses, Ladder, SplitSum, Injection, UnfoundedSet, SingleConsequence],
+    );
+}
+
+#[test]
+fn numbers_that_are_ordered_and_added() {
+    use Technique::*;
+    compare_theme(Theme::Numbers, 250, &[LinearNumber, RaisedBound, RefutedCycle, Bisection]);
+}
+
+#[test]
+fn sums_and_recursion_under_quantifiers() {
+    let by_propagators = std::cell::Cell::new(0);
+    check(120, |rng, size| {
+        let theme = [Theme::Graph, Theme::Functions, Theme::Numbers][rng.usize(..3)];
+        let (text, all) = random_problem(rng, size, theme, true);
+        compare(&text, &all, rng);
+        let mut models = ground("q.soq", &text).solve(&options(Engine::Auto, 1)).unwrap();
+        assert_eq!(models.next().is_some(), !all.is_empty(), "{text}");
+        by_propagators.update(|count| count + u32::from(models.method() == "expansion on the structured formula"));
+    });
+    assert!(by_propagators.get() >= 20, "{by_propagators:?}");
+}
+
+#[test]
+fn every_construct_of_the_language() {
+    use Technique::*;
+    reaching(&[CountedByListing, IndependentParts, RememberedCount, CountedComplement, DecidedPart], || {
+        check(700, |rng, size| {
+            let specification = Specification::random(rng, size);
+            compare(&specification.text, &specification.outcomes(), rng);
+        })
+    });
+}
+
+#[test]
+fn formula_files_with_any_number_of_blocks() {
+    check(300, |rng, size| {
+        let random = RandomFormula::random(rng, size.min(3));
+        let ((name, text), (is_existential, block)) = (random.file(), random.blocks().remove(0));
+        let block = if is_existential { block.len() } else { 0 };
+        let moves = (0..1 << block).map(|bits| (0..block).map(|at| bits >> at & 1 == 1).collect::<Vec<bool>>());
+        let winning: Vec<Vec<bool>> = moves.filter(|opening| random.truth_after(opening)).collect();
+        let (formula, mut options) = (ground(name, &text), options(Engine::Auto, 0));
+        options.tuning = random_tuning(rng);
+        assert_eq!(formula.count(&options).unwrap().to_u128(), Some(winning.len() as u128), "{text}");
+        for kind in [Consequences::Cautious, Consequences::Brave] {
+            let is_included = |&(at, value): &(usize, bool)| match kind {
+                Consequences::Cautious => winning.iter().all(|opening| opening[at] == value),
+                _ => winning.iter().any(|opening| opening[at] == value),
+            };
+            let literals = (0..block).flat_map(|at| [(at, true), (at, false)]).filter(is_included);
+            let expected = (!winning.is_empty()).then(|| literals.map(|(_, value)| value).collect::<Vec<bool>>());
+            let signs = |model: Model| model.values().map(|(_, value)| value.to_string() == "true").collect();
+            assert_eq!(formula.consequences(kind, &options).unwrap().map(signs), expected, "{kind:?}\n{text}");
+        }
+    });
+}
