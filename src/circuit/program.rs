@@ -18,7 +18,8 @@ pub struct Rule {
     pub premises: Vec<Premise>,
 }
 
-/// The first rules are those of the atoms. Each later one reads only parameters and rules before it.
+/// The first rules are those of the atoms. Each later one reads only parameters and rules before it. A conjunction
+/// reads at least one rule.
 #[derive(Debug)]
 pub struct Program {
     pub atoms: usize,
@@ -158,7 +159,10 @@ impl Reader {
             return Premise::Rule(rule);
         }
         assert!(!self.rising.contains_key(&!lit), "an inductive definition calls itself only positively");
-        let parameter = self.image(lit);
+        self.parameter(self.image(lit))
+    }
+
+    fn parameter(&mut self, parameter: Lit) -> Premise {
         Premise::Parameter(*self.positions.entry(parameter).or_insert_with(|| {
             self.parameters.push(parameter);
             self.parameters.len() as u32 - 1
@@ -185,8 +189,13 @@ impl Reader {
         let rule = if let Node::Select(_) = circuit.node(gate) {
             let mut ways = Vec::new();
             for way in ways_of(&inputs) {
-                let both = vec![self.premise(way.when.signed(rises)), self.premise(way.value.signed(rises))];
-                ways.push(Premise::Rule(self.add_rule(all, both)));
+                let both = [way.when, way.value].map(|lit| lit.signed(rises));
+                ways.push(if both.iter().any(|lit| self.rising.contains_key(lit)) {
+                    let premises = both.map(|lit| self.premise(lit)).to_vec();
+                    Premise::Rule(self.add_rule(all, premises))
+                } else {
+                    self.parameter(circuit.and(self.image(way.when), self.image(way.value)).signed(rises))
+                });
             }
             self.add_rule(any, ways)
         } else {

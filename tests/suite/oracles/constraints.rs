@@ -131,9 +131,10 @@ impl Generator<'_> {
     /// An atom of a new inductive definition.
     fn reached(&mut self) -> Phrase<bool> {
         let (n, name, arcs) = (self.nodes, format!("r{}", self.definitions.len()), self.arcs.clone());
-        let (step, steps): (_, Rc<dyn Fn(&World, &[i64], usize, usize) -> bool>) = match (self.theme, self.rng.u8(..3))
+        let (step, steps): (_, Rc<dyn Fn(&World, &[i64], usize, usize) -> bool>) = match (self.theme, self.rng.u8(..4))
         {
             (Theme::Graph, 1..) => ("e(x, y)", Rc::new(|world, _, x, y| world.e[x][y] == 1)),
+            (Theme::Functions, 3) => ("", Rc::new(|world, _, x, y| world.f[y] == x as i64)),
             (Theme::Functions, 1) => ("f(x) = y", Rc::new(|world, _, x, y| world.f[x] == y as i64)),
             (Theme::Functions, 2) => ("f(y) = x & s(y)", Rc::new(|world, s, x, y| world.f[y] == x as i64 && s[y] == 1)),
             _ => ("arc(x, y) & s(y)", Rc::new(move |_, s, x, y| arcs.contains(&(x, y)) && s[y] == 1)),
@@ -141,9 +142,9 @@ impl Generator<'_> {
         let (source, needs_all, arcs) = (self.node(), self.rng.u8(..3) == 0, self.arcs.clone());
         let from_all =
             if needs_all { format!("~s(y) & (forall x :: N : arc(x, y) => {name}(s, x)) | ") } else { String::new() };
-        self.definitions.push(format!(
-            "inductive {name}(s :: (N), y :: N) := y = {source} | {from_all}exists x :: N : {name}(s, x) & {step}."
-        ));
+        let step =
+            if step.is_empty() { format!("{name}(s, f(y))") } else { format!("exists x :: N : {name}(s, x) & {step}") };
+        self.definitions.push(format!("inductive {name}(s :: (N), y :: N) := y = {source} | {from_all}{step}."));
         let ((set, members), target) = (self.set(), self.rng.bool().then(|| self.node()));
         let text =
             target.map_or(format!("(forall z :: N : {name}({set}, z))"), |node| format!("{name}({set}, {node})"));
