@@ -1,12 +1,13 @@
 //! Atoms, cells and calls whose arguments are not all known: one case for each combination of their values.
 
+use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::Emitter;
 use crate::circuit::{Exclusion, Lit, Provided};
 use crate::data::{Relation, Sort, Tuple, Value};
 use crate::ground::encode::{Case, Operand, Ways};
-use crate::ground::store::InstanceId;
+use crate::ground::store::{Contents, InstanceId};
 use crate::source::Fallible;
 use crate::technique::Technique;
 
@@ -22,6 +23,10 @@ struct Combinations<'t> {
     /// If present, only its rows matter.
     support: Option<&'t Relation>,
 }
+
+/// For atoms of the data with several unknown arguments, by the relation and the cases of all arguments but the first:
+/// what the atom comes to under each value of the first.
+pub type Continuations = HashMap<(InstanceId, Vec<Vec<Case>>), HashMap<Value, Lit>>;
 
 impl Combinations<'_> {
     /// The cases of the next argument with which `row` can go on.
@@ -65,7 +70,35 @@ impl<'a> Emitter<'a> {
         {
             return Ok(lit);
         }
+        let has_cases = |arg: &&Operand| matches!(arg, Operand::Cases(_));
+        if matches!(self.store[id].contents, Contents::Known(_))
+            && !self.setting.options.plain
+            && args.iter().filter(has_cases).count() > 1
+            && Operand::first_without_value(args).is_none()
+        {
+            let combinations = self.combinations(args, &signature.sort, support.as_deref())?;
+            if combinations.options[0].len() > 1 {
+                return self.known_atom(id, &combinations);
+            }
+        }
         self.some_combination(args, &signature.sort, support.as_deref(), |emitter, row| emitter.atom_at(id, row))
+    }
+
+    /// What [`select_by_columns`](Self::select_by_columns) gives, but each shared part is looked up, not built again.
+    fn known_atom(&mut self, id: InstanceId, combinations: &Combinations<'_>) -> Fallible<Lit> {
+        let key = (id, combinations.options[1..].to_vec());
+        let (mut known, mut ways) = (self.continuations.remove(&key).unwrap_or_default(), Ways::default());
+        for &Case { value, when } in &combinations.options[0] {
+            if !known.contains_key(&value) {
+                let mut holds = |emitter: &mut Self, row: &[Value]| emitter.atom_at(id, row);
+                known
+                    .insert(value, self.select_by_columns(combinations, &mut Tuple::from_slice(&[value]), &mut holds)?);
+            }
+            self.matrix.encoder().add_way(&mut ways, when, known[&value]);
+        }
+        self.continuations.insert(key, known);
+        self.matrix.check_size()?;
+        Ok(self.matrix.encoder().some_way(ways, Exclusion::Conditions))
     }
 
     /// Goes through the rows that agree with the known arguments, if those are fewer than the values of another.

@@ -79,6 +79,7 @@ struct Emitter<'a> {
     claims: Vec<Claim>,
     /// The terms that it requires to differ.
     distinctions: Distinctions,
+    continuations: combinations::Continuations,
     /// Present only while the facts of one item are collected.
     facts: Option<facts::FactLog>,
 }
@@ -149,6 +150,7 @@ impl<'a> Emitter<'a> {
             needs_time: Duration::ZERO,
             claims: Vec::new(),
             distinctions: Distinctions::default(),
+            continuations: Default::default(),
             facts: None,
         })
     }

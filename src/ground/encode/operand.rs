@@ -22,7 +22,7 @@ pub enum Operand {
 }
 
 /// One value of a term, and the condition under which it has that value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Case {
     pub value: Value,
     pub when: Lit,
