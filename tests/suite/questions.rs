@@ -117,7 +117,7 @@ fn functions_of_functions_and_their_sums() {
     compare_theme(
         Theme::Functions,
         200,
-        &[SupportClauses, Ladder, SplitSum, Injection, UnfoundedSet, SingleConsequence],
+        &[SupportClauses, Ladder, SplitSum, Injection, TabulatedPair, UnfoundedSet, SingleConsequence],
     );
 }
 

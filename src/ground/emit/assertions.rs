@@ -79,7 +79,7 @@ impl<'a> Emitter<'a> {
             }
             Formula::Compare { sign, comparison, sides }
                 if is_distinction(formula, place.value)
-                    || (self.may_be_injection(place) && is_shifted_distinction(formula, place.value)) =>
+                    || (self.may_be_injection(place) && is_computed_distinction(formula, place.value)) =>
             {
                 self.assert_distinct(*comparison, sides, place.under(*sign), frame)
             }
@@ -125,7 +125,7 @@ impl<'a> Emitter<'a> {
     fn assert_clause(&mut self, parts: &[&'a Formula], place: Place, frame: &mut Frame) -> Fallible<Progress> {
         if let [only] = parts
             && self.may_be_injection(place)
-            && is_shifted_distinction(only, place.value)
+            && is_computed_distinction(only, place.value)
         {
             return self.assert(only, place, frame);
         }
@@ -183,7 +183,13 @@ impl<'a> Emitter<'a> {
             }
             return Ok(Progress::Open);
         }
-        match (self.term(&sides[0], frame)?, self.term(&sides[1], frame)?) {
+        let (left, right) = (self.side(&sides[0], frame)?, self.side(&sides[1], frame)?);
+        if [&left, &right].iter().any(|side| matches!(side, Side::Whole(Operand::Known(_)))) {
+            let lit = self.compare(comparison, left, right);
+            return Ok(self.assert_lit(lit, place));
+        }
+        let mut encoder = self.matrix.encoder();
+        match (encoder.by_values(left, &mut self.distinctions), encoder.by_values(right, &mut self.distinctions)) {
             (Operand::Cases(left), Operand::Cases(right))
                 if left.defined == Lit::TRUE && right.defined == Lit::TRUE =>
             {
@@ -238,16 +244,16 @@ fn is_distinction(formula: &Formula, value: Sign) -> bool {
     differing_sides(formula, value).is_some_and(|sides| sides.iter().all(|side| matches!(side, Term::Apply(..))))
 }
 
-/// The same where a variable or constant may be added to either, as in `f(x) + x != f(y) + y`.
-fn is_shifted_distinction(formula: &Formula, value: Sign) -> bool {
-    let is_shifted = |side: &Term| match side {
-        Term::Binary(_, parts, _) => matches!(
-            &**parts,
-            [Term::Apply(..), Term::Var(..) | Term::Const(_)] | [Term::Var(..) | Term::Const(_), Term::Apply(..)]
-        ),
-        _ => matches!(side, Term::Apply(..)),
-    };
-    differing_sides(formula, value).is_some_and(|sides| sides.iter().all(is_shifted))
+/// The same for any arithmetic on function values, as in `f(x) + x != f(y) + y`.
+fn is_computed_distinction(formula: &Formula, value: Sign) -> bool {
+    fn reads_function(term: &Term) -> bool {
+        match term {
+            Term::Binary(_, parts, _) => parts.iter().any(reads_function),
+            Term::Abs(inner, _) => reads_function(inner),
+            _ => matches!(term, Term::Apply(..)),
+        }
+    }
+    differing_sides(formula, value).is_some_and(|sides| sides.iter().all(reads_function))
 }
 
 fn differing_sides(formula: &Formula, value: Sign) -> Option<&[Term; 2]> {

@@ -110,7 +110,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn side(&mut self, term: &'a Term, frame: &mut Frame) -> Fallible<Side> {
+    pub(super) fn side(&mut self, term: &'a Term, frame: &mut Frame) -> Fallible<Side> {
         let inner = if let Term::Abs(inner, _) = term { inner } else { term };
         let Term::Binary(operator @ (Operator::Add | Operator::Subtract), parts, span) = inner else {
             return self.term(term, frame).map(Side::Whole);

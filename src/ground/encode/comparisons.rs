@@ -1,9 +1,12 @@
 //! Compares terms. A comparison with an undefined side is false.
 
-use super::{Case, Cases, Encoder, Operand, Ways, WeightedSum};
+use std::collections::BTreeMap;
+
+use super::{Case, Cases, Distinctions, Encoder, Operand, Ways, WeightedSum};
 use crate::circuit::{Exclusion, Lit, Provided};
 use crate::data::{Comparison, Operator, Value};
 use crate::source::Span;
+use crate::technique::Technique;
 
 /// One side of a comparison.
 pub enum Side {
@@ -76,6 +79,33 @@ impl Encoder<'_> {
                 if pair.is_absolute { self.absolute(&value, pair.span) } else { value }
             }
         }
+    }
+
+    /// A side as one operand, and if that is affordable as one with a case for each value, which an injection needs.
+    pub fn by_values(&mut self, side: Side, distinctions: &mut Distinctions) -> Operand {
+        let Side::Apart(pair) = side else { return self.whole(side) };
+        let [Operand::Cases(left), Operand::Cases(right)] = &pair.parts else { unreachable!("both parts have cases") };
+        if left.options.len() * right.options.len() > self.setting.tuning.most_distinct_pairs {
+            return self.whole(Side::Apart(pair));
+        }
+        let value = distinctions.table(pair.operator, [left, right], || self.tabulate(pair.operator, left, right));
+        if pair.is_absolute { self.absolute(&value, pair.span) } else { value }
+    }
+
+    /// A sum or difference of small integers. Given its value, either part determines the other.
+    fn tabulate(&mut self, operator: Operator, left: &Cases, right: &Cases) -> Operand {
+        Technique::TabulatedPair.note();
+        let mut ways: BTreeMap<i64, Ways> = BTreeMap::new();
+        for (a, b) in left.options.iter().flat_map(|a| right.options.iter().map(move |b| (a, b))) {
+            let value = operator.apply(self.setting.integer(a.value), self.setting.integer(b.value));
+            self.add_way(ways.entry(value.expect("small integers do not overflow")).or_default(), a.when, b.when);
+        }
+        let case = |(value, ways)| Case {
+            value: self.setting.universe.integer(value),
+            when: self.some_way(ways, Exclusion::Both),
+        };
+        let (options, defined) = (ways.into_iter().map(case).collect(), self.circuit.and(left.defined, right.defined));
+        self.cases(options, Some(defined))
     }
 
     /// Neither side may overflow.

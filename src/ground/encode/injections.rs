@@ -7,27 +7,35 @@ use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
-use super::{Cases, Encoder, common_options};
+use super::{Cases, Encoder, Operand, common_options};
 use crate::circuit::{Clauses, Lit, Weighted};
-use crate::data::Value;
+use crate::data::{Operator, Value};
 use crate::source::Fallible;
 use crate::technique::Technique;
 
-/// Pairs of terms that must differ. Each term has a value everywhere.
+/// Pairs of terms that must differ. Each term of a pair has a value everywhere.
 #[derive(Default)]
 pub struct Distinctions {
     terms: Vec<Rc<Cases>>,
     numbers: HashTable<u32>,
     hasher: DefaultHashBuilder,
     pairs: Vec<[u32; 2]>,
+    /// Sums and differences of terms, by the numbers of those.
+    tables: HashMap<(Operator, [u32; 2]), Operand>,
 }
 
 impl Distinctions {
     pub fn add(&mut self, left: &Rc<Cases>, right: &Rc<Cases>) {
         let pair = [self.number(left), self.number(right)];
         self.pairs.push(pair);
+    }
+
+    /// What `tabulate` gives. It is called only once for each operator and parts.
+    pub fn table(&mut self, operator: Operator, parts: [&Rc<Cases>; 2], tabulate: impl FnOnce() -> Operand) -> Operand {
+        let key = (operator, parts.map(|part| self.number(part)));
+        self.tables.entry(key).or_insert_with(tabulate).clone()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -38,7 +46,7 @@ impl Distinctions {
         let hash = |term: &Cases| self.hasher.hash_one((term.options[0].value, term.options[0].when));
         let is_same = |&number: &u32| {
             let known = &self.terms[number as usize];
-            Rc::ptr_eq(known, term) || known.options == term.options
+            Rc::ptr_eq(known, term) || (known.options == term.options && known.defined == term.defined)
         };
         if let Some(&number) = self.numbers.find(hash(term), is_same) {
             return number;

@@ -243,6 +243,14 @@ impl Generator<'_> {
                     (0..n).all(|y| (0..y).all(|x| world.f[x] + shift * x as i64 != world.f[y] + shift * y as i64))
                 })
             }
+            (5, Theme::Functions) => {
+                let (gap, measure): (_, fn(i64) -> i64) = if shift == 0 { ("", |gap| gap) } else { ("abs", i64::abs) };
+                let sides = format!("{gap}(f(x) - f(x - 1)) != {gap}(f(y) - f(y - 1))");
+                phrase(format!("forall x, y :: N where 0 < x & x < y : {sides}"), move |world| {
+                    let gap = |x: usize| measure(world.f[x] - world.f[x - 1]);
+                    (1..n).all(|y| (1..y).all(|x| gap(x) != gap(y)))
+                })
+            }
             (4, Theme::Graph) => phrase("forall x :: N : count{y :: N : e(x, y)} <= 1".into(), move |world| {
                 world.e.iter().all(|row| row.iter().sum::<i64>() <= 1)
             }),
