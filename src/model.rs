@@ -2,8 +2,6 @@
 
 use std::fmt::{Display, Formatter};
 
-use serde_json::{Value as Json, json};
-
 use crate::data::{Universe, Value};
 
 /// An element of a type.
@@ -48,10 +46,10 @@ impl Element {
         }
     }
 
-    fn json(&self) -> Json {
+    fn write_json(&self, out: &mut String) {
         match self {
-            Element::Integer(integer) => json!(integer),
-            Element::Name(name) => json!(name),
+            Element::Integer(integer) => out.push_str(itoa::Buffer::new().format(*integer)),
+            Element::Name(name) => write_json_string(name, out),
         }
     }
 }
@@ -81,34 +79,76 @@ pub enum Interpretation {
 }
 
 impl Interpretation {
-    fn json(&self) -> Json {
+    fn write_json(&self, out: &mut String) {
         match self {
-            Interpretation::Truth(truth) => json!(truth),
-            Interpretation::Constant(element) => element.json(),
+            Interpretation::Truth(truth) => out.push_str(if *truth { "true" } else { "false" }),
+            Interpretation::Constant(element) => element.write_json(out),
             Interpretation::Relation(rows) => {
-                rows.iter().map(|row| row.iter().map(Element::json).collect::<Json>()).collect()
+                write_json_list(rows, out, |row, out| write_json_list(row, out, Element::write_json))
             }
-            Interpretation::Function(rows) => rows
-                .iter()
-                .map(|(args, result)| args.iter().chain([result]).map(Element::json).collect::<Json>())
-                .collect(),
+            Interpretation::Function(rows) => write_json_list(rows, out, |(args, result), out| {
+                write_json_list(args.iter().chain([result]), out, Element::write_json)
+            }),
         }
     }
+}
+
+/// Building a tree of JSON values for each model would take most of the time of a listing.
+fn write_json_list<T>(items: impl IntoIterator<Item = T>, out: &mut String, mut write: impl FnMut(T, &mut String)) {
+    out.push('[');
+    for (position, item) in items.into_iter().enumerate() {
+        if position > 0 {
+            out.push(',');
+        }
+        write(item, out);
+    }
+    out.push(']');
+}
+
+fn write_json_string(text: &str, out: &mut String) {
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+        out.extend(["\"", text, "\""]);
+    } else {
+        out.push_str(&serde_json::Value::from(text).to_string());
+    }
+}
+
+fn write_separated<T>(
+    items: impl IntoIterator<Item = T>,
+    separator: &str,
+    f: &mut Formatter<'_>,
+    mut write: impl FnMut(T, &mut Formatter<'_>) -> std::fmt::Result,
+) -> std::fmt::Result {
+    for (position, item) in items.into_iter().enumerate() {
+        if position > 0 {
+            f.write_str(separator)?;
+        }
+        write(item, f)?;
+    }
+    Ok(())
 }
 
 /// As the right side of a value statement.
 impl Display for Interpretation {
     fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
-        let tuple = |row: &[Element]| row.iter().map(Element::to_string).collect::<Vec<String>>().join(",");
-        let rows: Vec<String> = match self {
+        let tuple = |row: &Vec<Element>, f: &mut Formatter<'_>| {
+            write_separated(row, ",", f, |element, f| write!(f, "{element}"))
+        };
+        match self {
             Interpretation::Truth(truth) => return truth.fmt(f),
             Interpretation::Constant(element) => return element.fmt(f),
-            Interpretation::Relation(rows) => rows.iter().map(|row| tuple(row)).collect(),
-            Interpretation::Function(rows) => {
-                rows.iter().map(|(args, result)| format!("{} -> {result}", tuple(args))).collect()
+            Interpretation::Relation(rows) => {
+                f.write_str("{")?;
+                write_separated(rows, "; ", f, tuple)?;
             }
-        };
-        write!(f, "{{{}}}", rows.join("; "))
+            Interpretation::Function(rows) => {
+                f.write_str("{")?;
+                write_separated(rows, "; ", f, |(args, result), f| {
+                    tuple(args, f).and_then(|()| write!(f, " -> {result}"))
+                })?;
+            }
+        }
+        f.write_str("}")
     }
 }
 
@@ -175,19 +215,24 @@ impl Model {
 
     /// The values as JSON: an object by symbol, or for a Bule program or formula file a list of literals.
     pub fn to_json(&self) -> String {
-        let literal = |text: String| {
-            text.parse::<i64>()
-                .ok()
-                .filter(|number| number.to_string() == text && *number != 0)
-                .map_or(json!(text), |number| json!(number))
-        };
-        match self.style {
-            Style::Symbols => {
-                Json::Object(self.values.iter().map(|(name, value)| (name.clone(), value.json())).collect())
-            }
-            _ => self.literals().map(literal).collect(),
+        let mut out = String::with_capacity(256);
+        if self.style != Style::Symbols {
+            write_json_list(self.literals(), &mut out, |literal, out| {
+                let is_number = literal.parse::<i64>().is_ok_and(|number| number != 0 && number.to_string() == literal);
+                if is_number { out.push_str(&literal) } else { write_json_string(&literal, out) }
+            });
+            return out;
         }
-        .to_string()
+        out.push('{');
+        for (position, (name, value)) in self.values.iter().enumerate() {
+            if position > 0 {
+                out.push(',');
+            }
+            write_json_string(name, &mut out);
+            out.push(':');
+            value.write_json(&mut out);
+        }
+        out + "}"
     }
 }
 

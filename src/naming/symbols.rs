@@ -54,8 +54,14 @@ pub fn relation_of(legend: &Legend, number: usize, Graph { cells, rows }: Graph)
     }
 }
 
-pub fn model_of(legend: &Legend, entries: &[usize], answer: &Answer, choices: &[Choice]) -> Model {
-    let values = entries.iter().map(|&number| interpret(legend, number, answer, choices));
+/// Shown symbols are always outermost, and their names differ.
+pub fn shown_model(legend: &Legend, answer: &Answer, choices: &[Choice]) -> Model {
+    let values = legend.shown().map(|(number, entry)| (entry.name.clone(), interpret(legend, number, answer, choices)));
+    Model { values: values.collect(), ..Model::default() }
+}
+
+pub fn model_of(legend: &Legend, entries: &[usize], answer: &Answer) -> Model {
+    let values = entries.iter().map(|&number| interpret(legend, number, answer, &[]));
     Model {
         values: distinct_names(legend, entries.iter().copied()).into_iter().zip(values).collect(),
         ..Model::default()
@@ -73,8 +79,7 @@ pub fn is_printable(legend: &Legend, number: usize) -> bool {
 pub fn settled_first(legend: &Legend, role: Role, prefix: &Prefix, player: Quantifier) -> Vec<usize> {
     let mut numbers: Vec<usize> =
         (0..legend.entries.len()).filter(|&number| legend.entries[number].role == role).collect();
-    // Shown symbols are always outermost.
-    if role != Role::Shown && !numbers.is_empty() {
+    if !numbers.is_empty() {
         let later: HashSet<Var> = prefix.vars().skip(prefix.leading(player).len()).collect();
         numbers.retain(|&number| {
             is_printable(legend, number) && legend.entries[number].vars().iter().all(|var| !later.contains(var))

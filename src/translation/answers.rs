@@ -5,7 +5,7 @@ use crate::budget::Budget;
 use crate::circuit::{Prefix, Quantifier};
 use crate::ground::{Choice, Role};
 use crate::model::Model;
-use crate::naming::{Naming, model_of, settled_first};
+use crate::naming::{Naming, model_of, settled_first, shown_model};
 use crate::solve::{Answer, SolveOptions};
 
 pub enum Verdict {
@@ -23,15 +23,14 @@ impl Translation {
             Naming::Atoms(atoms) => return atoms.model(Quantifier::Exists, answer),
             Naming::Symbols(legend) => legend,
         };
-        let [shown, witnesses] =
-            [Role::Shown, Role::Witness].map(|role| settled_first(legend, role, prefix, Quantifier::Exists));
+        let witnesses = settled_first(legend, Role::Witness, prefix, Quantifier::Exists);
         let objective: Vec<Option<i64>> =
             self.scores.iter().map(|score| score.value(|lit| answer.holds(lit))).collect();
         Model {
-            witnesses: (!witnesses.is_empty()).then(|| Box::new(model_of(legend, &witnesses, answer, &[]))),
+            witnesses: (!witnesses.is_empty()).then(|| Box::new(model_of(legend, &witnesses, answer))),
             bound: objective.clone(),
             objective,
-            ..model_of(legend, &shown, answer, choices)
+            ..shown_model(legend, answer, choices)
         }
     }
 

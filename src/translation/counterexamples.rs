@@ -55,7 +55,7 @@ impl<'r> Refuter<'r> {
         let found = if root == Lit::FALSE { Answer::default() } else { decide(&qbf, options, budget)? };
         let is_chosen = |var: &Var| images.get(var).is_some_and(|&image| found.holds(image));
         let answer = Answer { truth: found.truth, chosen: own.into_iter().filter(is_chosen).collect() };
-        Ok((!answer.truth).then(|| model_of(self.legend, &entries, &answer, &[])))
+        Ok((!answer.truth).then(|| model_of(self.legend, &entries, &answer)))
     }
 
     /// The closed gate `root` as a formula of its own, in which the variables `first` are universal and outermost.
@@ -96,7 +96,7 @@ impl Translation {
             }
             (Naming::Symbols(legend), Some(tree)) => {
                 if let Some(entries) = self.only_claim(legend, prefix) {
-                    return Some(model_of(legend, &entries, answer, &[]));
+                    return Some(model_of(legend, &entries, answer));
                 }
                 let mut claims = self.records.iter().flat_map(|record| &record.claims).peekable();
                 claims.peek()?;
@@ -145,6 +145,6 @@ impl Translation {
             entries.iter().map(|&number| vars_of(number).map(|var| answer.literal(var)).collect()).collect();
         let mut session = Session::new(&rest, &prefix, options, Use::Repeated, budget)?;
         let needed: Vec<usize> = minimal_conflict(&mut session, &values)?.into_iter().map(|at| entries[at]).collect();
-        Ok((!needed.is_empty()).then(|| model_of(legend, &needed, answer, &[])))
+        Ok((!needed.is_empty()).then(|| model_of(legend, &needed, answer)))
     }
 }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Cell, Contents, Entry, Legend};
 use crate::circuit::Lit;
-use crate::data::{Tuple, Value, each_tuple};
+use crate::data::{Tuple, Value, each_tuple, product, rank_of};
 
 /// An atom or a cell that no sentence mentions, with the position of the value that it takes in the current model.
 #[derive(Clone, Debug)]
@@ -65,22 +65,37 @@ impl Legend {
 
     fn tuples(&self, entry: &Entry, lits: &[Lit], holds: &dyn Fn(Lit) -> bool, turned: &[&Choice]) -> Graph {
         let is_true = |row: &usize| lits[*row] == Lit::TRUE || (!lits[*row].is_constant() && holds(lits[*row]));
-        let mut rows: Vec<&[Value]> = (0..lits.len()).filter(is_true).map(|row| entry.row(row)).collect();
+        let mut rows: SmallVec<[&[Value]; 32]> = (0..lits.len()).filter(is_true).map(|row| entry.row(row)).collect();
         rows.extend(turned.iter().map(|choice| choice.args.as_slice()));
-        rows.sort_by_cached_key(|row| {
-            let columns = entry.signature.sort.iter().zip(*row);
-            columns.map(|(domain, &value)| domain.position(value, &self.universe)).collect::<SmallVec<[_; 4]>>()
-        });
+        self.sort_rows(entry, &mut rows, |row| row);
         Graph { cells: rows.concat(), rows: rows.len() }
+    }
+
+    /// Into the order of the types.
+    fn sort_rows<'r, T>(&self, entry: &Entry, items: &mut [T], row: impl Fn(&T) -> &'r [Value]) {
+        let (sort, universe) = (&entry.signature.sort, &self.universe);
+        if product(sort) < u64::MAX {
+            if !items.is_sorted_by_key(|item| rank_of(row(item), sort, universe)) {
+                items.sort_by_cached_key(|item| rank_of(row(item), sort, universe));
+            }
+            return;
+        }
+        items.sort_by_cached_key(|item| {
+            let columns = sort.iter().zip(row(item));
+            columns.map(|(domain, &value)| domain.position(value, universe)).collect::<SmallVec<[_; 4]>>()
+        });
     }
 
     /// `position` gives the code of a cell.
     fn results(&self, entry: &Entry, cells: &[Cell], position: impl Fn(&Cell) -> u64, turned: &[&Choice]) -> Graph {
         let result = entry.signature.result.as_ref().expect("only a function has cells");
-        let (numbers, mut graph) = (entry.numbered_rows(), Graph::default());
+        let mut rows: SmallVec<[usize; 32]> = (0..cells.len()).collect();
+        self.sort_rows(entry, &mut rows, |&row| entry.row(row));
+        let mut rows = rows.into_iter().peekable();
+        let mut graph = Graph { cells: Vec::with_capacity(entry.rows.len() + cells.len()), rows: 0 };
         each_tuple::<()>(&entry.signature.sort, &self.universe, |args| {
             graph.cells.extend_from_slice(args);
-            graph.cells.push(match numbers.find(args).map(|row| &cells[row]) {
+            graph.cells.push(match rows.next_if(|&row| entry.row(row) == args).map(|row| &cells[row]) {
                 Some(cell) if cell.count(result) > 0 => {
                     cell.candidate(position(cell).min((cell.count(result) - 1) as u64), result, &self.universe)
                 }
