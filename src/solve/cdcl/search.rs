@@ -10,24 +10,31 @@ use crate::solve::meter::{Halt, Halting};
 
 impl Solver {
     pub fn solve(&mut self, assumptions: &[Lit]) -> Halting<bool> {
-        Ok(self.solve_within(assumptions, u64::MAX)?.expect("no search has that many conflicts"))
+        Ok(self.search(assumptions, |_| true)?.expect("it does not give up"))
     }
 
-    /// Gives nothing after `most_conflicts`.
-    pub fn solve_within(&mut self, assumptions: &[Lit], most_conflicts: u64) -> Halting<Option<bool>> {
+    /// Whether a short search refutes the assumptions. It gives up early where decisions meet few conflicts.
+    pub fn refutes(&mut self, assumptions: &[Lit], most_conflicts: u64) -> Halting<bool> {
+        const DECISIONS_PER_CONFLICT: u64 = 10;
+        let (before, mut decisions) = (self.schedule.conflicts(), 0);
+        let may_decide = |conflicts: u64| {
+            decisions += 1;
+            conflicts - before < most_conflicts && decisions <= DECISIONS_PER_CONFLICT * (1 + conflicts - before)
+        };
+        Ok(self.search(assumptions, may_decide)? == Some(false))
+    }
+
+    /// `may_decide` gets the number of conflicts so far. Gives nothing once it says no.
+    fn search(&mut self, assumptions: &[Lit], mut may_decide: impl FnMut(u64) -> bool) -> Halting<Option<bool>> {
         let agreeing =
             self.trail.decisions().zip(assumptions).take_while(|(decided, assumed)| decided == *assumed).count();
         if agreeing < assumptions.len() {
             self.backtrack(agreeing);
         }
         self.core.clear();
-        let last_conflict = self.schedule.conflicts().saturating_add(most_conflicts);
         while !self.is_refuted {
             if self.propagate()?.is_err() {
                 self.resolve_conflict(assumptions.len())?;
-                if self.schedule.conflicts() >= last_conflict && !self.is_refuted {
-                    return Ok(None);
-                }
             } else if let Some(&assumption) = assumptions.get(self.trail.level()) {
                 if self.trail.truth(assumption) == Truth::False {
                     let Solver { trail, clauses, propagators, .. } = self;
@@ -35,6 +42,8 @@ impl Solver {
                     break;
                 }
                 self.trail.decide(assumption);
+            } else if !may_decide(self.schedule.conflicts()) {
+                return Ok(None);
             } else if let Some(decision) = self.next_decision() {
                 self.trail.decide(decision);
             } else {

@@ -111,7 +111,7 @@ impl Cores {
         while let Some((&tested, others)) = untested.split_last()
             && needed.len() + others.len() > 0
         {
-            if solver.solve_within(&[needed, others].concat(), self.tuning.shrinking_conflicts)? == Some(false) {
+            if solver.refutes(&[needed, others].concat(), self.tuning.shrinking_conflicts)? {
                 Technique::ShrunkCore.note();
                 untested.retain(|lit| solver.core().contains(lit));
                 needed.retain(|lit| solver.core().contains(lit));
