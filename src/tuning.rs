@@ -203,6 +203,8 @@ thresholds! {
     clausal_share: u64 = 24, least 0;
     /// CaDiCaL stays out of that race if it would need more gates than this for the sums and fixpoints.
     largest_lowering: u64 = 3_000_000, least 0;
+    /// Cores are first sought among the terms whose weights are within this factor of the heaviest.
+    stratum_width: i128 = 100, least 2;
     /// A core of more terms than this is not made smaller, which takes a search for each.
     largest_shrunk_core: usize = 64, least 0;
     /// Each such search gets this many conflicts.

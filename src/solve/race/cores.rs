@@ -79,10 +79,10 @@ impl Cores {
         self.terms.push(Term { lit, weight, counter });
     }
 
-    /// Takes in the heaviest terms that are left out, and those of at least half their weight.
+    /// Takes in the heaviest terms that are left out, and those that are not far lighter.
     fn lower_stratum(&mut self) {
         let heaviest = self.terms.iter().map(|term| term.weight).filter(|&weight| weight < self.stratum).max();
-        self.stratum = heaviest.map_or(1, |weight| weight / 2 + 1);
+        self.stratum = heaviest.map_or(1, |weight| weight / self.tuning.stratum_width + 1);
     }
 
     /// A term that would take the cost past `most` is false in every model that is still wanted.
@@ -150,8 +150,10 @@ impl Tactic for Cores {
         }
         if self.shrinking.is_none() {
             self.harden(solver, gap.cost);
-            let assumed = self.terms.iter().filter(|term| term.weight >= self.stratum);
-            if solver.solve(&assumed.map(|term| !term.lit).collect::<Vec<Lit>>())? {
+            let mut assumed: Vec<&Term> = self.terms.iter().filter(|term| term.weight >= self.stratum).collect();
+            // With the heaviest first, a core has no lighter term than it needs, and so raises the bound the most.
+            assumed.sort_by_key(|term| std::cmp::Reverse(term.weight));
+            if solver.solve(&assumed.iter().map(|term| !term.lit).collect::<Vec<Lit>>())? {
                 self.has_model = true;
                 return Ok(None);
             }
