@@ -196,11 +196,13 @@ thresholds! {
     /// The shortest turn in the race for one block, about 10 ms.
     least_race_turn: u64 = 1_000_000, least 1;
     /// The share of the time for the solver that improves models, where CaDiCaL has 1.
-    improving_share: u64 = 4, least 0;
+    improving_share: u64 = 8, least 0;
     /// And for the one that raises the bound.
-    proving_share: u64 = 4, least 0;
-    /// CaDiCaL's share in finding a model of a formula that needs no propagator.
-    clausal_share: u64 = 24, least 0;
+    proving_share: u64 = 8, least 0;
+    /// CaDiCaL's share in finding a model of a formula that has functions, but no sum or fixpoint.
+    functional_share: u64 = 2, least 0;
+    /// And of one that has nothing but gates and clauses.
+    clausal_share: u64 = 48, least 0;
     /// CaDiCaL stays out of that race if it would need more gates than this for the sums and fixpoints.
     largest_lowering: u64 = 3_000_000, least 0;
     /// Cores are first sought among the terms whose weights are within this factor of the heaviest.

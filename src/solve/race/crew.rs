@@ -139,9 +139,12 @@ impl Crew {
             let is_unstarted = matches!(member.machine, Machine::Unstarted);
             let reading = if is_unstarted { WORK_PER_LITERAL * board.size } else { 0 };
             member.spent = match member.entry.role {
-                Role::Clausal => 4 * reading + WORK_PER_GATE * board.lowering.needed(goal, is_unstarted),
+                Role::Clausal => 8 * reading + WORK_PER_GATE * board.lowering.needed(goal, is_unstarted),
                 _ => reading,
             };
+            // A large share must not let it start before the others have had as long as its start takes.
+            let share = member.entry.role.weight(goal, &board.instance, tuning);
+            member.spent *= (share / tuning.improving_share.max(1)).max(1);
         }
         let is_easy = matches!(goal, Goal::Model { .. });
         (self.spent, self.rest_of_turn) = (0, tuning.least_race_turn.max(if is_easy { 2 * was_needed } else { 0 }));

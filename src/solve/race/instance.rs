@@ -45,6 +45,8 @@ pub struct Instance {
     pub fixpoints: Vec<Completion>,
     /// The most important first.
     pub costs: Vec<Cost>,
+    /// Whether it has functions, or other sets of which at most one holds.
+    pub has_alternatives: bool,
     /// The values to try first, where that is not false.
     pub preferred: Vec<Lit>,
 }

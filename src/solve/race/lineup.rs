@@ -46,7 +46,10 @@ impl Role {
     pub fn weight(self, goal: &Goal, instance: &Instance, tuning: &Tuning) -> u64 {
         match (self, goal) {
             (Role::Proving, Goal::Model { .. }) => 0,
-            (Role::Clausal, Goal::Model { .. }) if !instance.needs_propagators() => tuning.clausal_share,
+            (Role::Clausal, Goal::Model { .. }) if !instance.needs_propagators() => match instance.has_alternatives {
+                true => tuning.functional_share,
+                false => tuning.clausal_share,
+            },
             (Role::Clausal, _) => 1,
             (Role::Proving, _) => tuning.proving_share,
             (Role::Improving, _) => tuning.improving_share,

@@ -73,6 +73,7 @@ pub fn compile(
         compiler.define(gate);
     }
     compiler.prefer_values();
+    compiler.instance.has_alternatives = !compiler.cells.alternatives().is_empty();
     Ok(Compiled { instance: compiler.instance, names: compiler.names })
 }
 
