@@ -205,6 +205,8 @@ thresholds! {
     clausal_share: u64 = 48, least 0;
     /// CaDiCaL stays out of that race if it would need more gates than this for the sums and fixpoints.
     largest_lowering: u64 = 3_000_000, least 0;
+    /// After each better model, the search tries to make every term false for this many conflicts.
+    greedy_conflicts: u64 = 100, least 0;
     /// Cores are first sought among the terms whose weights are within this factor of the heaviest.
     stratum_width: i128 = 100, least 2;
     /// A core of more terms than this is not made smaller, which takes a search for each.

@@ -13,6 +13,12 @@ impl Solver {
         Ok(self.search(assumptions, |_| true)?.expect("it does not give up"))
     }
 
+    /// Gives nothing after about `most_conflicts`.
+    pub fn solve_within(&mut self, assumptions: &[Lit], most_conflicts: u64) -> Halting<Option<bool>> {
+        let before = self.schedule.conflicts();
+        self.search(assumptions, |conflicts| conflicts - before < most_conflicts)
+    }
+
     /// Whether a short search refutes the assumptions. It gives up early where decisions meet few conflicts.
     pub fn refutes(&mut self, assumptions: &[Lit], most_conflicts: u64) -> Halting<bool> {
         const DECISIONS_PER_CONFLICT: u64 = 10;

@@ -86,7 +86,7 @@ impl Worker for Native {
                 let tactic = self.tactic.get_or_insert_with(|| match (self.role, &cost.linear.terms) {
                     (Role::Proving, Terms::Literals(_)) => Box::new(Cores::new(cost, &self.tuning)),
                     (Role::Proving, Terms::Numbers(_)) => Box::new(Bisection::default()),
-                    _ => Box::new(Descent::default()),
+                    _ => Box::new(Descent::new(&self.tuning)),
                 });
                 Ok(tactic.advance(&mut self.solver, cost, gap)?.map_or_else(|| self.model(), Finding::Bound))
             }

@@ -8,6 +8,7 @@ use crate::circuit::Lit;
 use crate::solve::cdcl::{Limit, Solver};
 use crate::solve::meter::Halting;
 use crate::technique::Technique;
+use crate::tuning::Tuning;
 
 struct Probe {
     guard: Lit,
@@ -39,24 +40,38 @@ fn retire(probe: &mut Option<Probe>, solver: &mut Solver) {
 }
 
 /// Asks for any model that is better than the best, and searches near that one.
-#[derive(Default)]
-pub struct Descent(Option<Probe>);
+pub struct Descent {
+    probe: Option<Probe>,
+    /// Whether it still tries all terms false first. Without that, each model would be better by one term only.
+    is_greedy: bool,
+    greedy_conflicts: u64,
+}
+
+impl Descent {
+    pub fn new(tuning: &Tuning) -> Descent {
+        Descent { probe: None, is_greedy: false, greedy_conflicts: tuning.greedy_conflicts }
+    }
+}
 
 impl Tactic for Descent {
     fn advance(&mut self, solver: &mut Solver, cost: &Cost, gap: &Gap) -> Halting<Option<i128>> {
-        let probe = self.0.get_or_insert_with(|| Probe::new(solver, cost, gap.cost));
+        let probe = self.probe.get_or_insert_with(|| Probe::new(solver, cost, gap.cost));
         if probe.most >= gap.cost {
             Technique::Descent.note();
             probe.tighten(solver, cost, gap.cost - 1);
             solver.guide_by(gap.best.lits());
-            // Without this, each model would be better by one term only.
             solver.prefer(cost.increments.iter().map(|term| !term.lit));
+            self.is_greedy = true;
+        }
+        if self.is_greedy && solver.solve_within(&[probe.guard], self.greedy_conflicts)?.is_none() {
+            solver.guide_by(gap.best.lits());
+            self.is_greedy = false;
         }
         probe.run(solver)
     }
 
     fn settle(&mut self, solver: &mut Solver, _: i128) {
-        retire(&mut self.0, solver);
+        retire(&mut self.probe, solver);
     }
 }
 
