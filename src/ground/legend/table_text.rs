@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::{Cell, Contents, Entry, Legend, Role};
 use crate::circuit::{Lit, Var};
-use crate::data::{Domain, Tuple, Universe, Value, unquote};
+use crate::data::{Domain, Tuple, Universe, Value, rank_of, unquote};
 use crate::logic::Signature;
 use crate::source::{Diagnostic, Text};
 
@@ -91,7 +91,13 @@ impl Legend {
                 .ok_or_else(|| source.error(line, "this line of the variable table is damaged"))?;
         }
         let damaged = |entry: &Entry| match (&entry.contents, &entry.signature.result) {
-            (Contents::Cells { cells, is_binary: true }, _) => cells.iter().any(|cell| cell.lits.len() > 64),
+            (Contents::Cells { cells, is_binary }, _) => {
+                let is_misfit =
+                    |row: usize| rank_of(entry.row(row), &entry.signature.sort, &reader.legend.universe).is_none();
+                (*is_binary && cells.iter().any(|cell| cell.lits.len() > 64))
+                    || (0..cells.len()).any(is_misfit)
+                    || entry.numbered_rows().len() < cells.len()
+            }
             _ => false,
         };
         match reader.legend.entries.iter().any(damaged) {
