@@ -31,10 +31,14 @@ impl Compiler<'_> {
                 first_rule: self.first_rules[&gate],
             });
         }
-        let is_linear = matches!(self.circuit.node(gate), Node::AtLeast(_));
-        for (lit, polarity) in [(Lit::positive(gate), POSITIVE), (!Lit::positive(gate), NEGATIVE)] {
-            // A gate that only a ladder reads has no polarity, and is needed both ways.
-            if !is_linear || self.polarities[gate as usize] != (POSITIVE | NEGATIVE) ^ polarity {
+        for (lit, opposite) in [(Lit::positive(gate), NEGATIVE), (!Lit::positive(gate), POSITIVE)] {
+            let is_always_spelt = match self.circuit.node(gate) {
+                Node::AtLeast(_) => false,
+                // That a true way makes it true propagates much, and the converse little for its size.
+                Node::Select(_) => !lit.is_positive(),
+                _ => true,
+            };
+            if is_always_spelt || self.polarities[gate as usize] != opposite {
                 let name = self.name(lit);
                 self.spell(&[!name], lit, Inputs::Named);
             }

@@ -1,8 +1,8 @@
 //! Turns a structured formula with one existential block into an [`Instance`].
 //!
-//! A gate that must hold, or that only one clause reads, gets no variable. Any other gets one that is equivalent to it,
-//! except that a linear constraint is tied to its variable only in the directions in which it is read. So the models
-//! are the same on the formula's own variables, and on the terms of its costs.
+//! A gate that must hold, or that only one clause reads, gets no variable. Any other gets one, which is tied to it at
+//! least in the directions in which it is read; the terms of costs count as read in both. So the models are the same
+//! on the formula's own variables, and on those terms.
 
 mod gates;
 mod ladders;
