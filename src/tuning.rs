@@ -190,7 +190,7 @@ thresholds! {
     /// The solver with propagators first changes between its two modes after this many conflicts.
     conflicts_per_mode: u64 = 1000, least 1;
     /// And first forgets clauses after this many.
-    conflicts_per_forgetting: u64 = 2000, least 1;
+    conflicts_per_forgetting: u64 = 1000, least 1;
     /// How often, beyond the number of bounds, one run of propagation may raise a bound.
     most_raises: u32 = 64, least 0;
     /// The shortest turn in the race for one block, about 10 ms.

@@ -59,14 +59,15 @@ impl Schedule {
         if self.mode == Mode::Stable { 0.95 } else { 0.92 }
     }
 
-    /// Says whether it has. Each stretch is longer than the one before.
+    /// Says whether it has. The stretches grow, and stable ones are twice as long.
     pub fn change_mode_if_due(&mut self) -> bool {
         if self.conflicts < self.next_mode_change {
             return false;
         }
         self.mode = if self.mode == Mode::Stable { Mode::Focused } else { Mode::Stable };
         self.mode_changes += 1;
-        self.next_mode_change = self.conflicts + self.tuning.conflicts_per_mode * (1 + self.mode_changes / 2);
+        let length = (1 + self.mode_changes / 2) * if self.mode == Mode::Stable { 2 } else { 1 };
+        self.next_mode_change = self.conflicts + self.tuning.conflicts_per_mode * length;
         true
     }
 
@@ -87,13 +88,13 @@ impl Schedule {
 
     /// The intervals stop growing, so that a long listing keeps a bounded number of clauses.
     pub fn take_forgetting(&mut self) -> bool {
-        const MOST_GROWTH: u64 = 40;
+        const MOST_GROWTH: u64 = 150;
         if self.conflicts < self.next_forgetting {
             return false;
         }
         self.forgettings += 1;
         let first = self.tuning.conflicts_per_forgetting;
-        self.next_forgetting = self.conflicts + first + self.forgettings.min(MOST_GROWTH) * first.div_ceil(10);
+        self.next_forgetting = self.conflicts + first + self.forgettings.min(MOST_GROWTH) * first.div_ceil(25);
         true
     }
 }
