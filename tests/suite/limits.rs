@@ -111,13 +111,43 @@ fn time_and_memory_limits_hold_in_each_phase() {
 }
 
 #[test]
-fn a_limit_keeps_the_best_model_so_far() {
-    let text = "type P = {0..30}\ntype H = {1..31}\nf :: (P) -> H\nforall x, y :: P : x < y => f(x) != f(y).\nminimize count{x :: P : f(x) = 31}.";
-    let answer = run("o.soq", text, "--time-limit 3 --output-format json").exits(0).json();
-    assert_eq!(
-        (&answer["objective"][0], &answer["optimal"], &answer["complete"]),
-        (&1.into(), &false.into(), &false.into())
-    );
+fn a_limit_keeps_the_best_model_so_far_and_its_bound() {
+    let text = PIGEONS.replace("{1..30}", "{1..31}") + "minimize 5 + count{x :: P : f(x) = 31}.";
+    for route in ["", "--plain"] {
+        let answer = run("o.soq", &text, &format!("--time-limit 3 --output-format json {route}")).exits(0).json();
+        let keys = ["objective", "bound", "optimal", "complete"];
+        assert_eq!(serde_json::json!(keys.map(|key| &answer[key])), serde_json::json!([[6], [5], false, false]));
+    }
+    let printed = run("o.soq", &text, "--time-limit 3").exits(0).out;
+    assert!(printed.contains("# objective: 6 (not proved optimal)\n# bound: 5\n"), "{printed}");
+}
+
+/// Each keeps one propagator busy for hours: a market split, too many jobs for one machine, and a tour that cannot close.
+const BEYOND_PROPAGATORS: [&str; 3] = [
+    "type T = {1..70}\ntype K = {1..9}\np :: (T)\n\
+     forall k :: K : sum{x in p : (x * x * x * 7919 + k * k * x * 104729) mod 1009} = 17000.",
+    "type T = {1..30}\ntype V = {0..289999999999}\nt :: (T) -> V\n\
+     forall x, y :: T where x < y : t(x) + 10000000000 <= t(y) | t(y) + 10000000000 <= t(x).",
+    "type L = {1..15}\ntype R = {16..29}\ntype N = {1..29}\nuse :: (N, N)\n\
+     inductive seen(y :: N) := y = 1 | exists x :: N : seen(x) & use(x, y).\n\
+     forall (x, y) in use : x in L <=> y in R.\n\
+     forall x :: N : seen(x) & count{y :: N : use(x, y)} = 1 & count{y :: N : use(y, x)} = 1.",
+];
+
+#[test]
+fn limits_and_interrupts_hold_in_each_propagator_and_question() {
+    let questions = ["--threads 1", "--threads 3 --count", "--consequences brave"];
+    for (text, question) in BEYOND_PROPAGATORS.iter().zip(questions) {
+        assert_eq!(run("l.soq", text, &format!("--time-limit 0.5 {question}")).exits(3).out, "UNKNOWN\n");
+        // The library has no supervisor to end the process, so here the solver itself must stop.
+        let (formula, budget) = (ground("l.soq", text), soq::Budget::default());
+        let mut models = formula.with_budget(&budget).solve(&options(soq::Engine::Auto, 1)).unwrap();
+        std::thread::spawn(move || {
+            std::thread::sleep(std::time::Duration::from_millis(300));
+            budget.cancel();
+        });
+        assert!(matches!(models.next(), Some(Err(soq::Error::Stopped(soq::Stop::Cancelled)))), "{text}");
+    }
 }
 
 /// Sends `signal` to a command once `is_ready` holds.
