@@ -17,6 +17,8 @@ pub struct Atoms {
     pub numbers: Vec<u32>,
     /// The variables that answers are about.
     pub outermost: Option<Block>,
+    /// Whether those are the ones that a formula file names for counting, and not its whole block.
+    pub is_projected: bool,
     /// Those of their literals that answers leave out.
     pub hidden: HashSet<Lit>,
     /// For a Bule program, without its formula and names.

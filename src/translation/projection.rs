@@ -57,12 +57,18 @@ impl Translation {
         if !self.qbf.prefix.leading(Quantifier::Exists).is_empty() {
             atoms.outermost = Some(Block { quantifier: Quantifier::Exists, vars });
         }
+        atoms.is_projected = true;
         Ok(())
     }
 
-    /// How many variables the header of a QDIMACS file counts that stand nowhere else in it.
+    /// How many variables the header of a QDIMACS file counts that stand nowhere else in it, and might be missed.
     pub fn absent_variables(&self) -> u64 {
         let present = self.qbf.prefix.vars().count() as u64;
-        if self.own_file == Some(Syntax::Qdimacs) { self.counts.variables.saturating_sub(present) } else { 0 }
+        let is_projected = matches!(&self.naming, Naming::Atoms(atoms) if atoms.is_projected);
+        if !is_projected && self.own_file == Some(Syntax::Qdimacs) {
+            self.counts.variables.saturating_sub(present)
+        } else {
+            0
+        }
     }
 }
