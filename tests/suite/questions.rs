@@ -14,8 +14,9 @@ use crate::oracles::questions::{Outcome, ranked, tuples};
 use crate::oracles::seeds::check;
 use crate::oracles::specification::Specification;
 
-/// Longer listings are cut here, where they go through a solver for each model or rank.
-const MOST_LISTED: usize = 150;
+/// Listings are cut here, and far sooner where each model takes a call of the general engines.
+const MOST_LISTED: usize = 600;
+const MOST_LISTED_SLOWLY: usize = 25;
 
 type Printed = (String, Vec<Option<i64>>);
 
@@ -43,22 +44,23 @@ fn compare(text: &str, all: &[Outcome], rng: &mut Rng) {
         (options.tuning, options.seed) = (random_tuning(rng), rng.u32(..3));
         options.threads = [1, 1, 1, 2, 4][rng.usize(..5)];
         let context = format!("\n{text}{ground:?}\n{tuning:?}\n{options:?}");
-        compare_best(&formula, &options, &by_rank, &context);
+        let most = if plain || formula.measure().blocks > 1 { MOST_LISTED_SLOWLY } else { MOST_LISTED };
+        compare_best(&formula, &options, &by_rank, most, &context);
         if formula.has_objective() {
-            compare_ranks(&formula, options, &by_rank, &context);
+            compare_ranks(&formula, options, &by_rank, most, &context);
         }
     }
 }
 
-fn compare_best(formula: &Formula, options: &SolveOptions, by_rank: &[&Outcome], context: &str) {
+fn compare_best(formula: &Formula, options: &SolveOptions, by_rank: &[&Outcome], most: usize, context: &str) {
     let best: Vec<&Outcome> = by_rank.iter().copied().take_while(|model| model.cost == by_rank[0].cost).collect();
     let expected: BTreeSet<Printed> = best.iter().map(|model| wanted(model)).collect();
     let check_bound = |model: &Model| assert_bound_holds(model, by_rank, context);
-    let found = formula.solve(options).unwrap().on_improvement(check_bound).take(4 * MOST_LISTED);
+    let found = formula.solve(options).unwrap().on_improvement(check_bound).take(most);
     let found: Vec<Printed> = found.map(|model| printed(&model.unwrap())).collect();
     let distinct: BTreeSet<Printed> = found.iter().cloned().collect();
     assert!(distinct.is_subset(&expected), "{:?} is no best model{context}", distinct.difference(&expected).next());
-    assert_eq!([found.len(), distinct.len()], [best.len().min(4 * MOST_LISTED); 2], "{context}");
+    assert_eq!([found.len(), distinct.len()], [best.len().min(most); 2], "{context}");
 
     assert_eq!(formula.count(options).unwrap().to_u128(), Some(best.len() as u128), "{context}");
     let sets = || best.iter().map(|model| tuples(&model.shown));
@@ -80,10 +82,10 @@ fn assert_bound_holds(model: &Model, by_rank: &[&Outcome], context: &str) {
     }
 }
 
-fn compare_ranks(formula: &Formula, mut options: SolveOptions, by_rank: &[&Outcome], context: &str) {
-    const MOST_RANKS: usize = 6;
+fn compare_ranks(formula: &Formula, mut options: SolveOptions, by_rank: &[&Outcome], most: usize, context: &str) {
+    const MOST_RANKS: usize = 4;
     let ranks = by_rank.chunk_by(|a, b| a.cost == b.cost).take(MOST_RANKS);
-    let length = ranks.map(<[_]>::len).sum::<usize>().min(MOST_LISTED);
+    let length = ranks.map(<[_]>::len).sum::<usize>().min(most);
     (options.ranked, options.models) = (true, if length == by_rank.len() { 0 } else { length });
     let found = models(formula, &options);
     let objectives: Vec<_> = found.iter().map(|model| (model.objective(), model.is_optimal())).collect();

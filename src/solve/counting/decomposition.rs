@@ -9,9 +9,11 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use num_bigint::BigUint;
 
+use super::branching::priorities;
 use super::parts::{Part, Workspace};
 use crate::circuit::{Lit, Lowering, Prefix, Qbf, Quantifier, Var, lower};
 use crate::solve::Use;
+use crate::solve::engine::conjuncts;
 use crate::solve::searcher::Searcher;
 use crate::solve::session::compacted;
 use crate::solve::space::Space;
@@ -32,6 +34,7 @@ pub struct Counter {
     /// By variable.
     is_shown: Vec<bool>,
     levels: Vec<u32>,
+    priorities: Vec<u32>,
     shown_count: usize,
     known: HashMap<Vec<Lit>, BigUint>,
     known_bytes: usize,
@@ -46,7 +49,8 @@ impl Counter {
         // What a selection promises may rest on another part.
         let Qbf { mut circuit, clauses, prefix } =
             lower(&qbf, Lowering::Selections, &space.options.tuning, &space.budget)?;
-        let clauses = clauses.iter().map(|clause| circuit.any(clause.iter().copied())).collect();
+        let clauses: Vec<Lit> = clauses.iter().map(|clause| circuit.any(clause.iter().copied())).collect();
+        let clauses = conjuncts(&circuit, clauses);
         let mut is_shown = vec![false; circuit.len()];
         for &var in shown {
             is_shown[images[var as usize].index()] = true;
@@ -55,6 +59,7 @@ impl Counter {
         options.threads = 1;
         Ok(Counter {
             levels: prefix.levels(circuit.len()),
+            priorities: priorities(&circuit, &clauses, &space.budget)?,
             space: Space { qbf: Arc::default(), prefix, costs: Vec::new(), options, ..space.clone() },
             workspace: Workspace::new(circuit),
             clauses,
@@ -108,7 +113,7 @@ impl Counter {
         }
         let mut product = BigUint::from(1u8);
         for part in parts {
-            let shown = part.vars.iter().filter(|(var, _)| self.is_shown[*var as usize]).count();
+            let shown = part.vars.iter().filter(|&&var| self.is_shown[var as usize]).count();
             open -= shown;
             product *= deeper(|| self.count_part(part, shown))?;
             if product == BigUint::ZERO {
@@ -124,20 +129,22 @@ impl Counter {
             Technique::RememberedCount.note();
             return Ok(count.clone());
         }
-        let candidates = part.vars.iter().filter(|(var, _)| self.is_shown[*var as usize]);
-        let count =
-            match (candidates.max_by_key(|&&(var, readers)| (readers, std::cmp::Reverse(var))), &part.conjuncts[..]) {
-                (None, _) => BigUint::from(self.is_true(&part).map_err(Pause::Failed)?),
-                // The complement of a disjunction is a conjunction, which may fall apart.
-                (_, &[only]) if shown == part.vars.len() && self.workspace.circuit.is_conjunction(only.var()) => {
-                    Technique::CountedComplement.note();
-                    (BigUint::from(1u8) << shown) - self.count_conjunction(vec![!only], shown)?
-                }
-                (Some(&(var, _)), conjuncts) => {
-                    let [with, without] = [true, false].map(|value| [conjuncts, &[Lit::new(var, value)]].concat());
-                    self.count_conjunction(with, shown)? + self.count_conjunction(without, shown)?
-                }
-            };
+        let candidates = part.vars.iter().filter(|&&var| self.is_shown[var as usize]);
+        let count = match (
+            candidates.max_by_key(|&&var| (self.priorities[var as usize], std::cmp::Reverse(var))),
+            &part.conjuncts[..],
+        ) {
+            (None, _) => BigUint::from(self.is_true(&part).map_err(Pause::Failed)?),
+            // The complement of a disjunction is a conjunction, which may fall apart.
+            (_, &[only]) if shown == part.vars.len() && self.workspace.circuit.is_conjunction(only.var()) => {
+                Technique::CountedComplement.note();
+                (BigUint::from(1u8) << shown) - self.count_conjunction(vec![!only], shown)?
+            }
+            (Some(&var), conjuncts) => {
+                let [with, without] = [true, false].map(|value| [conjuncts, &[Lit::new(var, value)]].concat());
+                self.count_conjunction(with, shown)? + self.count_conjunction(without, shown)?
+            }
+        };
         self.known_bytes += BYTES_PER_ENTRY + size_of_val(&part.conjuncts[..]) + count.bits() as usize / 8;
         self.known.insert(part.conjuncts, count.clone());
         Ok(count)
@@ -151,7 +158,7 @@ impl Counter {
         let (source, mut qbf, mut prefix) = (&self.workspace.circuit, Qbf::default(), Prefix::default());
         let mut images = HashMap::from([(0, Lit::TRUE)]);
         // The variables are numbered in the order of the prefix.
-        for &(var, _) in &part.vars {
+        for &var in &part.vars {
             let image = *images.entry(var).or_insert(qbf.circuit.variable(0));
             prefix.push(self.quantifier(var), [image.var()]);
         }

@@ -3,6 +3,7 @@
 //! Listing them suits a few models that are hard to find, and decomposing the formula suits many. The two take turns,
 //! each twice as long as the last, until one has the number.
 
+mod branching;
 mod decomposition;
 mod parts;
 
@@ -37,7 +38,7 @@ pub fn count(space: &Space, shown: Shown) -> Fallible<BigUint> {
             Some(Err(Pause::OutOfSteps)) | None => {}
         }
         steps = steps.saturating_mul(2);
-        let end_of_turn = Instant::now() + started.elapsed();
+        let end_of_turn = Instant::now() + 2 * started.elapsed();
         loop {
             let Some(model) = lister.next(&last)? else {
                 Technique::CountedByListing.note();

@@ -7,8 +7,8 @@ use crate::circuit::{Circuit, Lit, Var};
 pub struct Part {
     /// Sorted.
     pub conjuncts: Vec<Lit>,
-    /// Sorted, each with the number of gates that read it.
-    pub vars: Vec<(Var, u32)>,
+    /// Sorted.
+    pub vars: Vec<Var>,
 }
 
 /// A circuit with room to work on small cones of it, at a cost that does not depend on its size.
@@ -94,11 +94,10 @@ impl Workspace {
     /// The smallest first.
     pub fn parts(&mut self, conjuncts: &[Lit]) -> Vec<Part> {
         self.collect_cone(conjuncts);
-        let (mut sets, mut readers) = (UnionFind::<usize>::new(self.cone.len()), vec![0; self.cone.len()]);
+        let mut sets = UnionFind::<usize>::new(self.cone.len());
         for (position, &node) in self.cone.iter().enumerate() {
             for &input in self.circuit.inputs(node).iter().filter(|input| !input.is_constant()) {
                 sets.union(position, self.position_in_cone(input));
-                readers[self.position_in_cone(input)] += 1;
             }
         }
         let (labels, mut numbers, mut parts) = (sets.into_labeling(), vec![None; self.cone.len()], Vec::new());
@@ -111,7 +110,7 @@ impl Workspace {
         }
         for (position, &node) in self.cone.iter().enumerate().filter(|(_, node)| self.circuit.is_variable(**node)) {
             let number = numbers[labels[position]].expect("it is under a conjunct");
-            parts[number].vars.push((node, readers[position]));
+            parts[number].vars.push(node);
         }
         parts.sort_by_key(|part| part.vars.len());
         parts
