@@ -28,7 +28,8 @@ impl Possibilities {
 struct Survey<'s> {
     searcher: Searcher,
     found: Possibilities,
-    /// The literals that have not been seen in a model, and may yet be.
+    asked: Vec<Lit>,
+    /// Those of them that have not been seen in a model, and may yet be.
     unseen: Vec<Lit>,
     numbers: &'s [Vec<Lit>],
     /// By node: whether the formula reads it. Any other variable is free, and unknown to the searcher.
@@ -49,7 +50,7 @@ pub fn possibilities(space: &Space, lits: &[Lit], numbers: &[Vec<Lit>]) -> Falli
     let is_used = space.qbf.used();
     let (unseen, free): (Vec<Lit>, Vec<Lit>) = lits.iter().partition(|lit| is_used[lit.index()]);
     found.lits.extend(free.iter().map(|lit| lit.code()));
-    let mut survey = Survey { searcher, found, unseen, numbers, is_used };
+    let mut survey = Survey { searcher, found, asked: unseen.clone(), unseen, numbers, is_used };
     survey.note(&first);
     for (number, digits) in numbers.iter().enumerate() {
         survey.find_numbers(number, digits.len(), &mut Vec::new(), 0)?;
@@ -67,7 +68,10 @@ impl Survey<'_> {
     }
 
     fn has_model(&mut self, assumptions: &[Lit], prefers_unseen: bool) -> Fallible<bool> {
-        let answer = self.searcher.solve(assumptions, if prefers_unseen { &self.unseen } else { &[] })?;
+        // A literal that has been seen could only be in the way of others, such as another value of its function.
+        let preferred = self.asked.iter().map(|&lit| !lit).chain(self.unseen.iter().copied());
+        let preferred: Vec<Lit> = if prefers_unseen { preferred.collect() } else { Vec::new() };
+        let answer = self.searcher.solve(assumptions, &preferred)?;
         if answer.truth {
             self.note(&answer);
         }
