@@ -114,6 +114,8 @@ techniques! {
     Bisection,
     /// A core raised the bound on a cost.
     RelaxedCore,
+    /// A core was found in one pass with others.
+    HarvestedCore,
     /// A core was made smaller.
     ShrunkCore,
     /// A term was too dear for any model that is as good as the best.

@@ -209,6 +209,8 @@ thresholds! {
     greedy_conflicts: u64 = 100, least 0;
     /// Cores are first sought among the terms whose weights are within this factor of the heaviest.
     stratum_width: i128 = 100, least 2;
+    /// From this many terms on, small cores are gathered many at a time.
+    least_harvested_terms: usize = 1000, least 0;
     /// A core of more terms than this is not made smaller, which takes a search for each.
     largest_shrunk_core: usize = 64, least 0;
     /// Each such search gets this many conflicts.

@@ -108,7 +108,8 @@ fn compare_theme(theme: Theme, cases: u32, techniques: &[Technique]) {
 #[test]
 fn recursion_and_sums_over_a_graph() {
     use Technique::*;
-    let optimising = [Descent, RelaxedCore, ShrunkCore, HardenedTerm, NextRank, SharedFacts, ClausalWorker];
+    let optimising =
+        [Descent, RelaxedCore, HarvestedCore, ShrunkCore, HardenedTerm, NextRank, SharedFacts, ClausalWorker];
     let solving = [UnfoundedSet, PropagatedSum, SumAsClauses, ForgottenClause, ListedInPlace, HalvedListing];
     compare_theme(Theme::Graph, 200, &[&optimising[..], &solving].concat());
 }

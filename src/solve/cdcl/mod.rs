@@ -190,6 +190,11 @@ impl Solver {
         self.phases.guide_by(model);
     }
 
+    /// Counts work that the caller has done for it.
+    pub fn charge(&mut self, work: usize) {
+        self.analysis.work += work;
+    }
+
     /// After a true answer, and before anything is added.
     #[inline]
     pub fn holds(&self, lit: Lit) -> bool {

@@ -30,6 +30,30 @@ impl Solver {
         Ok(self.search(assumptions, may_decide)? == Some(false))
     }
 
+    /// The cores that propagation alone finds in one pass, which goes on past each false assumption. They may overlap.
+    pub fn harvest_cores(&mut self, assumptions: &[Lit]) -> Halting<Vec<Vec<Lit>>> {
+        let (mut cores, mut rest) = (Vec::new(), assumptions.iter());
+        self.backtrack(0);
+        while !self.is_refuted {
+            if self.propagate()?.is_err() {
+                self.resolve_conflict(self.trail.level())?;
+                continue;
+            }
+            let Some(&assumption) = rest.next() else { break };
+            if self.trail.is_false(assumption) {
+                cores.push(self.blame(assumption));
+            } else {
+                self.trail.decide(assumption);
+            }
+        }
+        Ok(cores)
+    }
+
+    fn blame(&mut self, failed: Lit) -> Vec<Lit> {
+        let Solver { trail, clauses, propagators, .. } = self;
+        self.analysis.blame(failed, &mut Implications { trail, clauses, propagators })
+    }
+
     /// `may_decide` gets the number of conflicts so far. Gives nothing once it says no.
     fn search(&mut self, assumptions: &[Lit], mut may_decide: impl FnMut(u64) -> bool) -> Halting<Option<bool>> {
         let agreeing =
@@ -43,8 +67,7 @@ impl Solver {
                 self.resolve_conflict(assumptions.len())?;
             } else if let Some(&assumption) = assumptions.get(self.trail.level()) {
                 if self.trail.truth(assumption) == Truth::False {
-                    let Solver { trail, clauses, propagators, .. } = self;
-                    self.core = self.analysis.blame(assumption, &mut Implications { trail, clauses, propagators });
+                    self.core = self.blame(assumption);
                     break;
                 }
                 self.trail.decide(assumption);
@@ -76,7 +99,7 @@ impl Solver {
                     return Ok(Err(conflict));
                 }
                 Ok(progress) => {
-                    self.meter.tick(work)?;
+                    self.meter.tick(work + std::mem::take(&mut self.analysis.work))?;
                     if progress == Progress::Done {
                         return Ok(Ok(()));
                     }

@@ -50,6 +50,8 @@ pub struct Cores {
     shrinking: Option<Shrinking>,
     /// Whether the last assumptions could all hold.
     has_model: bool,
+    /// Whether there are new terms since a harvest last found nothing.
+    is_harvest_due: bool,
     tuning: Tuning,
 }
 
@@ -65,6 +67,7 @@ impl Cores {
             stratum: i128::MAX,
             shrinking: None,
             has_model: false,
+            is_harvest_due: true,
             tuning: *tuning,
         };
         for term in sum.terms {
@@ -103,6 +106,30 @@ impl Cores {
                 self.add_term(Weighted { lit, weight }, Some(number));
             }
         }
+    }
+
+    /// With the heaviest first, a core has no lighter term than it needs, and so raises the bound the most.
+    fn assumptions(&self) -> Vec<Lit> {
+        let mut assumed: Vec<&Term> = self.terms.iter().filter(|term| term.weight >= self.stratum).collect();
+        assumed.sort_by_key(|term| std::cmp::Reverse(term.weight));
+        assumed.iter().map(|term| !term.lit).collect()
+    }
+
+    /// Relaxes many small cores at once, where a call for each would take quadratic time. Says whether it found any.
+    fn harvest(&mut self, assumptions: &[Lit], solver: &mut Solver) -> Halting<bool> {
+        /// A core with more terms had better be shrunk first.
+        const SMALL: usize = 4;
+        let before = self.bound;
+        if self.is_harvest_due {
+            for core in solver.harvest_cores(assumptions)? {
+                if core.len() <= SMALL && core.iter().all(|lit| self.terms[self.positions[lit]].weight > 0) {
+                    Technique::HarvestedCore.note();
+                    self.relax(&core, solver);
+                }
+            }
+        }
+        self.is_harvest_due = self.bound > before;
+        Ok(self.is_harvest_due)
     }
 
     /// Drops each assumption without which a short search still finds a conflict.
@@ -146,14 +173,17 @@ impl Tactic for Cores {
             return Ok(Some(self.bound));
         }
         if std::mem::take(&mut self.has_model) {
+            self.is_harvest_due = true;
             if self.due.is_empty() { self.lower_stratum() } else { self.extend_due_counters(solver) }
         }
         if self.shrinking.is_none() {
+            solver.charge(4 * self.terms.len());
             self.harden(solver, gap.cost);
-            let mut assumed: Vec<&Term> = self.terms.iter().filter(|term| term.weight >= self.stratum).collect();
-            // With the heaviest first, a core has no lighter term than it needs, and so raises the bound the most.
-            assumed.sort_by_key(|term| std::cmp::Reverse(term.weight));
-            if solver.solve(&assumed.iter().map(|term| !term.lit).collect::<Vec<Lit>>())? {
+            let assumptions = self.assumptions();
+            if assumptions.len() >= self.tuning.least_harvested_terms && self.harvest(&assumptions, solver)? {
+                return Ok(Some(self.bound));
+            }
+            if solver.solve(&assumptions)? {
                 self.has_model = true;
                 return Ok(None);
             }
