@@ -203,6 +203,8 @@ thresholds! {
     functional_share: u64 = 2, least 0;
     /// And of one that has nothing but gates and clauses.
     clausal_share: u64 = 48, least 0;
+    /// Its share in lowering a cost of few terms, where the sentences have no sum or fixpoint.
+    small_cost_share: u64 = 6, least 0;
     /// CaDiCaL stays out of that race if it would need more gates than this for the sums and fixpoints.
     largest_lowering: u64 = 3_000_000, least 0;
     /// After each better model, the search tries to make every term false for this many conflicts.

@@ -170,7 +170,10 @@ impl Crew {
         let able = (0..self.members.len()).filter(|&member| self.weight(member, goal) > 0);
         let next = able.min_by_key(|&member| self.members[member].spent / self.weight(member, goal));
         self.current = next.ok_or(Halt::GaveUp)?;
-        self.rest_of_turn = self.setting.tuning.least_race_turn.max(self.members[self.current].spent / 4);
+        // CaDiCaL begins its schedule of restarts and phases anew after each halt, so it gets few and long turns.
+        let Member { entry, spent, .. } = self.members[self.current];
+        let length = if entry.role == Role::Clausal { spent } else { spent / 4 };
+        self.rest_of_turn = self.setting.tuning.least_race_turn.max(length);
         Ok(())
     }
 

@@ -23,6 +23,8 @@ pub struct Entry {
 
 /// Workers share only facts and bounds, so many more would mostly repeat each other.
 const MOST_THREADS: usize = 8;
+/// A cost with so few terms loses little by being lowered.
+const FEW_TERMS: usize = 64;
 const BYTES_PER_LITERAL: u64 = 60;
 
 /// The workers of each thread. The first of all is `Improving`.
@@ -50,6 +52,11 @@ impl Role {
                 true => tuning.functional_share,
                 false => tuning.clausal_share,
             },
+            (Role::Clausal, Goal::Cheaper(gap))
+                if !instance.needs_propagators() && instance.costs[gap.level].increments.len() <= FEW_TERMS =>
+            {
+                tuning.small_cost_share
+            }
             (Role::Clausal, _) => 1,
             (Role::Proving, _) => tuning.proving_share,
             (Role::Improving, _) => tuning.improving_share,
