@@ -38,6 +38,8 @@ pub struct Counter {
     shown_count: usize,
     known: HashMap<Vec<Lit>, BigUint>,
     known_bytes: usize,
+    /// Of the greatest count of any case so far.
+    pub most_bits: u64,
     most_steps: u64,
     most_bytes: usize,
 }
@@ -67,6 +69,7 @@ impl Counter {
             shown_count: shown.len(),
             known: HashMap::new(),
             known_bytes: 0,
+            most_bits: 0,
             most_steps: 0,
             most_bytes: (space.budget.memory() / 4).min(MOST_BYTES) as usize,
         })
@@ -116,6 +119,7 @@ impl Counter {
             let shown = part.vars.iter().filter(|&&var| self.is_shown[var as usize]).count();
             open -= shown;
             product *= deeper(|| self.count_part(part, shown))?;
+            self.most_bits = self.most_bits.max(product.bits());
             if product == BigUint::ZERO {
                 return Ok(product);
             }

@@ -20,6 +20,9 @@ use super::space::Space;
 use crate::source::Fallible;
 use crate::technique::Technique;
 
+/// Once some case has had more models than this many bits can count, listing is unlikely to end.
+const LISTABLE_BITS: u64 = 32;
+
 pub fn count(space: &Space, shown: Shown) -> Fallible<BigUint> {
     let mut searcher = Searcher::new(space, Use::Repeated)?;
     let mut last = searcher.optimise()?;
@@ -38,7 +41,8 @@ pub fn count(space: &Space, shown: Shown) -> Fallible<BigUint> {
             Some(Err(Pause::OutOfSteps)) | None => {}
         }
         steps = steps.saturating_mul(2);
-        let end_of_turn = Instant::now() + 2 * started.elapsed();
+        let seems_endless = counter.as_ref().is_some_and(|counter| counter.most_bits > LISTABLE_BITS);
+        let end_of_turn = Instant::now() + if seems_endless { started.elapsed() / 8 } else { 2 * started.elapsed() };
         loop {
             let Some(model) = lister.next(&last)? else {
                 Technique::CountedByListing.note();
