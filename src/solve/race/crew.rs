@@ -153,9 +153,10 @@ impl Crew {
     /// If no member has a use for the goal, the first that can pursues it all the same.
     fn weight(&self, member: usize, goal: &Goal) -> u64 {
         let Setting { board, tuning, .. } = &self.setting;
-        let is_able = |member: &Member| {
-            let is_too_large = || board.lowering.needed(goal, true) > tuning.largest_lowering;
-            !matches!(member.machine, Machine::GivenUp) && !(member.entry.role == Role::Clausal && is_too_large())
+        let is_able = |member: &Member| match (&member.machine, member.entry.role) {
+            (Machine::GivenUp, _) => false,
+            (_, Role::Clausal) => board.lowering.needed(goal, true) <= tuning.largest_lowering,
+            _ => true,
         };
         let share =
             |member: &Member| member.entry.role.weight(goal, &board.instance, tuning) * u64::from(is_able(member));
