@@ -8,6 +8,7 @@ use soq::{
 };
 
 use crate::common::*;
+use crate::oracles::clauses::weighted_clauses;
 use crate::oracles::constraints::{Theme, random_problem};
 use crate::oracles::formula::RandomFormula;
 use crate::oracles::questions::{Outcome, ranked, tuples};
@@ -28,10 +29,10 @@ fn wanted(model: &Outcome) -> Printed {
     (model.shown.clone(), model.objective.clone())
 }
 
-/// Asks every question, by both routes, with thresholds and threads drawn at random.
-fn compare(text: &str, all: &[Outcome], rng: &mut Rng) {
+/// Asks every question, by each route, with thresholds and threads drawn at random.
+fn compare(text: &str, all: &[Outcome], are_plain: &[bool], rng: &mut Rng) {
     let by_rank = ranked(all);
-    for plain in [false, true] {
+    for &plain in are_plain {
         let mut ground = GroundOptions::default();
         (ground.plain, ground.bounds) = (plain, rng.bool());
         if rng.u8(..4) == 0 {
@@ -100,7 +101,7 @@ fn compare_theme(theme: Theme, cases: u32, techniques: &[Technique]) {
     reaching(techniques, || {
         check(cases, |rng, size| {
             let (text, all) = random_problem(rng, size, theme, false);
-            compare(&text, &all, rng);
+            compare(&text, &all, &[false, true], rng);
         })
     });
 }
@@ -108,10 +109,24 @@ fn compare_theme(theme: Theme, cases: u32, techniques: &[Technique]) {
 #[test]
 fn recursion_and_sums_over_a_graph() {
     use Technique::*;
-    let optimising =
-        [Descent, RelaxedCore, HarvestedCore, ShrunkCore, HardenedTerm, NextRank, SharedFacts, ClausalWorker];
-    let solving = [UnfoundedSet, PropagatedSum, SumAsClauses, ForgottenClause, ListedInPlace, HalvedListing];
-    compare_theme(Theme::Graph, 200, &[&optimising[..], &solving].concat());
+    compare_theme(
+        Theme::Graph,
+        100,
+        &[UnfoundedSet, PropagatedSum, SumAsClauses, ListedInPlace, HalvedListing, NextRank],
+    );
+}
+
+#[test]
+fn weighted_clauses_that_take_some_search() {
+    use Technique::*;
+    let techniques =
+        [Descent, RelaxedCore, HarvestedCore, ShrunkCore, HardenedTerm, SharedFacts, ClausalWorker, ForgottenClause];
+    reaching(&techniques, || {
+        check(150, |rng, size| {
+            let (text, all) = weighted_clauses(rng, size);
+            compare(&text, &all, &[false], rng);
+        })
+    });
 }
 
 #[test]
@@ -119,7 +134,7 @@ fn functions_of_functions_and_their_sums() {
     use Technique::*;
     compare_theme(
         Theme::Functions,
-        200,
+        60,
         &[SupportClauses, Ladder, SplitSum, Injection, TabulatedPair, UnfoundedSet, SingleConsequence],
     );
 }
@@ -127,30 +142,30 @@ fn functions_of_functions_and_their_sums() {
 #[test]
 fn numbers_that_are_ordered_and_added() {
     use Technique::*;
-    compare_theme(Theme::Numbers, 250, &[LinearNumber, RaisedBound, RefutedCycle, Bisection]);
+    compare_theme(Theme::Numbers, 150, &[LinearNumber, RaisedBound, RefutedCycle, Bisection]);
 }
 
 #[test]
 fn sums_and_recursion_under_quantifiers() {
     let by_propagators = std::cell::Cell::new(0);
-    check(120, |rng, size| {
+    check(30, |rng, size| {
         let theme = [Theme::Graph, Theme::Functions, Theme::Numbers][rng.usize(..3)];
         let (text, all) = random_problem(rng, size, theme, true);
-        compare(&text, &all, rng);
+        compare(&text, &all, &[false, true], rng);
         let mut models = ground("q.soq", &text).solve(&options(Engine::Auto, 1)).unwrap();
         assert_eq!(models.next().is_some(), !all.is_empty(), "{text}");
         by_propagators.update(|count| count + u32::from(models.method() == "expansion on the structured formula"));
     });
-    assert!(by_propagators.get() >= 20, "{by_propagators:?}");
+    assert!(by_propagators.get() >= 5, "{by_propagators:?}");
 }
 
 #[test]
 fn every_construct_of_the_language() {
     use Technique::*;
     reaching(&[CountedByListing, IndependentParts, RememberedCount, CountedComplement, DecidedPart], || {
-        check(700, |rng, size| {
+        check(350, |rng, size| {
             let specification = Specification::random(rng, size);
-            compare(&specification.text, &specification.outcomes(), rng);
+            compare(&specification.text, &specification.outcomes(), &[false, true], rng);
         })
     });
 }

@@ -19,6 +19,11 @@ struct World {
     e: [[i64; MOST_NODES]; MOST_NODES],
 }
 
+type Operator<T> = (&'static str, fn(&T, &T) -> bool);
+
+/// Whether a recursion goes from one node to another, given the set that it is passed.
+type Step = Rc<dyn Fn(&World, &[i64], usize, usize) -> bool>;
+
 struct Phrase<T> {
     text: String,
     value: Rc<dyn Fn(&World) -> T>,
@@ -122,7 +127,7 @@ impl Generator<'_> {
     fn comparison(&mut self) -> Phrase<bool> {
         let (sum, sample) = (self.sum(), self.world());
         let bound = (sum.value)(&sample);
-        let operators: [(&str, fn(&i64, &i64) -> bool); 5] =
+        let operators: [Operator<i64>; 5] =
             [("<=", i64::le), (">=", i64::ge), ("<", i64::lt), ("=", i64::eq), ("!=", i64::ne)];
         let (operator, holds) = operators[self.rng.usize(..5)];
         phrase(format!("{} {operator} {bound}", sum.text), move |world| holds(&(sum.value)(world), &bound))
@@ -131,8 +136,7 @@ impl Generator<'_> {
     /// An atom of a new inductive definition.
     fn reached(&mut self) -> Phrase<bool> {
         let (n, name, arcs) = (self.nodes, format!("r{}", self.definitions.len()), self.arcs.clone());
-        let (step, steps): (_, Rc<dyn Fn(&World, &[i64], usize, usize) -> bool>) = match (self.theme, self.rng.u8(..4))
-        {
+        let (step, steps): (_, Step) = match (self.theme, self.rng.u8(..4)) {
             (Theme::Graph, 1..) => ("e(x, y)", Rc::new(|world, _, x, y| world.e[x][y] == 1)),
             (Theme::Functions, 3) => ("", Rc::new(|world, _, x, y| world.f[y] == x as i64)),
             (Theme::Functions, 1) => ("f(x) = y", Rc::new(|world, _, x, y| world.f[x] == y as i64)),
@@ -197,11 +201,11 @@ impl Generator<'_> {
                 phrase(format!("~({})", atom.text), move |world| !(atom.value)(world))
             };
         }
-        let operators: [(&str, fn(bool, bool) -> bool); 4] =
+        let operators: [Operator<bool>; 4] =
             [("|", |a, b| a | b), ("=>", |a, b| !a | b), ("&", |a, b| a & b), ("<=>", |a, b| a == b)];
         let ((operator, join), other_depth) = (operators[self.rng.usize(..6) % 4], self.rng.usize(..depth));
         let (a, b) = (self.formula(depth - 1), self.formula(other_depth));
-        phrase(format!("({} {operator} {})", a.text, b.text), move |world| join((a.value)(world), (b.value)(world)))
+        phrase(format!("({} {operator} {})", a.text, b.text), move |world| join(&(a.value)(world), &(b.value)(world)))
     }
 
     fn quantified(&mut self) -> Phrase<bool> {
