@@ -1,4 +1,4 @@
-//! Raises the bound on a cost by cores: OLL (Andres et al.; Morgado et al.) with stratification and hardening.
+//! Raises the bound on a cost by cores: the OLL algorithm, with stratification and hardening.
 //!
 //! A core is a set of terms of which one must be true. Their least weight moves into the bound, and new terms charge
 //! it again for the second true one, the third and so on. So the cost of each model is always the bound plus the

@@ -1,5 +1,5 @@
-//! Counts true literals in unary, and only as far as it is asked (Martins et al., "Incremental cardinality
-//! constraints for MaxSAT"). Its clauses make an output true where enough inputs are, and never the other way round.
+//! Counts true literals in unary, and only as far as it is asked. Its clauses make an output true where enough inputs
+//! are, and never the other way round.
 
 use crate::circuit::Lit;
 use crate::solve::cdcl::Solver;
