@@ -25,7 +25,12 @@ pub enum Order {
 
 #[derive(Clone)]
 pub enum Goal {
-    Model { assumptions: Arc<[Lit]>, preferred: Arc<[Lit]> },
+    Model {
+        assumptions: Arc<[Lit]>,
+        preferred: Arc<[Lit]>,
+        /// How many costs have been settled, and so are constraints.
+        caps: usize,
+    },
     Cheaper(Gap),
 }
 
@@ -77,7 +82,7 @@ impl Board {
             orders: Vec::new(),
             is_fact: FixedBitSet::with_capacity(2 * instance.variables as usize + 2),
             question: 0,
-            goal: Goal::Model { assumptions: Arc::default(), preferred: Arc::default() },
+            goal: Goal::Model { assumptions: Arc::default(), preferred: Arc::default(), caps: 0 },
             winner: None,
             news: None,
             needs_help: false,

@@ -48,6 +48,7 @@ impl LoweredSizes {
     /// What a worker must lower before it can pursue the goal. One that starts also reads the caps so far.
     pub fn needed(&self, goal: &Goal, is_unstarted: bool) -> u64 {
         let levels = match goal {
+            Goal::Model { caps, .. } if is_unstarted => 0..*caps,
             Goal::Model { .. } => 0..0,
             Goal::Cheaper(gap) if is_unstarted => 0..gap.level + 1,
             Goal::Cheaper(gap) => gap.level..gap.level + 1,

@@ -130,24 +130,12 @@ impl Crew {
     }
 
     fn open(&mut self, goal: &Goal) {
-        /// The work of giving a solver one literal, and of making one gate and its clauses.
-        const WORK_PER_LITERAL: u64 = 4;
-        const WORK_PER_GATE: u64 = 100;
-        let Setting { board, tuning, .. } = &self.setting;
-        let was_needed = self.members[self.current].spent * u64::from(self.question > 1);
+        // The next model is likely to take the last winner about as long as the last did.
+        let was_needed = if matches!(goal, Goal::Model { .. }) { self.members[self.current].spent } else { 0 };
+        (self.spent, self.rest_of_turn) = (0, self.setting.tuning.least_race_turn.max(2 * was_needed));
         for member in &mut self.members {
-            let is_unstarted = matches!(member.machine, Machine::Unstarted);
-            let reading = if is_unstarted { WORK_PER_LITERAL * board.size } else { 0 };
-            member.spent = match member.entry.role {
-                Role::Clausal => 8 * reading + WORK_PER_GATE * board.lowering.needed(goal, is_unstarted),
-                _ => reading,
-            };
-            // A large share must not let it start before the others have had as long as its start takes.
-            let share = member.entry.role.weight(goal, &board.instance, tuning);
-            member.spent *= (share / tuning.improving_share.max(1)).max(1);
+            member.spent = member.handicap(goal, &self.setting);
         }
-        let is_easy = matches!(goal, Goal::Model { .. });
-        (self.spent, self.rest_of_turn) = (0, tuning.least_race_turn.max(if is_easy { 2 * was_needed } else { 0 }));
     }
 
     /// If no member has a use for the goal, the first that can pursues it all the same.
@@ -220,6 +208,24 @@ impl Crew {
 }
 
 impl Member {
+    /// The work that it must do before it can begin on the goal.
+    fn handicap(&self, goal: &Goal, Setting { board, tuning, .. }: &Setting) -> u64 {
+        const WORK_PER_LITERAL: u64 = 4;
+        const CADICALS_WORK_PER_LITERAL: u64 = 32;
+        const WORK_PER_GATE: u64 = 100;
+        let is_unstarted = matches!(self.machine, Machine::Unstarted);
+        let unread = if is_unstarted { board.size } else { 0 };
+        let work = match self.entry.role {
+            Role::Clausal => {
+                CADICALS_WORK_PER_LITERAL * unread + WORK_PER_GATE * board.lowering.needed(goal, is_unstarted)
+            }
+            _ => WORK_PER_LITERAL * unread,
+        };
+        // A large share must not let it start before the others have had as long as its start takes.
+        let share = self.entry.role.weight(goal, &board.instance, tuning);
+        work * (share / tuning.improving_share.max(1)).max(1)
+    }
+
     fn worker(&mut self) -> Option<&mut dyn Worker> {
         match &mut self.machine {
             Machine::Native(native) => Some(&mut **native),

@@ -48,10 +48,12 @@ impl Role {
     pub fn weight(self, goal: &Goal, instance: &Instance, tuning: &Tuning) -> u64 {
         match (self, goal) {
             (Role::Proving, Goal::Model { .. }) => 0,
-            (Role::Clausal, Goal::Model { .. }) if !instance.needs_propagators() => match instance.has_alternatives {
-                true => tuning.functional_share,
-                false => tuning.clausal_share,
-            },
+            (Role::Clausal, Goal::Model { caps: 0, .. }) if !instance.needs_propagators() => {
+                match instance.has_alternatives {
+                    true => tuning.functional_share,
+                    false => tuning.clausal_share,
+                }
+            }
             (Role::Clausal, Goal::Cheaper(gap))
                 if !instance.needs_propagators() && instance.costs[gap.level].increments.len() <= FEW_TERMS =>
             {

@@ -84,7 +84,8 @@ impl Race {
 
     /// The search tries the values in `preferred` first.
     pub fn solve(&mut self, assumptions: &[Lit], preferred: &[Lit]) -> Result<Answer, Stop> {
-        self.ask(Goal::Model { assumptions: self.translate(assumptions), preferred: self.translate(preferred) });
+        let (assumptions, preferred) = (self.translate(assumptions), self.translate(preferred));
+        self.ask(Goal::Model { assumptions, preferred, caps: self.settled.len() });
         Ok(self.next_model()?.unwrap_or_default())
     }
 

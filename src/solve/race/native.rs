@@ -75,7 +75,7 @@ impl Worker for Native {
 
     fn advance(&mut self, goal: &Goal, is_new: bool) -> Halting<Finding> {
         match goal {
-            Goal::Model { assumptions, preferred } => {
+            Goal::Model { assumptions, preferred, .. } => {
                 if is_new && !preferred.is_empty() {
                     self.solver.prefer(preferred.iter().copied());
                 }
