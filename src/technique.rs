@@ -92,6 +92,8 @@ techniques! {
     SupportClauses,
     /// The values of a function entered a sum as one group.
     Ladder,
+    /// Such a group became a number, in a sum with other numbers.
+    LadderAsNumber,
     /// A small sum became clauses.
     SumAsClauses,
     /// A sum has implied a literal by its slack.

@@ -62,7 +62,7 @@ impl NormalSum {
     }
 }
 
-fn greatest_common_divisor(mut a: i128, mut b: i128) -> i128 {
+pub fn greatest_common_divisor(mut a: i128, mut b: i128) -> i128 {
     while b != 0 && a != 1 {
         (a, b) = (b, a % b);
     }

@@ -25,7 +25,7 @@ pub use cnf::{Cnf, to_cnf};
 pub use cycles::{Cycle, Equation, Ranks};
 pub use factory::{Circuit, Group, Node};
 pub use free_groups::{NEGATIVE, POSITIVE, polarities};
-pub use linear::{NormalSum, Threshold};
+pub use linear::{NormalSum, Threshold, greatest_common_divisor};
 pub use lit::{Lit, Var};
 pub use lowering::{Lowering, lower};
 pub use program::{Premise, Program};

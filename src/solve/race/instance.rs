@@ -93,7 +93,7 @@ impl Linear {
 }
 
 /// What each literal of a group adds to the one before it.
-pub fn steps(terms: &[SumTerm]) -> impl Iterator<Item = Weighted> + '_ {
+fn steps(terms: &[SumTerm]) -> impl Iterator<Item = Weighted> + '_ {
     terms.chunk_by(|a, b| a.group == b.group).flat_map(|group| {
         let below = [0].into_iter().chain(group.iter().map(|term| term.weight));
         group.iter().zip(below).map(|(term, below)| Weighted { lit: term.lit, weight: term.weight - below })

@@ -6,6 +6,7 @@
 
 mod gates;
 mod ladders;
+mod numbers;
 mod sums;
 
 use hashbrown::HashMap;
@@ -38,6 +39,8 @@ struct Compiler<'c> {
     ladders: HashMap<Vec<Lit>, Vec<Lit>>,
     /// By the names of the digits: the position among the numbers of the instance.
     numbers: HashMap<Vec<Lit>, usize>,
+    /// By the rungs of a ladder and their heights: the position of its number.
+    heights: HashMap<Vec<(Lit, i128)>, usize>,
     clause: Vec<Lit>,
     tuning: &'c Tuning,
 }
@@ -103,6 +106,7 @@ impl<'c> Compiler<'c> {
             cells: circuit.cells.clone(),
             ladders: HashMap::new(),
             numbers: HashMap::new(),
+            heights: HashMap::new(),
             clause: Vec::new(),
             tuning,
         }

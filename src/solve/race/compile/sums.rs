@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::Compiler;
-use crate::circuit::{Clauses, Lit, NormalSum, Threshold, Var, Weighted};
-use crate::solve::cdcl::{Number, Scaled, SumTerm};
-use crate::solve::race::instance::{Constraint, Linear, Terms, steps};
+use crate::circuit::{Clauses, Lit, NormalSum, Threshold, Weighted};
+use crate::solve::cdcl::SumTerm;
+use crate::solve::race::instance::{Constraint, Linear, Terms};
 use crate::technique::Technique;
 
 impl Compiler<'_> {
@@ -46,7 +46,7 @@ impl Compiler<'_> {
     /// The sum of literals of the formula, over their names.
     pub(super) fn linear(&mut self, terms: &[Weighted]) -> Linear {
         let NormalSum { mut terms, mut constant } = NormalSum::of(terms.iter().copied());
-        let mut numbers = self.take_numbers(&mut terms);
+        let numbers = self.take_numbers(&mut terms);
         let (mut groups, mut sets) = (Vec::new(), BTreeMap::<u32, Vec<Weighted>>::new());
         for term in terms {
             match self.cells.alternatives_of(term.lit.var()) {
@@ -69,49 +69,14 @@ impl Compiler<'_> {
             constant += ladder.least;
             groups.extend((!ladder.rungs.is_empty()).then_some(ladder.rungs));
         }
+        if !numbers.is_empty() {
+            return self.over_numbers(numbers, &groups, constant);
+        }
         let mut terms = Vec::new();
         for (group, rungs) in (0..).zip(groups) {
             terms.extend(rungs.into_iter().map(|Weighted { lit, weight }| SumTerm { lit, weight, group }));
         }
-        if numbers.is_empty() {
-            return Linear { terms: Terms::Literals(terms), constant };
-        }
-        let rest = NormalSum::of(steps(&terms));
-        for Weighted { lit, weight } in rest.terms {
-            let number = self.number(vec![Lit::positive(lit.var())]);
-            numbers.push(Scaled { view: 2 * number + usize::from(!lit.is_positive()), factor: weight });
-        }
-        Linear { terms: Terms::Numbers(numbers), constant: constant + rest.constant }
-    }
-
-    /// Takes out each run of terms that is a multiple of a number, or of its complement. The terms must be sorted.
-    fn take_numbers(&mut self, terms: &mut Vec<Weighted>) -> Vec<Scaled> {
-        let (mut numbers, mut others, mut rest) = (Vec::new(), Vec::new(), terms.as_slice());
-        while let Some(&first) = rest.first() {
-            let digits = self.circuit.cells.number_of(first.lit.var()).unwrap_or_default();
-            let is_digit = |((place, digit), term): ((u32, Var), &Weighted)| {
-                term.lit == Lit::new(digit, first.lit.is_positive())
-                    && first.weight.checked_mul(1 << place) == Some(term.weight)
-            };
-            if (2..=rest.len()).contains(&digits.len()) && (0..).zip(digits.clone()).zip(rest).all(is_digit) {
-                rest = &rest[digits.len()..];
-                let names = digits.map(|digit| self.name(Lit::positive(digit))).collect();
-                let view = 2 * self.number(names) + usize::from(!first.lit.is_positive());
-                numbers.push(Scaled { view, factor: first.weight });
-            } else {
-                others.push(first);
-                rest = &rest[1..];
-            }
-        }
-        *terms = others;
-        numbers
-    }
-
-    fn number(&mut self, digits: Vec<Lit>) -> usize {
-        *self.numbers.entry(digits).or_insert_with_key(|digits| {
-            self.instance.numbers.push(Number { digits: digits.clone() });
-            self.instance.numbers.len() - 1
-        })
+        Linear { terms: Terms::Literals(terms), constant }
     }
 }
 
