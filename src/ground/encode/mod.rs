@@ -7,13 +7,15 @@ mod fixpoint;
 mod injections;
 mod objectives;
 mod operand;
+mod sides;
 mod ways;
 
-pub use comparisons::{Side, common_options};
+pub use comparisons::common_options;
 pub use fixpoint::Recursion;
 pub use injections::Distinctions;
 pub use objectives::{Score, Spelling};
 pub use operand::{Case, Cases, Operand, Operands, WeightedSum};
+pub use sides::Side;
 pub use ways::Ways;
 
 use super::Setting;
