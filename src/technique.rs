@@ -84,7 +84,7 @@ techniques! {
     SplitSum,
     /// Terms that differ pairwise were seen as an injection.
     Injection,
-    /// A sum or difference that must differ from other terms got a case for each value.
+    /// A sum or difference of two terms got a case for each value.
     TabulatedPair,
     /// The value of a function was held as the sum of its digits.
     LinearNumber,

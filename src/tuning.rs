@@ -145,8 +145,10 @@ thresholds! {
 
     /// Cases propagate better than bits, but two unknown terms have the product of their cases.
     most_case_pairs: usize = 400, least 0;
-    /// The same for a sum or difference that must differ from other terms, since only cases can form an injection.
-    most_distinct_pairs: usize = 10_000, least 0;
+    /// The same for a sum or difference in an equation or under `abs`, unless the translation is literal.
+    largest_pair_table: usize = 10_000, least 0;
+    /// And for all of those together. A pair takes about 300 bytes in the solvers.
+    most_tabulated_pairs: usize = 1_000_000, least 0;
     /// A call on unknown terms is ground once for each combination of their values, if there are at most this many.
     most_call_cases: u64 = 400, least 0;
     /// Or this many, if its definition joins on the one term that has many values.

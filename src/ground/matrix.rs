@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::Setting;
-use super::encode::{Distinctions, Encoder};
+use super::encode::{Distinctions, Encoder, PairTables};
 use crate::circuit::{Circuit, Clauses, Lit, Var};
 use crate::data::Miss;
 use crate::source::{Fallible, Fault, Span};
@@ -13,23 +13,31 @@ pub struct Matrix<'a> {
     setting: &'a Setting<'a>,
     pub circuit: Circuit,
     pub clauses: Clauses,
+    pub tables: PairTables,
     /// Variables that stand for an overflow. It is an error only if one survives simplification.
     overflows: HashMap<Var, Span>,
 }
 
 impl<'a> Matrix<'a> {
     pub fn new(setting: &'a Setting<'a>) -> Self {
-        Matrix { setting, circuit: Circuit::default(), clauses: Clauses::default(), overflows: HashMap::new() }
+        Matrix {
+            setting,
+            circuit: Circuit::default(),
+            clauses: Clauses::default(),
+            tables: PairTables::default(),
+            overflows: HashMap::new(),
+        }
     }
 
     #[inline]
     pub fn encoder(&mut self) -> Encoder<'_> {
-        Encoder::new(&mut self.circuit, self.setting, self.clauses.lits().len() as u64)
+        Encoder::new(&mut self.circuit, &mut self.tables, self.setting, self.clauses.lits().len() as u64)
     }
 
     pub fn distinguish(&mut self, distinctions: &Distinctions) -> Fallible<()> {
         let size_elsewhere = self.clauses.lits().len() as u64;
-        Encoder::new(&mut self.circuit, self.setting, size_elsewhere).distinguish(distinctions, &mut self.clauses)
+        Encoder::new(&mut self.circuit, &mut self.tables, self.setting, size_elsewhere)
+            .distinguish(distinctions, &mut self.clauses)
     }
 
     /// Gates and literals.

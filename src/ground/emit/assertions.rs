@@ -189,7 +189,7 @@ impl<'a> Emitter<'a> {
             return Ok(self.assert_lit(lit, place));
         }
         let mut encoder = self.matrix.encoder();
-        match (encoder.by_values(left, &mut self.distinctions), encoder.by_values(right, &mut self.distinctions)) {
+        match (encoder.by_values(left), encoder.by_values(right)) {
             (Operand::Cases(left), Operand::Cases(right))
                 if left.defined == Lit::TRUE && right.defined == Lit::TRUE =>
             {

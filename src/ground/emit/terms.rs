@@ -40,9 +40,9 @@ impl<'a> Emitter<'a> {
                 let (left, right) = (self.term(&sides[0], frame)?, self.term(&sides[1], frame)?);
                 Ok(self.matrix.encoder().arithmetic(*operator, &left, &right, *span))
             }
-            Term::Abs(inner, span) => {
-                let inner = self.term(inner, frame)?;
-                Ok(self.matrix.encoder().absolute(&inner, *span))
+            Term::Abs(..) => {
+                let side = self.side(term, frame)?;
+                Ok(self.matrix.encoder().whole(side))
             }
             Term::Rank(domain, inner) => {
                 let inner = self.term(inner, frame)?;
@@ -111,14 +111,17 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn side(&mut self, term: &'a Term, frame: &mut Frame) -> Fallible<Side> {
-        let inner = if let Term::Abs(inner, _) = term { inner } else { term };
-        let Term::Binary(operator @ (Operator::Add | Operator::Subtract), parts, span) = inner else {
-            return self.term(term, frame).map(Side::Whole);
-        };
-        let parts = [self.term(&parts[0], frame)?, self.term(&parts[1], frame)?];
-        let mut encoder = self.matrix.encoder();
-        let side = encoder.pair(*operator, parts, *span);
-        Ok(if let Term::Abs(..) = term { encoder.absolute_side(side, *span) } else { side })
+        match term {
+            Term::Abs(inner, span) => {
+                let inner = self.side(inner, frame)?;
+                Ok(self.matrix.encoder().absolute_side(inner, *span))
+            }
+            Term::Binary(operator @ (Operator::Add | Operator::Subtract), parts, span) => {
+                let parts = [self.term(&parts[0], frame)?, self.term(&parts[1], frame)?];
+                Ok(self.matrix.encoder().pair(*operator, parts, *span))
+            }
+            _ => self.term(term, frame).map(Side::Whole),
+        }
     }
 
     fn sum(&mut self, scope: &'a Scope, frame: &mut Frame) -> Fallible<Operand> {

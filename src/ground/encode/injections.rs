@@ -4,14 +4,13 @@
 //! also taken, and if there are fewer there is no model. A solver would need exponential time to find either out.
 
 use std::collections::BTreeMap;
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use hashbrown::HashMap;
 
-use super::{Cases, Encoder, Operand, common_options};
+use super::{Cases, Encoder, common_options};
 use crate::circuit::{Clauses, Lit, Weighted};
-use crate::data::{Operator, Value};
+use crate::data::Value;
 use crate::source::Fallible;
 use crate::technique::Technique;
 
@@ -19,11 +18,9 @@ use crate::technique::Technique;
 #[derive(Default)]
 pub struct Distinctions {
     terms: Vec<Rc<Cases>>,
-    numbers: HashTable<u32>,
-    hasher: DefaultHashBuilder,
+    /// The position of each among those.
+    numbers: HashMap<Rc<Cases>, u32>,
     pairs: Vec<[u32; 2]>,
-    /// Sums and differences of terms, by the numbers of those.
-    tables: HashMap<(Operator, [u32; 2]), Operand>,
 }
 
 impl Distinctions {
@@ -32,29 +29,15 @@ impl Distinctions {
         self.pairs.push(pair);
     }
 
-    /// What `tabulate` gives. It is called only once for each operator and parts.
-    pub fn table(&mut self, operator: Operator, parts: [&Rc<Cases>; 2], tabulate: impl FnOnce() -> Operand) -> Operand {
-        let key = (operator, parts.map(|part| self.number(part)));
-        self.tables.entry(key).or_insert_with(tabulate).clone()
-    }
-
     pub fn is_empty(&self) -> bool {
         self.pairs.is_empty()
     }
 
     fn number(&mut self, term: &Rc<Cases>) -> u32 {
-        let hash = |term: &Cases| self.hasher.hash_one((term.options[0].value, term.options[0].when));
-        let is_same = |&number: &u32| {
-            let known = &self.terms[number as usize];
-            Rc::ptr_eq(known, term) || (known.options == term.options && known.defined == term.defined)
-        };
-        if let Some(&number) = self.numbers.find(hash(term), is_same) {
-            return number;
-        }
-        let number = self.terms.len() as u32;
-        self.terms.push(term.clone());
-        self.numbers.insert_unique(hash(term), number, |&number| hash(&self.terms[number as usize]));
-        number
+        *self.numbers.entry(term.clone()).or_insert_with(|| {
+            self.terms.push(term.clone());
+            self.terms.len() as u32 - 1
+        })
     }
 }
 

@@ -1,4 +1,4 @@
-//! Turns operations on terms into gates. It knows nothing of formulas or symbols, and changes only the circuit.
+//! Turns operations on terms into gates. It knows nothing of formulas or symbols, and only adds to the circuit.
 
 mod arithmetic;
 mod comparisons;
@@ -8,6 +8,7 @@ mod injections;
 mod objectives;
 mod operand;
 mod sides;
+mod tables;
 mod ways;
 
 pub use comparisons::common_options;
@@ -16,6 +17,7 @@ pub use injections::Distinctions;
 pub use objectives::{Score, Spelling};
 pub use operand::{Case, Cases, Operand, Operands, WeightedSum};
 pub use sides::Side;
+pub use tables::PairTables;
 pub use ways::Ways;
 
 use super::Setting;
@@ -25,6 +27,7 @@ use crate::source::Fallible;
 
 pub struct Encoder<'e> {
     circuit: &'e mut Circuit,
+    tables: &'e mut PairTables,
     setting: &'e Setting<'e>,
     /// The literals of the formula's clauses, which count toward the limit on its size.
     size_elsewhere: u64,
@@ -32,8 +35,13 @@ pub struct Encoder<'e> {
 
 impl<'e> Encoder<'e> {
     #[inline]
-    pub fn new(circuit: &'e mut Circuit, setting: &'e Setting<'e>, size_elsewhere: u64) -> Self {
-        Encoder { circuit, setting, size_elsewhere }
+    pub fn new(
+        circuit: &'e mut Circuit,
+        tables: &'e mut PairTables,
+        setting: &'e Setting<'e>,
+        size_elsewhere: u64,
+    ) -> Self {
+        Encoder { circuit, tables, setting, size_elsewhere }
     }
 
     fn expect_size(&self, more: u64) -> Fallible<()> {

@@ -1,6 +1,7 @@
 //! The value of a term, as far as grounding can know it.
 
 use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -29,11 +30,18 @@ pub struct Case {
 }
 
 /// Cases that exclude each other, sorted by value id. One holds exactly when `defined` does.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Cases {
     /// A few are held in place, which saves a cache miss on each lookup of a function.
     pub options: SmallVec<[Case; 6]>,
     pub defined: Lit,
+}
+
+/// The first case nearly always tells terms apart.
+impl Hash for Cases {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.options.first().hash(state);
+    }
 }
 
 /// Kept as a sum until it is used, so that a comparison can choose the counter that suits its bound.

@@ -1,13 +1,10 @@
 //! The sides of a comparison, whose outermost operation is put off until it is known what they are compared with.
 
-use std::collections::BTreeMap;
-
 use super::comparisons::Hand;
-use super::{Case, Cases, Distinctions, Encoder, Operand, Ways};
-use crate::circuit::{Exclusion, Lit};
+use super::{Encoder, Operand};
+use crate::circuit::Lit;
 use crate::data::{Comparison, Operator};
 use crate::source::Span;
-use crate::technique::Technique;
 
 /// One side of a comparison.
 pub enum Side {
@@ -18,10 +15,10 @@ pub enum Side {
 
 /// `a + b`, `a - b` or the absolute value of either, where both are small unknown integers.
 pub struct Pair {
-    operator: Operator,
-    parts: [Operand; 2],
-    is_absolute: bool,
-    span: Span,
+    pub(super) operator: Operator,
+    pub(super) parts: [Operand; 2],
+    pub(super) is_absolute: bool,
+    pub(super) span: Span,
 }
 
 impl Encoder<'_> {
@@ -42,41 +39,26 @@ impl Encoder<'_> {
         }
     }
 
-    fn whole(&mut self, side: Side) -> Operand {
+    /// A side as one operand. An absolute value has no linear form, so it gets cases if it can.
+    pub fn whole(&mut self, side: Side) -> Operand {
         match side {
             Side::Whole(operand) => operand,
-            Side::Apart(pair) => {
-                let value = self.arithmetic(pair.operator, &pair.parts[0], &pair.parts[1], pair.span);
-                if pair.is_absolute { self.absolute(&value, pair.span) } else { value }
-            }
+            Side::Apart(pair) if pair.is_absolute => self.by_values(Side::Apart(pair)),
+            Side::Apart(pair) => self.computed(&pair),
         }
     }
 
-    /// A side as one operand, and if that is affordable as one with a case for each value, which an injection needs.
-    pub fn by_values(&mut self, side: Side, distinctions: &mut Distinctions) -> Operand {
-        let Side::Apart(pair) = side else { return self.whole(side) };
-        let [Operand::Cases(left), Operand::Cases(right)] = &pair.parts else { unreachable!("both parts have cases") };
-        if left.options.len() * right.options.len() > self.setting.tuning.most_distinct_pairs {
-            return self.whole(Side::Apart(pair));
+    /// A side as one operand, and if that is affordable as one with a case for each value.
+    pub fn by_values(&mut self, side: Side) -> Operand {
+        match side {
+            Side::Apart(pair) => self.tabulated(&pair).unwrap_or_else(|| self.computed(&pair)),
+            _ => self.whole(side),
         }
-        let value = distinctions.table(pair.operator, [left, right], || self.tabulate(pair.operator, left, right));
+    }
+
+    fn computed(&mut self, pair: &Pair) -> Operand {
+        let value = self.arithmetic(pair.operator, &pair.parts[0], &pair.parts[1], pair.span);
         if pair.is_absolute { self.absolute(&value, pair.span) } else { value }
-    }
-
-    /// A sum or difference of small integers. Given its value, either part determines the other.
-    fn tabulate(&mut self, operator: Operator, left: &Cases, right: &Cases) -> Operand {
-        Technique::TabulatedPair.note();
-        let mut ways: BTreeMap<i64, Ways> = BTreeMap::new();
-        for (a, b) in left.options.iter().flat_map(|a| right.options.iter().map(move |b| (a, b))) {
-            let value = operator.apply(self.setting.integer(a.value), self.setting.integer(b.value));
-            self.add_way(ways.entry(value.expect("small integers do not overflow")).or_default(), a.when, b.when);
-        }
-        let case = |(value, ways)| Case {
-            value: self.setting.universe.integer(value),
-            when: self.some_way(ways, Exclusion::Both),
-        };
-        let (options, defined) = (ways.into_iter().map(case).collect(), self.circuit.and(left.defined, right.defined));
-        self.cases(options, Some(defined))
     }
 
     /// Neither side may overflow.
@@ -88,7 +70,13 @@ impl Encoder<'_> {
         if let (Some(bound), Side::Apart(pair)) = (small(&left), &right) {
             return self.compare_pair(comparison, pair, bound, Hand::Left);
         }
-        let (left, right) = (self.whole(left), self.whole(right));
+        // Bounds, which are all that a sum propagates, say little about an equation.
+        let has_values = |side: &Side| matches!(side, Side::Apart(_) | Side::Whole(Operand::Cases(_)));
+        let is_equation = matches!(comparison, Comparison::Equal | Comparison::Unequal);
+        let (left, right) = match is_equation && has_values(&left) && has_values(&right) {
+            true => (self.by_values(left), self.by_values(right)),
+            false => (self.whole(left), self.whole(right)),
+        };
         self.compare(comparison, &left, &right)
     }
 

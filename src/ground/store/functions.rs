@@ -194,7 +194,7 @@ impl Store<'_> {
             _ if cells.is_binary => u64::from((count - 1).ilog2()) + 1,
             _ => listed,
         };
-        let Matrix { circuit, clauses, .. } = matrix;
+        let Matrix { circuit, clauses, tables, .. } = matrix;
         cell.lits = (0..width).map(|_| circuit.variable(group)).collect();
         let candidate = |position: u64| cell.candidate(position, result, setting.universe);
         let value = match count {
@@ -220,7 +220,7 @@ impl Store<'_> {
             _ => {
                 let sink = cells.constraints.as_mut().unwrap_or(clauses);
                 sink.push(&cell.lits);
-                Encoder::new(circuit, setting, 0).at_most_one(&cell.lits, sink);
+                Encoder::new(circuit, tables, setting, 0).at_most_one(&cell.lits, sink);
                 total_cases((0..).zip(&cell.lits).map(|(at, &when)| Case { value: candidate(at), when }))
             }
         };
