@@ -44,7 +44,7 @@ pub fn lineup(instance: &Instance, threads: usize, memory: u64) -> Vec<Vec<Entry
 }
 
 impl Role {
-    /// Its part of a thread's time, in proportion to the others'. `docs/solver.md` gives the reasons.
+    /// Its part of a thread's time, in proportion to the others'. `docs/one-block.md` gives the reasons.
     pub fn weight(self, goal: &Goal, instance: &Instance, tuning: &Tuning) -> u64 {
         match (self, goal) {
             (Role::Proving, Goal::Model { .. }) => 0,
