@@ -86,6 +86,8 @@ techniques! {
     Injection,
     /// A sum or difference of two terms got a case for each value.
     TabulatedPair,
+    /// An order on an absolute value became one for each sign.
+    SplitAbsolute,
     /// The value of a function was held as the sum of its digits.
     LinearNumber,
     /// A selection became a clause for each of its ways.

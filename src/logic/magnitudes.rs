@@ -34,7 +34,7 @@ impl Theory {
             match formula {
                 Formula::Compare { comparison, sides, .. } if is_about_size(*comparison, sides) => {
                     for side in sides.iter() {
-                        self.note_linear_parts(side, &mut uses);
+                        self.note_linear_parts(linear_core(*comparison, side), &mut uses);
                     }
                 }
                 Formula::Call(_, call) => {
@@ -91,5 +91,13 @@ fn is_about_size(comparison: Comparison, sides: &[Term; 2]) -> bool {
         Comparison::Less | Comparison::AtMost => true,
         Comparison::Equal => sides.iter().any(|side| matches!(side, Term::Const(_) | Term::Binary(..) | Term::Sum(_))),
         Comparison::Unequal => false,
+    }
+}
+
+/// An order on an absolute value is a linear one for each sign.
+fn linear_core(comparison: Comparison, side: &Term) -> &Term {
+    match side {
+        Term::Abs(inner, _) if comparison != Comparison::Equal => inner,
+        _ => side,
     }
 }

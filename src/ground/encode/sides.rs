@@ -5,15 +5,19 @@ use super::{Encoder, Operand};
 use crate::circuit::Lit;
 use crate::data::{Comparison, Operator};
 use crate::source::Span;
+use crate::technique::Technique;
 
 /// One side of a comparison.
+#[derive(Clone)]
 pub enum Side {
     Whole(Operand),
-    /// It is kept apart for as long as the other side may turn out to be a constant.
     Apart(Box<Pair>),
+    /// The absolute value of a sum whose negation cannot overflow.
+    Absolute(Operand, Span),
 }
 
 /// `a + b`, `a - b` or the absolute value of either, where both are small unknown integers.
+#[derive(Clone)]
 pub struct Pair {
     pub(super) operator: Operator,
     pub(super) parts: [Operand; 2],
@@ -34,7 +38,13 @@ impl Encoder<'_> {
 
     pub fn absolute_side(&mut self, side: Side, span: Span) -> Side {
         match side {
-            Side::Whole(operand) => Side::Whole(self.absolute(&operand, span)),
+            Side::Whole(operand) => match &operand {
+                Operand::Sum { sum, .. } if !self.setting.options.plain && sum.range.low > i64::MIN.into() => {
+                    Side::Absolute(operand, span)
+                }
+                _ => Side::Whole(self.absolute(&operand, span)),
+            },
+            Side::Absolute(..) => side,
             Side::Apart(pair) => Side::Apart(Box::new(Pair { is_absolute: true, ..*pair })),
         }
     }
@@ -43,6 +53,7 @@ impl Encoder<'_> {
     pub fn whole(&mut self, side: Side) -> Operand {
         match side {
             Side::Whole(operand) => operand,
+            Side::Absolute(sum, span) => self.absolute(&sum, span),
             Side::Apart(pair) if pair.is_absolute => self.by_values(Side::Apart(pair)),
             Side::Apart(pair) => self.computed(&pair),
         }
@@ -70,14 +81,43 @@ impl Encoder<'_> {
         if let (Some(bound), Side::Apart(pair)) = (small(&left), &right) {
             return self.compare_pair(comparison, pair, bound, Hand::Left);
         }
+        let is_equation = matches!(comparison, Comparison::Equal | Comparison::Unequal);
+        if !is_equation && let Some(holds) = self.order_by_signs(comparison, &left, &right) {
+            return holds;
+        }
         // Bounds, which are all that a sum propagates, say little about an equation.
         let has_values = |side: &Side| matches!(side, Side::Apart(_) | Side::Whole(Operand::Cases(_)));
-        let is_equation = matches!(comparison, Comparison::Equal | Comparison::Unequal);
         let (left, right) = match is_equation && has_values(&left) && has_values(&right) {
             true => (self.by_values(left), self.by_values(right)),
             false => (self.whole(left), self.whole(right)),
         };
         self.compare(comparison, &left, &right)
+    }
+
+    /// `abs(s)` is the greater of `s` and `-s`. So it is below a term if both are, and above if either is.
+    fn order_by_signs(&mut self, comparison: Comparison, left: &Side, right: &Side) -> Option<Lit> {
+        if let Some(signed) = self.with_either_sign(left) {
+            let holds = signed.map(|left| self.compare_sides(comparison, Side::Whole(left), right.clone()));
+            return Some(self.circuit.all(holds));
+        }
+        let signed = self.with_either_sign(right)?;
+        let holds = signed.map(|right| self.compare_sides(comparison, left.clone(), Side::Whole(right)));
+        Some(self.circuit.any(holds))
+    }
+
+    /// What an absolute value is taken of, and its negation. The literal translation does not look inside.
+    fn with_either_sign(&mut self, side: &Side) -> Option<[Operand; 2]> {
+        let (inner, span) = match side {
+            Side::Absolute(sum, span) => (sum.clone(), *span),
+            Side::Apart(pair) if pair.is_absolute && !self.setting.options.plain => {
+                (self.arithmetic(pair.operator, &pair.parts[0], &pair.parts[1], pair.span), pair.span)
+            }
+            _ => return None,
+        };
+        Technique::SplitAbsolute.note();
+        let zero = Operand::Known(self.setting.universe.integer(0));
+        let negation = self.arithmetic(Operator::Subtract, &zero, &inner, span);
+        Some([inner, negation])
     }
 
     /// Moves one part to the side of the bound, which takes a linear number of gates instead of a quadratic one.
