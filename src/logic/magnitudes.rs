@@ -13,17 +13,17 @@ struct Uses {
 }
 
 impl Theory {
-    /// By symbol.
-    pub fn magnitudes(&self) -> Vec<bool> {
+    /// By symbol. An equation of three terms can be stated by their values if two of them have at most `most_pairs`.
+    pub fn magnitudes(&self, most_pairs: u64) -> Vec<bool> {
         let (mut formulas, mut terms) = (Vec::new(), Vec::new());
         let bodies = self.definitions.iter().map(|definition| &definition.body);
         for root in self.sentences.iter().map(|sentence| &sentence.formula).chain(bodies) {
             root.walk(&mut |formula| formulas.push(formula), &mut |term| terms.push(term));
         }
-        let mut uses = vec![Uses::default(); self.symbols.len()];
+        let (mut uses, mut equations) = (vec![Uses::default(); self.symbols.len()], Vec::new());
         for objective in &self.objectives {
             objective.term.walk(&mut |formula| formulas.push(formula), &mut |term| terms.push(term));
-            self.note_linear_parts(&objective.term, &mut uses);
+            self.each_linear_part(&objective.term, &mut |symbol| uses[symbol].linear += 1);
         }
         for term in terms {
             if let Term::Apply(SymbolRef::Global(symbol), _) = term {
@@ -34,8 +34,9 @@ impl Theory {
             match formula {
                 Formula::Compare { comparison, sides, .. } if is_about_size(*comparison, sides) => {
                     for side in sides.iter() {
-                        self.note_linear_parts(linear_core(*comparison, side), &mut uses);
+                        self.each_linear_part(linear_core(*comparison, side), &mut |symbol| uses[symbol].linear += 1);
                     }
+                    equations.extend((*comparison == Comparison::Equal).then(|| self.equated(sides)).flatten());
                 }
                 Formula::Call(_, call) => {
                     for argument in &call.args {
@@ -47,25 +48,55 @@ impl Theory {
                 _ => {}
             }
         }
-        uses.iter().map(|uses| uses.linear > 0 && uses.linear == uses.all).collect()
+        let mut magnitudes: Vec<bool> = uses.iter().map(|uses| uses.linear > 0 && uses.linear == uses.all).collect();
+        for symbols in equations {
+            self.list_alike(&symbols, most_pairs, &mut magnitudes);
+        }
+        magnitudes
     }
 
-    fn note_linear_parts(&self, term: &Term, uses: &mut [Uses]) {
+    /// The unknown functions in an equation such as `a(x) = b(x) - b(y)` or `a(x) = b(x) + 1`.
+    fn equated(&self, sides: &[Term; 2]) -> Option<Vec<usize>> {
+        let ([one @ Term::Apply(..), Term::Binary(_, parts, _)] | [Term::Binary(_, parts, _), one @ Term::Apply(..)]) =
+            sides
+        else {
+            return None;
+        };
+        let unknown = [one, &parts[0], &parts[1]].into_iter().filter(|term| !self.is_known_term(term));
+        unknown
+            .map(|term| if let Term::Apply(SymbolRef::Global(symbol), _) = term { Some(*symbol) } else { None })
+            .collect()
+    }
+
+    /// Where the single values of one term matter, so do those of a term of like size that is equated with it. Bounds
+    /// would not pass them on.
+    fn list_alike(&self, equated: &[usize], most_pairs: u64, magnitudes: &mut [bool]) {
+        let values = |symbol: usize| self.symbols[symbol].signature.result.as_ref().map_or(0, |result| result.len());
+        let most_listed = equated.iter().filter(|&&symbol| !magnitudes[symbol]).map(|&symbol| values(symbol)).max();
+        let most = most_listed.unwrap_or(0).saturating_mul(2).min(most_pairs.isqrt());
+        if equated.iter().all(|&symbol| values(symbol) <= most) {
+            for &symbol in equated {
+                magnitudes[symbol] = false;
+            }
+        }
+    }
+
+    fn each_linear_part(&self, term: &Term, visit: &mut impl FnMut(usize)) {
         match term {
             Term::Apply(SymbolRef::Global(symbol), args) if args.iter().all(|arg| self.is_known_term(arg)) => {
-                uses[*symbol].linear += 1;
+                visit(*symbol);
             }
             Term::Binary(operator, sides, _) => {
                 let is_scaled = *operator == Operator::Multiply && sides.iter().any(|side| self.is_known_term(side));
                 if is_scaled || matches!(operator, Operator::Add | Operator::Subtract) {
                     for side in sides.iter() {
-                        self.note_linear_parts(side, uses);
+                        self.each_linear_part(side, visit);
                     }
                 }
             }
             Term::Sum(scope) if scope.body.is_known(&self.symbols) => {
                 if let Some(weight) = &scope.weight {
-                    self.note_linear_parts(weight, uses);
+                    self.each_linear_part(weight, visit);
                 }
             }
             _ => {}

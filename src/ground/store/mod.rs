@@ -170,7 +170,7 @@ fn magnitudes(Setting { theory, options, tuning, .. }: &Setting<'_>) -> Vec<bool
     theory
         .symbols
         .iter()
-        .zip(theory.magnitudes())
+        .zip(theory.magnitudes(tuning.largest_pair_table as u64))
         .map(|(symbol, is_ordered)| is_ordered && has_many_values(symbol))
         .collect()
 }
