@@ -135,14 +135,33 @@ fn functions_of_functions_and_their_sums() {
     compare_theme(
         Theme::Functions,
         60,
-        &[SupportClauses, Ladder, SplitSum, Injection, TabulatedPair, UnfoundedSet, SingleConsequence],
+        &[SupportClauses, Ladder, SplitSum, Injection, TabulatedPair, SplitAbsolute, UnfoundedSet, SingleConsequence],
     );
 }
 
 #[test]
 fn numbers_that_are_ordered_and_added() {
     use Technique::*;
-    compare_theme(Theme::Numbers, 150, &[LinearNumber, RaisedBound, RefutedCycle, Bisection]);
+    compare_theme(
+        Theme::Numbers,
+        150,
+        &[LinearNumber, LadderAsNumber, SplitAbsolute, RaisedBound, RefutedCycle, Bisection],
+    );
+}
+
+#[test]
+fn a_number_is_listed_if_it_is_equated_with_a_term_whose_values_matter() {
+    let is_a_number = |gaps: &str| {
+        let text = format!(
+            "type M = {{1..3}}\ntype P = {{0..40}}\ntype G = {gaps}\nat :: (M) -> P\ngap :: (M) -> G\n\
+             forall i :: M where i < 3 : gap(i) = at(i + 1) - at(i).\ngap(1) != gap(2).\nminimize at(3).\n"
+        );
+        let before = Technique::LinearNumber.uses();
+        assert_eq!(models(&ground("ruler.soq", &text), &options(Engine::Auto, 1))[0].objective(), [Some(3)]);
+        Technique::LinearNumber.uses() > before
+    };
+    assert!(is_a_number("{1..3}"));
+    assert!(!is_a_number("{1..40}"));
 }
 
 #[test]

@@ -40,7 +40,7 @@ pub enum Theme {
     Graph,
     /// `f`, and on three nodes `g`.
     Functions,
-    /// `t`, with integer results.
+    /// `t`, with integer results, and one row of `f`.
     Numbers,
 }
 
@@ -109,6 +109,7 @@ impl Generator<'_> {
                 let element = self.element();
                 phrase(format!("w({x}, {})", element.text), move |world| weights[x][(element.value)(world)])
             }
+            (2, Theme::Numbers) => phrase(format!("w({x}, f(0))"), move |world| weights[x][world.f[0] as usize]),
             (_, Theme::Numbers) => phrase(format!("t({x})"), move |world| world.t[x]),
         }
     }
@@ -123,14 +124,41 @@ impl Generator<'_> {
         phrase(text, move |world| (first.value)(world) + factor * (rest.value)(world))
     }
 
-    /// Against the value in a random world, so that it is seldom trivial.
+    /// One value of a function, or the sum or difference of two.
+    fn pair(&mut self) -> Phrase<i64> {
+        let mut value = || {
+            let (x, (name, table)) = (self.node(), self.function());
+            match self.theme {
+                Theme::Numbers => phrase(format!("t({x})"), move |world| world.t[x]),
+                _ => phrase(format!("{name}({x})"), move |world| table(world)[x]),
+            }
+        };
+        let (a, b) = (value(), value());
+        match self.rng.u8(..4) {
+            0 => a,
+            1 => phrase(format!("{} + {}", a.text, b.text), move |world| (a.value)(world) + (b.value)(world)),
+            _ => phrase(format!("{} - {}", a.text, b.text), move |world| (a.value)(world) - (b.value)(world)),
+        }
+    }
+
+    fn side(&mut self) -> Phrase<i64> {
+        let term = if self.theme != Theme::Graph && self.rng.u8(..3) == 0 { self.pair() } else { self.sum() };
+        if self.rng.u8(..4) > 0 {
+            return term;
+        }
+        phrase(format!("abs({})", term.text), move |world| (term.value)(world).abs())
+    }
+
+    /// A constant side is the other's value in a random world, so that the comparison is seldom trivial.
     fn comparison(&mut self) -> Phrase<bool> {
-        let (sum, sample) = (self.sum(), self.world());
-        let bound = (sum.value)(&sample);
-        let operators: [Operator<i64>; 5] =
-            [("<=", i64::le), (">=", i64::ge), ("<", i64::lt), ("=", i64::eq), ("!=", i64::ne)];
-        let (operator, holds) = operators[self.rng.usize(..5)];
-        phrase(format!("{} {operator} {bound}", sum.text), move |world| holds(&(sum.value)(world), &bound))
+        let (left, sample) = (self.side(), self.world());
+        let bound = (left.value)(&sample);
+        let right = if self.rng.u8(..3) == 0 { self.side() } else { phrase(bound.to_string(), move |_| bound) };
+        let operators: [Operator<i64>; 6] =
+            [("<=", i64::le), (">=", i64::ge), ("<", i64::lt), (">", i64::gt), ("=", i64::eq), ("!=", i64::ne)];
+        let (operator, holds) = operators[self.rng.usize(..6)];
+        let text = format!("{} {operator} {}", left.text, right.text);
+        phrase(text, move |world| holds(&(left.value)(world), &(right.value)(world)))
     }
 
     /// An atom of a new inductive definition.
@@ -237,6 +265,15 @@ impl Generator<'_> {
         })
     }
 
+    /// A distance against one or two values of a function.
+    fn distance(&mut self) -> Phrase<bool> {
+        let (a, b) = (self.pair(), self.pair());
+        let operators: [Operator<i64>; 4] = [("<=", i64::le), (">", i64::gt), (">=", i64::ge), ("=", i64::eq)];
+        let (operator, holds) = operators[self.rng.usize(..4)];
+        let text = format!("abs({}) {operator} {}", a.text, b.text);
+        phrase(text, move |world| holds(&(a.value)(world).abs(), &(b.value)(world)))
+    }
+
     fn sentence(&mut self, has_quantifiers: bool) -> Phrase<bool> {
         let (n, shift) = (self.nodes, self.rng.i64(0..=1));
         match (self.rng.u8(..10), self.theme) {
@@ -255,6 +292,7 @@ impl Generator<'_> {
                     (1..n).all(|y| (1..y).all(|x| gap(x) != gap(y)))
                 })
             }
+            (6, Theme::Functions) | (5, Theme::Numbers) => self.distance(),
             (4, Theme::Graph) => phrase("forall x :: N : count{y :: N : e(x, y)} <= 1".into(), move |world| {
                 world.e.iter().all(|row| row.iter().sum::<i64>() <= 1)
             }),
@@ -276,7 +314,7 @@ impl Generator<'_> {
             (Theme::Graph, _) => 1 << self.arcs.len(),
             (Theme::Functions, 3) => 27 * 27,
             (Theme::Functions, n) => n.pow(n as u32),
-            (Theme::Numbers, n) => self.times.clone().count().pow(n as u32),
+            (Theme::Numbers, n) => self.times.clone().count().pow(n as u32) * n,
         };
         others << self.nodes
     }
@@ -296,8 +334,11 @@ impl Generator<'_> {
                 Theme::Numbers => world.t[x] = self.times.start() + digit(self.times.clone().count()),
             }
         }
-        for &(x, y) in &self.arcs {
+        for &(x, y) in self.arcs.iter().filter(|_| self.theme == Theme::Graph) {
             world.e[x][y] = digit(2);
+        }
+        if self.theme == Theme::Numbers {
+            world.f[0] = digit(n);
         }
         world
     }
@@ -322,7 +363,7 @@ impl Generator<'_> {
             }
             Theme::Functions if self.nodes == 3 => statements.extend([rows("f", &world.f), rows("g", &world.g)]),
             Theme::Functions => statements.push(rows("f", &world.f)),
-            Theme::Numbers => statements.push(rows("t", &world.t)),
+            Theme::Numbers => statements.extend([rows("t", &world.t), format!("f = {{0 -> {}}}\n", world.f[0])]),
         }
         statements
     }
@@ -334,7 +375,7 @@ impl Generator<'_> {
             Theme::Graph => "e :: (N, N)\ne <= arc.",
             Theme::Functions if n == 3 => "f, g :: (N) -> N",
             Theme::Functions => "f :: (N) -> N",
-            Theme::Numbers => "t :: (N) -> T",
+            Theme::Numbers => "type Row = {0}\nt :: (N) -> T\nf :: (Row) -> N",
         };
         format!(
             "type N = {{0..{}}}\ntype T = {{{}..{}}}\ntype W = {{-9..30}}\ngiven arc :: (N, N)\narc = {{{}}}\n\
@@ -359,7 +400,7 @@ pub fn random_problem(rng: &mut Rng, size: usize, theme: Theme, has_quantifiers:
     arcs.sort_unstable();
     let (first_time, heaviest) = (rng.i64(-2..=1), [1, 4, 30][rng.usize(..3)]);
     let weights = (0..nodes).map(|_| (0..nodes).map(|_| rng.i64(-heaviest / 4..=heaviest)).collect()).collect();
-    let times = first_time..=first_time + rng.i64(2..=7);
+    let times = first_time..=first_time + rng.i64(2..=6);
     let mut generator = Generator {
         rng,
         theme,
