@@ -52,6 +52,8 @@ struct Generator<'r> {
     arcs: Vec<(usize, usize)>,
     /// A number for each pair of nodes.
     weights: Rc<Vec<Vec<i64>>>,
+    /// Under quantifiers an objective becomes adders, on which long sums take minutes with the lowest thresholds.
+    most_summands: usize,
     is_quantified: bool,
     definitions: Vec<String>,
 }
@@ -115,11 +117,15 @@ impl Generator<'_> {
     }
 
     fn sum(&mut self) -> Phrase<i64> {
+        self.sum_of_at_most(self.most_summands)
+    }
+
+    fn sum_of_at_most(&mut self, summands: usize) -> Phrase<i64> {
         let first = self.summand();
-        if self.rng.bool() {
+        if summands == 1 || self.rng.bool() {
             return first;
         }
-        let (factor, rest) = ([1, 1, -1, -1, 2, -3][self.rng.usize(..6)], self.sum());
+        let (factor, rest) = ([1, 1, -1, -1, 2, -3][self.rng.usize(..6)], self.sum_of_at_most(summands - 1));
         let text = format!("{} + ({factor}) * ({})", first.text, rest.text);
         phrase(text, move |world| (first.value)(world) + factor * (rest.value)(world))
     }
@@ -408,6 +414,7 @@ pub fn random_problem(rng: &mut Rng, size: usize, theme: Theme, has_quantifiers:
         times,
         arcs,
         weights: Rc::new(weights),
+        most_summands: if has_quantifiers { 3 } else { 6 },
         is_quantified: false,
         definitions: Vec::new(),
     };
