@@ -92,6 +92,8 @@ techniques! {
     LinearNumber,
     /// A selection became a clause for each of its ways.
     SupportClauses,
+    /// And one for each value of the second term of a table.
+    ConverseSupport,
     /// The values of a function entered a sum as one group.
     Ladder,
     /// Such a group became a number, in a sum with other numbers.

@@ -189,6 +189,8 @@ thresholds! {
 
     /// A sum with no more groups than this is given to the solver as clauses, if it takes no more of those either.
     most_sum_clauses: usize = 12, least 0;
+    /// A table gets support clauses for its second term if a value of the first has on average at most this many partners.
+    most_partners: usize = 32, least 0;
     /// The solver with propagators first changes between its two modes after this many conflicts.
     conflicts_per_mode: u64 = 1000, least 1;
     /// And first forgets clauses after this many.

@@ -135,7 +135,17 @@ fn functions_of_functions_and_their_sums() {
     compare_theme(
         Theme::Functions,
         60,
-        &[SupportClauses, Ladder, SplitSum, Injection, TabulatedPair, SplitAbsolute, UnfoundedSet, SingleConsequence],
+        &[
+            SupportClauses,
+            ConverseSupport,
+            Ladder,
+            SplitSum,
+            Injection,
+            TabulatedPair,
+            SplitAbsolute,
+            UnfoundedSet,
+            SingleConsequence,
+        ],
     );
 }
 

@@ -67,7 +67,12 @@ impl Compiler<'_> {
                 }
             }
             Function::And => self.require(unless, inputs.iter().map(|&input| !input), treatment),
-            Function::Select(exclusion) => self.spell_selection(unless, lit, exclusion),
+            Function::Select(exclusion) => {
+                self.spell_selection(unless, lit, exclusion);
+                if lit.is_positive() && exclusion == Exclusion::Conditions {
+                    self.support_second_term(unless, lit.var());
+                }
+            }
             Function::AtLeast(threshold) => {
                 let condition = unless.first().map_or(Lit::TRUE, |&name| !name);
                 self.spell_linear(condition, lit, &threshold);

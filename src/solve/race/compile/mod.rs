@@ -8,6 +8,7 @@ mod gates;
 mod ladders;
 mod numbers;
 mod sums;
+mod supports;
 
 use hashbrown::HashMap;
 
@@ -41,6 +42,8 @@ struct Compiler<'c> {
     numbers: HashMap<Vec<Lit>, usize>,
     /// By the rungs of a ladder and their heights: the position of its number.
     heights: HashMap<Vec<(Lit, i128)>, usize>,
+    /// By the conditions that support a value: the name of their disjunction.
+    disjunctions: HashMap<Vec<Lit>, Lit>,
     clause: Vec<Lit>,
     tuning: &'c Tuning,
 }
@@ -107,6 +110,7 @@ impl<'c> Compiler<'c> {
             ladders: HashMap::new(),
             numbers: HashMap::new(),
             heights: HashMap::new(),
+            disjunctions: HashMap::new(),
             clause: Vec::new(),
             tuning,
         }
