@@ -172,3 +172,12 @@ fn recursion_under_two_universal_quantifiers_misses_no_tuple() {
     );
     assert!(ran.exits(0).out.contains("t = {1; 2; 3; 4}\n# 1 in all"));
 }
+
+#[test]
+fn at_most_one_still_holds_if_one_of_its_members_is_a_fact() {
+    let ran = solve(
+        "type N = {0..7}\nf :: (N) -> N\nf(0) != 2 & f(7) = f(6).\n\
+         forall x, y :: N where 0 < x & x < y : abs(f(x) - f(x - 1)) != abs(f(y) - f(y - 1)).",
+    );
+    assert!(ran.exits(0).out.ends_with("# 14433 in all\n"));
+}

@@ -19,7 +19,8 @@ impl Compiler<'_> {
         if condition == Lit::TRUE && most == 1 && total == terms.len() as i128 && self.at_most_one(&terms) {
             return;
         }
-        let linear = self.linear(&terms);
+        // Groups take for granted that a set has at most one true member, and this may be the node that says so.
+        let linear = if threshold.is_at_least_two() { self.ungrouped(&terms) } else { self.linear(&terms) };
         if let Terms::Literals(terms) = &linear.terms
             && let Some(excesses) = excesses(terms, most - linear.constant, self.tuning.most_sum_clauses)
         {
@@ -41,6 +42,12 @@ impl Compiler<'_> {
             self.instance.at_most_ones.push(&names);
         }
         is_proper
+    }
+
+    /// The sum over the names of some terms with positive weights, each in a group of its own.
+    fn ungrouped(&mut self, terms: &[Weighted]) -> Linear {
+        let named = |(group, term): (u32, &Weighted)| SumTerm { lit: self.name(term.lit), weight: term.weight, group };
+        Linear { terms: Terms::Literals((0..).zip(terms).map(named).collect()), constant: 0 }
     }
 
     /// The sum of literals of the formula, over their names.
