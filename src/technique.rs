@@ -98,6 +98,8 @@ techniques! {
     Ladder,
     /// Such a group became a number, in a sum with other numbers.
     LadderAsNumber,
+    /// The members of a sentence's "at most one" were taken like the values of a function.
+    StatedAlternatives,
     /// A small sum became clauses.
     SumAsClauses,
     /// A sum has implied a literal by its slack.

@@ -13,6 +13,7 @@ use crate::oracles::constraints::{Theme, random_problem};
 use crate::oracles::formula::RandomFormula;
 use crate::oracles::questions::{Outcome, ranked, tuples};
 use crate::oracles::seeds::check;
+use crate::oracles::sharing::shared_formulas;
 use crate::oracles::specification::Specification;
 
 /// Listings are cut here, and far sooner where each model takes a call of the general engines.
@@ -125,6 +126,17 @@ fn weighted_clauses_that_take_some_search() {
         check(150, |rng, size| {
             let (text, all) = weighted_clauses(rng, size);
             compare(&text, &all, &[false], rng);
+        })
+    });
+}
+
+#[test]
+fn formulas_that_several_sentences_share() {
+    use Technique::*;
+    reaching(&[StatedAlternatives, Ladder, PropagatedSum], || {
+        check(200, |rng, size| {
+            let (text, all) = shared_formulas(rng, size);
+            compare(&text, &all, &[false, true], rng);
         })
     });
 }

@@ -7,5 +7,6 @@ pub mod meaning;
 pub mod questions;
 pub mod seeds;
 pub mod sentences;
+pub mod sharing;
 pub mod specification;
 pub mod thresholds;

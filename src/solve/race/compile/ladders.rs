@@ -35,6 +35,7 @@ impl Compiler<'_> {
             disjunctions.map(|fact| circuit.inputs(fact.var()).iter().map(|&input| !input).collect()).collect();
         required.extend(clauses.iter().filter(|clause| clause.len() > 2).map(<[Lit]>::to_vec));
         for members in sets {
+            Technique::StatedAlternatives.note();
             self.cells.add_alternatives(members.iter().copied(), required.contains(members));
         }
     }
