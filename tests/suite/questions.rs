@@ -133,7 +133,7 @@ fn weighted_clauses_that_take_some_search() {
 #[test]
 fn formulas_that_several_sentences_share() {
     use Technique::*;
-    reaching(&[StatedAlternatives, Ladder, PropagatedSum], || {
+    reaching(&[StatedAlternatives, Ladder, PropagatedSum, UnfoundedSet, LinearNumber, LadderAsNumber], || {
         check(200, |rng, size| {
             let (text, all) = shared_formulas(rng, size);
             compare(&text, &all, &[false, true], rng);

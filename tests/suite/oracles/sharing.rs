@@ -1,14 +1,16 @@
 //! Random problems whose sentences all draw on the same few formulas, so that one formula is at once a fact, a member
-//! of an "at most one" and a term of a sum. The meaning of each is its table over all worlds.
+//! of an "at most one", a term of a sum and an arc of a recursion. The meaning of each is its table over all worlds.
 
 use fastrand::Rng;
 
 use super::questions::Outcome;
 
-const ATOMS: usize = 6;
+const ATOMS: usize = 5;
 const VALUES: usize = 4;
-/// A world gives `p` its members, and `f` its two values.
-const WORLDS: usize = (VALUES * VALUES) << ATOMS;
+const TIMES: usize = 6;
+const NODES: usize = 3;
+/// A world gives `p` its members, `f` its two values, and `t` its value.
+const WORLDS: usize = (TIMES * VALUES * VALUES) << ATOMS;
 
 fn has(world: usize, atom: usize) -> bool {
     world >> atom & 1 == 1
@@ -16,6 +18,10 @@ fn has(world: usize, atom: usize) -> bool {
 
 fn value(world: usize, row: usize) -> usize {
     (world >> ATOMS) / VALUES.pow(row as u32) % VALUES
+}
+
+fn time(world: usize) -> usize {
+    (world >> ATOMS) / (VALUES * VALUES)
 }
 
 #[derive(Clone)]
@@ -33,6 +39,7 @@ fn atom(rng: &mut Rng) -> Phrase<bool> {
     match rng.u8(..8) {
         0 | 1 => phrase(format!("f({row}) = {wanted}"), |world| value(world, row) == wanted),
         2 => phrase(format!("f(0) + f(1) = {wanted}"), |world| value(world, 0) + value(world, 1) == wanted),
+        3 => phrase(format!("t > {wanted}"), |world| time(world) > wanted),
         _ => phrase(format!("p({atom})"), |world| has(world, atom)),
     }
 }
@@ -55,6 +62,33 @@ fn sum(rng: &mut Rng, terms: &[&Phrase<bool>], heaviest: i64) -> Phrase<i64> {
     phrase(texts.collect::<Vec<_>>().join(" + "), total)
 }
 
+fn sum_with_time(rng: &mut Rng, pool: &[Phrase<bool>]) -> Phrase<bool> {
+    let terms = rng.choose_multiple(pool, 4);
+    let (sum, bound) = (sum(rng, &terms, 3), rng.i64(2..8));
+    phrase(format!("t + {} <= {bound}", sum.text), |world| time(world) as i64 + sum.table[world] <= bound)
+}
+
+/// The definition of `reached`, whose sources and arcs are from the pool, and its atom for each node.
+fn recursion(rng: &mut Rng, pool: &[Phrase<bool>]) -> (String, Vec<Phrase<bool>>) {
+    // The arc from a node to itself makes it a source.
+    let arcs: Vec<_> = (0..NODES * NODES).map(|at| (at / NODES, at % NODES, &pool[rng.usize(..pool.len())])).collect();
+    let rule = |&(from, to, when): &(usize, usize, &Phrase<bool>)| {
+        let start = if from == to { String::new() } else { format!(" & reached({from})") };
+        format!("y = {to} & ({}){start}", when.text)
+    };
+    let rules: Vec<String> = arcs.iter().map(rule).collect();
+    let reached = |world: usize| {
+        let mut reached = [false; NODES];
+        for &(from, to, when) in arcs.iter().cycle().take(NODES * arcs.len()) {
+            reached[to] |= when.table[world] && (from == to || reached[from]);
+        }
+        reached
+    };
+    let atoms = (0..NODES).map(|node| phrase(format!("reached({node})"), |world| reached(world)[node]));
+    let head = format!("type Node = {{0..{}}}\ninductive reached(y :: Node)", NODES - 1);
+    (format!("{head} := {}.\n", rules.join(" | ")), atoms.collect())
+}
+
 /// Most often an "at most one" or an "exactly one".
 fn constraint(rng: &mut Rng, pool: &[Phrase<bool>]) -> Phrase<bool> {
     let (length, heaviest) = (rng.usize(3..=6), [1, 1, 5][rng.usize(..3)]);
@@ -74,18 +108,21 @@ fn hidden_function(rng: &mut Rng, pool: &[Phrase<bool>]) -> Phrase<bool> {
 
 fn sentence(rng: &mut Rng, pool: &[Phrase<bool>]) -> Phrase<bool> {
     let member = pool[rng.usize(..pool.len())].clone();
-    let condition = match rng.u8(..8) {
+    let condition = match rng.u8(..9) {
         0..3 => return signed(rng, member),
         3..6 => return constraint(rng, pool),
-        6 => constraint(rng, pool),
+        6 => return sum_with_time(rng, pool),
+        7 => constraint(rng, pool),
         _ => hidden_function(rng, pool),
     };
+    let condition = signed(rng, condition);
     connected(rng, &member, &condition)
 }
 
 fn shown(world: usize) -> String {
     let members: Vec<String> = (0..ATOMS).filter(|&atom| has(world, atom)).map(|atom| atom.to_string()).collect();
-    format!("p = {{{}}}\nf = {{0 -> {}; 1 -> {}}}\n", members.join("; "), value(world, 0), value(world, 1))
+    let rows = format!("0 -> {}; 1 -> {}", value(world, 0), value(world, 1));
+    format!("p = {{{}}}\nf = {{{rows}}}\nt = {}\n", members.join("; "), time(world))
 }
 
 /// The text of a problem, and all its models with no regard for the objective.
@@ -95,9 +132,14 @@ pub fn shared_formulas(rng: &mut Rng, size: usize) -> (String, Vec<Outcome>) {
         let formula = if rng.u8(..4) == 0 { a } else { connected(rng, &a, &b) };
         signed(rng, formula)
     };
-    let pool: Vec<Phrase<bool>> = (0..7).map(member).collect();
+    let mut pool: Vec<Phrase<bool>> = (0..7).map(member).collect();
     let mut text = format!("type A = {{0..{}}}\ntype V = {{0..{}}}\n", ATOMS - 1, VALUES - 1);
-    text += "type Row = {0..1}\np :: (A)\nf :: (Row) -> V\n";
+    text += &format!("type T = {{0..{}}}\ntype Row = {{0..1}}\np :: (A)\nf :: (Row) -> V\nt :: T\n", TIMES - 1);
+    if rng.bool() {
+        let (definition, atoms) = recursion(rng, &pool);
+        text += &definition;
+        pool.extend(atoms);
+    }
 
     // Most sentences are kept only if they leave a model, or else few problems would have one.
     let mut worlds: Vec<usize> = (0..WORLDS).collect();
