@@ -71,10 +71,14 @@ impl Theory {
     /// Where the single values of one term matter, so do those of a term of like size that is equated with it. Bounds
     /// would not pass them on.
     fn list_alike(&self, equated: &[usize], most_pairs: u64, magnitudes: &mut [bool]) {
-        let values = |symbol: usize| self.symbols[symbol].signature.result.as_ref().map_or(0, |result| result.len());
-        let most_listed = equated.iter().filter(|&&symbol| !magnitudes[symbol]).map(|&symbol| values(symbol)).max();
-        let most = most_listed.unwrap_or(0).saturating_mul(2).min(most_pairs.isqrt());
-        if equated.iter().all(|&symbol| values(symbol) <= most) {
+        /// A difference of two terms has up to twice the values of either.
+        const LIKE_SIZE: u64 = 2;
+        let values = |&symbol: &usize| self.symbols[symbol].signature.result.as_ref().expect("it is a function").len();
+        let listed = equated.iter().filter(|&&symbol| !magnitudes[symbol]);
+        let Some(largest_listed) = listed.map(values).max() else { return };
+        let is_alike = |count: u64| count <= largest_listed.saturating_mul(LIKE_SIZE);
+        let fits_a_table = |count: u64| count.saturating_mul(count) <= most_pairs;
+        if equated.iter().map(values).all(|count| is_alike(count) && fits_a_table(count)) {
             for &symbol in equated {
                 magnitudes[symbol] = false;
             }
