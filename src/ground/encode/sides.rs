@@ -28,7 +28,10 @@ pub struct Pair {
 impl Encoder<'_> {
     /// The sum or difference of `parts` as a side.
     pub fn pair(&mut self, operator: Operator, parts: [Operand; 2], span: Span) -> Side {
-        let is_small = |part: &Operand| matches!(part, Operand::Cases(cases) if cases.options.iter().all(|case| case.value.as_small().is_some()));
+        let is_small = |part: &Operand| match part {
+            Operand::Cases(cases) => cases.options.iter().all(|case| case.value.as_small().is_some()),
+            _ => false,
+        };
         if parts.iter().all(is_small) {
             Side::Apart(Box::new(Pair { operator, parts, is_absolute: false, span }))
         } else {
