@@ -35,8 +35,10 @@ impl Compiler<'_> {
             disjunctions.map(|fact| circuit.inputs(fact.var()).iter().map(|&input| !input).collect()).collect();
         required.extend(clauses.iter().filter(|clause| clause.len() > 2).map(<[Lit]>::to_vec));
         for members in sets {
-            Technique::StatedAlternatives.note();
             self.cells.add_alternatives(members.iter().copied(), required.contains(members));
+        }
+        if self.cells.alternatives().len() > circuit.cells.alternatives().len() {
+            Technique::StatedAlternatives.note();
         }
     }
 
