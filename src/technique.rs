@@ -100,6 +100,8 @@ techniques! {
     LadderAsNumber,
     /// The members of a sentence's "at most one" were taken like the values of a function.
     StatedAlternatives,
+    /// The digits of an objective were computed from a model of the sentences alone.
+    DigitsAfterModel,
     /// A small sum became clauses.
     SumAsClauses,
     /// A sum has implied a literal by its slack.

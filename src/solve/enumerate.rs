@@ -82,7 +82,7 @@ impl Enumerator {
         match &mut self.state {
             State::Done => Ok(Found::End(Answer::default())),
             State::Optimising(searcher, best @ None) => {
-                let answer = searcher.solve(&[], &[])?;
+                let answer = searcher.start()?;
                 if !answer.truth {
                     return Ok(self.end(answer));
                 }

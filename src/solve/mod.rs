@@ -12,6 +12,7 @@ mod engine;
 mod engines;
 mod enumerate;
 mod external;
+mod first_model;
 mod listing;
 mod meter;
 mod options;

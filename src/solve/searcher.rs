@@ -1,9 +1,10 @@
 //! Finds and improves the models of a space: by the race for one block, or else by a session of the general engines.
 
+use super::Answer;
+use super::first_model::first_model;
 use super::race::Race;
 use super::session::{Session, Use};
 use super::space::Space;
-use super::{Answer, Engine};
 use crate::circuit::{Lit, Var};
 use crate::source::Fallible;
 
@@ -15,22 +16,31 @@ pub enum Searcher {
 /// Settles the costs, which are single variables, one by one. The solver keeps what it learns, since only units are
 /// ever added.
 pub struct DigitSearch {
+    space: Space,
     session: Session,
     penalties: Vec<Lit>,
     settled: Vec<i128>,
+    /// What gave the last answer.
+    method: String,
 }
 
 impl Searcher {
     pub fn new(space: &Space, usage: Use) -> Fallible<Searcher> {
         let Space { qbf, prefix, costs, options, budget, .. } = space;
         let is_one_block = prefix.iter().all(|block| block.quantifier.is_exists());
-        if is_one_block && !space.is_plain && options.engine == Engine::Auto && options.external.is_empty() {
+        if is_one_block && space.has_choice_of_method() {
             return Ok(Searcher::Race(Box::new(Race::new(space)?)));
         }
         assert!(costs.iter().all(|terms| terms.len() == 1), "the costs of several blocks are spelt as digits");
         let (session, penalties) = (Session::new(qbf, prefix, options, usage, budget)?, costs.iter().flatten());
         let penalties = penalties.map(|term| term.lit).collect();
-        Ok(Searcher::Session(Box::new(DigitSearch { session, penalties, settled: Vec::new() })))
+        Ok(Searcher::Session(Box::new(DigitSearch {
+            space: space.clone(),
+            session,
+            penalties,
+            settled: Vec::new(),
+            method: String::new(),
+        })))
     }
 
     /// The clause must be over the outermost block, and that existential.
@@ -45,8 +55,19 @@ impl Searcher {
     pub fn solve(&mut self, assumptions: &[Lit], preferred: &[Lit]) -> Fallible<Answer> {
         match self {
             Searcher::Race(race) => Ok(race.solve(assumptions, preferred)?),
-            Searcher::Session(search) => search.session.solve(assumptions),
+            Searcher::Session(search) => search.solve(assumptions),
         }
+    }
+
+    /// For a new one: any model, with no regard for the costs.
+    pub fn start(&mut self) -> Fallible<Answer> {
+        if let Searcher::Session(search) = self
+            && let Some((answer, method)) = first_model(&search.space)?
+        {
+            search.method = method;
+            return Ok(answer);
+        }
+        self.solve(&[], &[])
     }
 
     /// A better model than `last`, the one that it gave last. Once there is none, it only gives models as good as that.
@@ -57,9 +78,9 @@ impl Searcher {
         }
     }
 
-    /// A best model, after which it only gives such.
+    /// For a new one: a best model, after which it only gives such.
     pub fn optimise(&mut self) -> Fallible<Answer> {
-        let mut best = self.solve(&[], &[])?;
+        let mut best = self.start()?;
         while best.truth
             && let Some(better) = self.improve(&best)?
         {
@@ -92,16 +113,22 @@ impl Searcher {
     pub fn method(&self) -> String {
         match self {
             Searcher::Race(race) => race.method(),
-            Searcher::Session(search) => search.session.method(),
+            Searcher::Session(search) => search.method.clone(),
         }
     }
 }
 
 impl DigitSearch {
+    fn solve(&mut self, assumptions: &[Lit]) -> Fallible<Answer> {
+        let answer = self.session.solve(assumptions);
+        self.method = self.session.method();
+        answer
+    }
+
     fn improve(&mut self, best: &Answer) -> Fallible<Option<Answer>> {
         while let Some(&penalty) = self.penalties.get(self.settled.len()) {
             if best.holds(penalty) {
-                let better = self.session.solve(&[!penalty])?;
+                let better = self.solve(&[!penalty])?;
                 if better.truth {
                     return Ok(Some(better));
                 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Answer, SolveOptions};
+use super::{Answer, Engine, SolveOptions};
 use crate::budget::Budget;
 use crate::circuit::{Lit, Prefix, Qbf, Weighted};
 
@@ -21,6 +21,11 @@ pub struct Space {
 }
 
 impl Space {
+    /// Whether the user has asked for no route, engine or solver.
+    pub fn has_choice_of_method(&self) -> bool {
+        !self.is_plain && self.options.engine == Engine::Auto && self.options.external.is_empty()
+    }
+
     pub fn costs_of(&self, model: &Answer) -> Vec<i128> {
         let cost =
             |terms: &Vec<Weighted>| terms.iter().filter(|term| model.holds(term.lit)).map(|term| term.weight).sum();

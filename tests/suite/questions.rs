@@ -189,6 +189,7 @@ fn a_number_is_listed_if_it_is_equated_with_a_term_whose_values_matter() {
 #[test]
 fn sums_and_recursion_under_quantifiers() {
     let by_propagators = std::cell::Cell::new(0);
+    let before = Technique::DigitsAfterModel.uses();
     check(30, |rng, size| {
         let theme = [Theme::Graph, Theme::Functions, Theme::Numbers][rng.usize(..3)];
         let (text, all) = random_problem(rng, size, theme, true);
@@ -198,6 +199,7 @@ fn sums_and_recursion_under_quantifiers() {
         by_propagators.update(|count| count + u32::from(models.method() == "expansion on the structured formula"));
     });
     assert!(by_propagators.get() >= 5, "{by_propagators:?}");
+    assert!(Technique::DigitsAfterModel.uses() >= before + 5);
 }
 
 #[test]
