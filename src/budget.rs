@@ -128,9 +128,10 @@ impl Budget {
         self.0.memory_limit.is_some()
     }
 
-    /// The bytes that the run can count on: its limit, else the machine's memory.
+    /// The bytes that the run can count on: its limit, else the machine's memory, and no more than `ulimit` allows.
     pub(crate) fn memory(&self) -> u64 {
-        self.0.memory_limit.or_else(installed_memory).unwrap_or(16 << 30)
+        let wanted = self.0.memory_limit.or_else(installed_memory).unwrap_or(16 << 30);
+        allowed_memory().map_or(wanted, |allowed| allowed.min(wanted))
     }
 
     fn halt(&self, reason: Stop) {
@@ -157,4 +158,16 @@ fn installed_memory() -> Option<u64> {
     let info = std::fs::read_to_string("/proc/meminfo").ok()?;
     let kilobytes: u64 = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
     Some(kilobytes << 10)
+}
+
+/// Past this, the system refuses an allocation, which ends the process.
+#[cfg(unix)]
+fn allowed_memory() -> Option<u64> {
+    use rustix::process::{Resource, getrlimit};
+    [Resource::Data, Resource::As].into_iter().filter_map(|resource| getrlimit(resource).current).min()
+}
+
+#[cfg(not(unix))]
+fn allowed_memory() -> Option<u64> {
+    None
 }

@@ -182,6 +182,8 @@ thresholds! {
     work_between_checkpoints: u64 = 50_000, least 1;
     /// The shortest turn in the portfolio, about 30 ms.
     least_slice: u64 = 3_000_000, least 1;
+    /// An engine starts at most this many of batsat, and then takes our own solver.
+    most_batsats: usize = 64, least 0;
     /// A formula with many blocks and at most this many universal variables is taken for a game.
     few_universals: usize = 64, least 0;
     /// One whose blocks are all this small is mostly searched as it is.

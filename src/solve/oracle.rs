@@ -40,7 +40,8 @@ pub struct Oracle {
     givens: Vec<Given>,
     undefined: Vec<Lit>,
     clause: Vec<Lit>,
-    /// Literals in all clauses, as a measure of memory.
+    backend: Backend,
+    /// Literals in all clauses.
     pub size: usize,
 }
 
@@ -53,8 +54,14 @@ impl Oracle {
             givens: Vec::new(),
             undefined: Vec::new(),
             clause: Vec::new(),
+            backend,
             size: 0,
         }
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        self.backend.bytes(self.variables as usize, self.size)
     }
 
     /// Requires one of `lits`. Conjunctions and disjunctions at the top get no variable.

@@ -44,7 +44,26 @@ pub enum Backend {
     Propagating,
 }
 
+/// What a batsat sets aside for clauses when it starts. It counts against `ulimit` even while it is unused.
+const BATSAT_RESERVE: usize = 4 << 20;
+
 impl Backend {
+    /// The one to take after `started` solvers that all live on. Deep games need thousands, for which batsat's
+    /// reserves would not fit.
+    pub fn after(self, started: usize, meter: &Meter) -> Backend {
+        let affordable = meter.tuning().most_batsats.min(meter.memory() / 4 / BATSAT_RESERVE);
+        if self == Backend::Batsat && started >= affordable { Backend::Propagating } else { self }
+    }
+
+    /// The memory of a solver with this many variables and literals.
+    pub fn bytes(self, variables: usize, literals: usize) -> usize {
+        match self {
+            Backend::Cadical | Backend::IncrementalCadical => 60_000 + 600 * variables + 45 * literals,
+            Backend::Batsat => BATSAT_RESERVE + 250 * variables + 30 * literals,
+            Backend::Propagating => 4_000 + 250 * variables + 30 * literals,
+        }
+    }
+
     pub fn start(self, meter: &Meter) -> Box<dyn Sat> {
         match self {
             Backend::Batsat => Box::new(Batsat::new(meter)),

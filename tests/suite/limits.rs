@@ -111,6 +111,14 @@ fn time_and_memory_limits_hold_in_each_phase() {
 }
 
 #[test]
+fn an_engine_with_thousands_of_solvers_stays_within_ulimit() {
+    let game = project("benches/race/matches.soq");
+    let command = format!("soq solve {} -c heap=14 --engine expansion --threads 1", game.display());
+    let ran = Folder::with(&[]).shell(&format!("ulimit -d 600000; ulimit -t 60; exec {command}")).exits(0);
+    assert!(ran.out.starts_with("SATISFIABLE"), "{}", ran.out);
+}
+
+#[test]
 fn a_limit_keeps_the_best_model_so_far_and_its_bound() {
     let text = PIGEONS.replace("{1..30}", "{1..31}") + "minimize 5 + count{x :: P : f(x) = 31}.";
     for route in ["", "--plain"] {

@@ -110,7 +110,7 @@ impl Abstraction {
         };
         let goal = self.goal(self.prefix[level].quantifier);
         let oracle = self.levels[level].oracle.get_or_insert_with(|| {
-            let mut oracle = Oracle::new(self.task.backend, &self.task.meter);
+            let mut oracle = Oracle::new(self.task.backend.after(level, &self.task.meter), &self.task.meter);
             oracle.add_clause(&self.circuit, &[goal], &read);
             oracle
         });
@@ -264,7 +264,7 @@ impl Decider for Abstraction {
                 self.task.meter.require_memory(
                     self.levels
                         .iter()
-                        .map(|level| 30 * level.oracle.as_ref().map_or(0, |oracle| oracle.size) + recorded(level))
+                        .map(|level| level.oracle.as_ref().map_or(0, Oracle::bytes) + recorded(level))
                         .sum(),
                 )?;
             }

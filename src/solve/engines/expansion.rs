@@ -16,7 +16,9 @@ use crate::solve::strategy::{GuardedMove, Owners, Strategy};
 use crate::source::deeper;
 use crate::technique::Technique;
 
-const BYTES_PER_SOLVER: usize = 40_000;
+/// A node with its place in the table of gates, its value, chooser and image, and the slack of those lists.
+const BYTES_PER_NODE: usize = 64;
+const BYTES_PER_WIRE: usize = 8;
 
 pub struct Expansion {
     board: Board,
@@ -32,7 +34,10 @@ struct Board {
     chooser: Vec<u32>,
     players: u32,
     images: Vec<Lit>,
+    /// The literals that all solvers have got.
     encoded: usize,
+    /// The memory of all players, with their solvers and subgames.
+    bytes: usize,
     task: Task,
 }
 
@@ -76,11 +81,18 @@ impl Board {
 
     /// A player who moves in `blocks[0]` and wants `goal`.
     fn player(&mut self, blocks: &[Vec<Var>], goal: Lit) -> Halting<Player> {
+        let oracle = Oracle::new(self.task.backend.after(self.players as usize, &self.task.meter), &self.task.meter);
         self.players += 1;
-        let oracle = Oracle::new(self.task.backend, &self.task.meter);
+        self.bytes += oracle.bytes();
         let mut player = Player { number: self.players, oracle, own: Vec::new(), subgames: Vec::new() };
         self.extend(&mut player, blocks, goal);
+        self.check_memory()?;
         self.task.meter.tick(20_000).map(|()| player)
+    }
+
+    fn check_memory(&self) -> Halting<()> {
+        let circuit = BYTES_PER_NODE * self.circuit.len() + BYTES_PER_WIRE * self.circuit.size();
+        self.task.meter.require_memory(circuit + self.bytes)
     }
 
     fn require(&mut self, player: &mut Player, clause: &[Lit]) {
@@ -91,9 +103,10 @@ impl Board {
                 Reading::Own
             }
         };
-        self.encoded -= player.oracle.size;
+        let (size, bytes) = (player.oracle.size, player.oracle.bytes());
         player.oracle.add_clause(&self.circuit, clause, &read);
-        self.encoded += player.oracle.size;
+        self.encoded += player.oracle.size - size;
+        self.bytes += player.oracle.bytes() - bytes;
     }
 
     /// Gives the player `blocks[0]` to choose, and `goal` to reach against the rest of `blocks`.
@@ -124,7 +137,7 @@ impl Board {
         let cone = self.circuit.cone([goal], |_| true);
         let gates: Vec<Var> =
             cone.iter().copied().filter(|var| inner.contains(var) && !self.circuit.is_variable(*var)).collect();
-        let features =
+        let features: Vec<Var> =
             cone.iter().copied().filter(|var| !inner.contains(var) && self.circuit.is_variable(*var)).collect();
         let occurring =
             |block: &Vec<Var>| block.iter().copied().filter(|var| cone.binary_search(var).is_ok()).collect();
@@ -132,6 +145,8 @@ impl Board {
         let mirrors = find_mirrors(&self.circuit, &gates, &blocks[0], |var| !inner.contains(&var));
         let at = player.subgames.partition_point(|other| other.blocks.len() < blocks.len());
         let learnt = vec![Lit::FALSE; blocks[0].len()];
+        let listed = gates.capacity() + features.capacity() + blocks.iter().map(Vec::capacity).sum::<usize>();
+        self.bytes += size_of::<Subgame>() + size_of::<Vec<Var>>() * blocks.len() + size_of::<Var>() * listed;
         player.subgames.insert(
             at,
             Subgame {
@@ -196,9 +211,7 @@ impl Board {
         for copy in &copies {
             self.extend(player, &copy.blocks, copy.goal);
         }
-        self.task
-            .meter
-            .require_memory(16 * self.circuit.size() + 30 * self.encoded + BYTES_PER_SOLVER * self.players as usize)?;
+        self.check_memory()?;
         self.task.meter.tick(work + 10 * (self.encoded - before))
     }
 
@@ -251,8 +264,16 @@ impl Expansion {
     pub fn new(qbf: &Qbf, task: &Task) -> Halting<Expansion> {
         let Game { circuit, root, prefix } = Game::new(qbf);
         let (values, chooser) = (vec![false; circuit.len()], vec![0; circuit.len()]);
-        let mut board =
-            Board { circuit, values, chooser, players: 0, images: Vec::new(), encoded: 0, task: task.clone() };
+        let mut board = Board {
+            circuit,
+            values,
+            chooser,
+            players: 0,
+            images: Vec::new(),
+            encoded: 0,
+            bytes: 0,
+            task: task.clone(),
+        };
         let blocks: Vec<Vec<Var>> = prefix.iter().map(|block| block.vars.clone()).collect();
         let first =
             board.player(&blocks, root.signed(prefix.first().is_none_or(|block| block.quantifier.is_exists())))?;
