@@ -43,6 +43,7 @@ mod naming;
 mod play;
 mod record;
 mod report;
+mod rewrite;
 mod solve;
 mod source;
 mod split;

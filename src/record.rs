@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use crate::circuit::Group;
+use crate::connectives::Sign;
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -37,4 +38,19 @@ pub struct Item {
     pub clause: usize,
     /// Whether the known symbols alone make it false.
     pub is_false: bool,
+}
+
+/// What became of a second-order quantifier, in one of its uses.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Treatment {
+    pub name: String,
+    pub span: Span,
+    pub method: Method,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// The least solution of its rules took its place, or for a negative sign the greatest. `source` is the definition
+    /// that the rules come from.
+    Fixpoint { sign: Sign, is_recursive: bool, source: Option<String> },
 }

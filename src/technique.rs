@@ -148,6 +148,10 @@ techniques! {
     CountedComplement,
     /// A part with nothing shown was given to a solver.
     DecidedPart,
+    /// The least or greatest solution of some rules took the place of a quantified relation.
+    EliminatedQuantifier,
+    /// A relation was seen to be such a solution.
+    PinnedRelation,
     /// A block's solver in `abstraction` did not look ahead.
     IgnoredInnerBlocks,
     /// `expansion` learnt functions from its samples.

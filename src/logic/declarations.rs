@@ -76,6 +76,7 @@ pub fn analyse(
     vocabulary.choose_shown(&parts.shown);
     let Vocabulary { mut theory, mut diagnostics, .. } = vocabulary;
     diagnostics.extend(recursion::analyse(&mut theory.definitions));
+    theory.checked = theory.has_second_order().then(|| Arc::new(theory.clone()));
     prepare::prepare(&mut theory, tuning);
     (theory, diagnostics)
 }

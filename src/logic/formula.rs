@@ -11,7 +11,7 @@ use crate::connectives::{Connective, Quantifier, Sign};
 use crate::data::{Comparison, Domain, Operator, Slot, Sort, Tuple, Value, Variable};
 use crate::source::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SymbolRef {
     Global(usize),
     /// A quantified symbol or a parameter.
@@ -39,6 +39,11 @@ pub struct Call {
 }
 
 impl Call {
+    /// The relations and functions that are passed by their names.
+    pub fn symbols(&self) -> impl Iterator<Item = SymbolRef> {
+        self.args.iter().filter_map(|arg| if let Argument::Symbol(symbol) = arg { Some(*symbol) } else { None })
+    }
+
     pub fn elements(&self) -> impl Iterator<Item = &Term> {
         self.args.iter().filter_map(|arg| if let Argument::Element(term) = arg { Some(term) } else { None })
     }
@@ -108,6 +113,8 @@ pub struct SecondOrder {
     pub signature: Signature,
     pub body: Formula,
     pub site: Site,
+    /// Whether it gives a witness or a counterexample where it leads a sentence. One that rewriting moved there does not.
+    pub is_reported: bool,
 }
 
 impl Site {
@@ -167,7 +174,20 @@ impl Scope {
 impl SecondOrder {
     pub fn new(name: String, slot: Slot, signature: Signature, body: Formula, span: Span) -> Box<SecondOrder> {
         let site = Site::new(body.free_slots(), |other| other == slot, span);
-        Box::new(SecondOrder { name, slot, signature, body, site })
+        Box::new(SecondOrder { name, slot, signature, body, site, is_reported: true })
+    }
+
+    /// The quantifier of `model`, with another slot and body.
+    pub fn like(model: &SecondOrder, slot: Slot, body: Formula) -> Box<SecondOrder> {
+        let site = Site::new(body.free_slots(), |other| other == slot, model.site.span);
+        Box::new(SecondOrder {
+            name: model.name.clone(),
+            slot,
+            signature: model.signature.clone(),
+            body,
+            site,
+            ..*model
+        })
     }
 }
 

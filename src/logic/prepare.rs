@@ -4,7 +4,7 @@
 use super::miniscope::Miniscoper;
 use super::symbolic::add_variants;
 use super::usage::find_usages;
-use super::{Formula, Scope, Site, Term, Theory};
+use super::{Formula, Scope, Site, Term, Theory, recursion};
 use crate::tuning::Tuning;
 
 /// How dear a formula is to decide. Junctions are sorted by it, so that a guard is decided before what it guards.
@@ -14,6 +14,25 @@ enum Cost {
     Quantifier,
     /// With the component of the definition, which is higher for callers than for their callees.
     Call(usize),
+}
+
+impl Theory {
+    /// A theory that has been rewritten, ready for grounding.
+    pub fn prepared(mut self, tuning: &Tuning) -> Theory {
+        let errors = recursion::analyse(&mut self.definitions);
+        assert!(errors.is_empty(), "rewriting makes only sound inductive definitions");
+        prepare(&mut self, tuning);
+        self
+    }
+
+    pub(super) fn has_second_order(&self) -> bool {
+        let mut is_in_objective = false;
+        for objective in &self.objectives {
+            objective.term.walk(&mut |part| is_in_objective |= matches!(part, Formula::SecondOrder(..)), &mut |_| {});
+        }
+        let bodies = self.definitions.iter().map(|definition| &definition.body);
+        is_in_objective || self.sentences.iter().map(|own| &own.formula).chain(bodies).any(Formula::has_second_order)
+    }
 }
 
 pub fn prepare(theory: &mut Theory, tuning: &Tuning) {

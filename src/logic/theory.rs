@@ -96,7 +96,7 @@ impl Definition {
 pub struct Sentence {
     /// With its first-order quantifiers moved inward.
     pub formula: Formula,
-    /// With its quantifiers where the user put them, for reports.
+    /// With its quantifiers where the user put them, for reports. Those are never about a rewritten theory.
     pub as_written: Formula,
     pub frame_size: usize,
     pub span: Span,
@@ -126,6 +126,8 @@ pub struct Theory {
     pub shown: Vec<usize>,
     /// The number of [`Site`](super::Site)s in all formulas.
     pub sites: usize,
+    /// The theory before it was prepared for grounding, if it has a second-order quantifier to rewrite.
+    pub checked: Option<Arc<Theory>>,
 }
 
 impl Theory {
@@ -136,7 +138,7 @@ impl Theory {
     }
 
     /// Whether `test` passes for every definition that the formula calls, directly or through others.
-    fn calls_only(&self, formula: &Formula, test: impl Fn(&Definition) -> bool) -> bool {
+    pub fn calls_only(&self, formula: &Formula, test: impl Fn(&Definition) -> bool) -> bool {
         let (mut seen, mut pending) = (hashbrown::HashSet::new(), vec![formula]);
         while let Some(formula) = pending.pop() {
             let mut note = |part: &Formula| {

@@ -57,6 +57,10 @@ impl Formula {
         is_found
     }
 
+    pub fn has_second_order(&self) -> bool {
+        self.contains(|part| matches!(part, Formula::SecondOrder(..)))
+    }
+
     /// Unsorted, and with repeats.
     pub fn free_slots(&self) -> Vec<Slot> {
         let mut slots = Vec::new();

@@ -23,9 +23,11 @@ use crate::circuit::{Qbf, QuantifierTree};
 use crate::formats::{Counts, FormulaFile, Syntax};
 use crate::ground::{GroundOptions, Grounding, Score, ground};
 use crate::load::{Content, Loaded};
+use crate::logic::Theory;
 use crate::naming::{Atoms, Naming};
-use crate::record::Record;
+use crate::record::{Record, Treatment};
 use crate::report::{Error, Rendered, Report};
+use crate::rewrite::{Rewritten, rewrite};
 use crate::source::{Diagnostic, Fallible, Sources, with_stack_for};
 use crate::tuning::Tuning;
 
@@ -37,6 +39,8 @@ pub struct Translation {
     pub tree: Option<QuantifierTree>,
     pub scores: Vec<Score>,
     pub records: Vec<Record>,
+    /// What rewriting and grounding have made of second-order quantifiers.
+    pub treatments: Vec<Treatment>,
     /// For a prenex formula file, which is then the first of the sources.
     pub own_file: Option<Syntax>,
     pub counts: Counts,
@@ -55,12 +59,7 @@ impl Translation {
         let (started, mut warnings) = (Instant::now(), Vec::new());
         let translate = || -> Fallible<Translation> {
             match &loaded.content {
-                Content::Specification(theory) => {
-                    let Grounding { qbf, tree, legend, scores, records, bounds_time } =
-                        ground(&loaded.setting(theory, options, budget), &loaded.sources)?;
-                    let plain = Translation::plain(qbf, Naming::Symbols(legend), loaded);
-                    Ok(Translation { tree: Some(tree), scores, records, bounds_time, ..plain })
-                }
+                Content::Specification(theory) => Translation::of_theory(theory, loaded, options, budget),
                 Content::Bule(bule) => {
                     let mut program = loaded.ground_bule(bule, Matching::Forgotten, budget, &mut warnings)?;
                     let (qbf, records) = (std::mem::take(&mut program.qbf), std::mem::take(&mut program.records));
@@ -74,6 +73,16 @@ impl Translation {
         budget.report_size(0);
         let warnings = Report::new(&warnings, &loaded.sources);
         Ok(Translation { options, warnings, grounding_time: started.elapsed(), ..translation })
+    }
+
+    fn of_theory(theory: &Theory, loaded: &Loaded, options: GroundOptions, budget: &Budget) -> Fallible<Translation> {
+        let checked = theory.checked.as_ref().filter(|_| !options.plain);
+        let Rewritten { theory: rewritten, treatments } =
+            checked.map(|checked| rewrite(checked, &loaded.universe, &loaded.tuning)).unwrap_or_default();
+        let setting = loaded.setting(rewritten.as_ref().unwrap_or(theory), options, budget);
+        let Grounding { qbf, tree, legend, scores, records, bounds_time } = ground(&setting, &loaded.sources)?;
+        let plain = Translation::plain(qbf, Naming::Symbols(legend), loaded);
+        Ok(Translation { tree: Some(tree), scores, records, treatments, bounds_time, ..plain })
     }
 
     fn of_file(file: &FormulaFile, syntax: Syntax, loaded: &Loaded) -> Fallible<Translation> {
@@ -94,6 +103,7 @@ impl Translation {
             tree: None,
             scores: Vec::new(),
             records: Vec::new(),
+            treatments: Vec::new(),
             own_file: None,
             options: GroundOptions::default(),
             constants: loaded.constants.clone(),

@@ -32,6 +32,10 @@ pub struct Place {
 }
 
 impl Place {
+    pub fn leading_if(self, condition: bool) -> Place {
+        Place { is_leading: self.is_leading && condition, ..self }
+    }
+
     /// The place of what stands under `sign` here.
     pub fn under(self, sign: Sign) -> Place {
         Place { value: sign.under(self.value), ..self }

@@ -159,6 +159,7 @@ impl<'a> Emitter<'a> {
         place: Place,
         frame: &mut Frame,
     ) -> Fallible<Progress> {
+        let place = place.leading_if(binder.is_reported);
         if quantifier.under(place.value) == Quantifier::Exists {
             let role = if place.is_leading { Role::Witness } else { Role::Bound };
             return match self.bind_symbol(quantifier, binder, role, Constraints::TopLevel, frame)? {
