@@ -152,6 +152,38 @@ techniques! {
     EliminatedQuantifier,
     /// A relation was seen to be such a solution.
     PinnedRelation,
+    /// The instances of a quantifier over symbols, one for each element, became one.
+    MergedInstances,
+    /// Tests with one tuple left out or added became a quantifier over subsets or supersets.
+    DeletionsAsSubsets,
+    /// The instances of a quantifier shared its variables.
+    SharedSymbol,
+    /// Tests of single tuples took the place of a quantifier over subsets or supersets.
+    OneElementTests,
+    /// A comparison of sizes was read as "a proper part".
+    CountAsStrictness,
+    /// A quantifier that reads no unknown was decided by itself.
+    ClosedPart,
+    /// A premise of one-element tests followed from the other sentences.
+    ImpliedPremise,
+    /// The nested search has answered.
+    NestedSearch,
+    /// A level found any model first, and only then one with the most wishes.
+    GrownModel,
+    /// A level started afresh without its idle lessons.
+    DroppedCopies,
+    /// A level learnt before its search that changing one element must not beat a proposal.
+    SingleChange,
+    /// A level learnt from the counterexample that is nearest to its proposal.
+    LeastChange,
+    /// A level proposed the least step towards its wishes, or went back to the greatest.
+    TimidProposal,
+    /// A counterexample was beaten by another.
+    ShrunkCounterexample,
+    /// A listing ruled out the sets around a minimal one by one short clause.
+    BlockedRegion,
+    /// It listed a further model for the same minimal set.
+    SharedMinimum,
     /// A block's solver in `abstraction` did not look ahead.
     IgnoredInnerBlocks,
     /// `expansion` learnt functions from its samples.

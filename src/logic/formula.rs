@@ -115,6 +115,8 @@ pub struct SecondOrder {
     pub site: Site,
     /// Whether it gives a witness or a counterexample where it leads a sentence. One that rewriting moved there does not.
     pub is_reported: bool,
+    /// Whether its instances are to have the same variables, where only elements tell them apart.
+    pub is_shared: bool,
 }
 
 impl Site {
@@ -174,7 +176,7 @@ impl Scope {
 impl SecondOrder {
     pub fn new(name: String, slot: Slot, signature: Signature, body: Formula, span: Span) -> Box<SecondOrder> {
         let site = Site::new(body.free_slots(), |other| other == slot, span);
-        Box::new(SecondOrder { name, slot, signature, body, site, is_reported: true })
+        Box::new(SecondOrder { name, slot, signature, body, site, is_reported: true, is_shared: false })
     }
 
     /// The quantifier of `model`, with another slot and body.

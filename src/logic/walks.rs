@@ -175,25 +175,25 @@ impl Scope {
     /// The free slots that it reads as relations and functions, in order.
     pub fn free_symbols(&self) -> Vec<Slot> {
         let (mut relations, mut functions) = (Vec::new(), Vec::new());
-        self.walk(
-            &mut |part| match part {
-                Formula::Atom { symbol, .. } => symbol.collect_slots(&mut relations),
-                Formula::Call(_, call) => {
-                    for arg in &call.args {
-                        if let Argument::Symbol(symbol) = arg {
-                            symbol.collect_slots(&mut relations);
-                        }
-                    }
-                }
-                _ => {}
-            },
-            &mut |term| {
-                if let Term::Apply(symbol, _) = term {
-                    symbol.collect_slots(&mut functions);
-                }
-            },
-        );
+        self.walk(&mut |part| part.note_relations(&mut relations), &mut |term| term.note_function(&mut functions));
         self.site.free.iter().copied().filter(|slot| relations.contains(slot) || functions.contains(slot)).collect()
+    }
+}
+
+impl Formula {
+    /// The slots that are read as relations and functions anywhere in it, bound or not, with repeats.
+    pub fn symbol_slots(&self) -> Vec<Slot> {
+        let (mut relations, mut functions) = (Vec::new(), Vec::new());
+        self.walk(&mut |part| part.note_relations(&mut relations), &mut |term| term.note_function(&mut functions));
+        [relations, functions].concat()
+    }
+
+    fn note_relations(&self, slots: &mut Vec<Slot>) {
+        match self {
+            Formula::Atom { symbol, .. } => symbol.collect_slots(slots),
+            Formula::Call(_, call) => call.symbols().for_each(|symbol| symbol.collect_slots(slots)),
+            _ => {}
+        }
     }
 }
 
@@ -212,6 +212,12 @@ impl Term {
             Term::Binary(_, sides, _) => sides.as_slice(),
             Term::Abs(inner, _) | Term::Rank(_, inner) => std::slice::from_ref(inner),
             _ => &[],
+        }
+    }
+
+    fn note_function(&self, slots: &mut Vec<Slot>) {
+        if let Term::Apply(symbol, _) = self {
+            symbol.collect_slots(slots);
         }
     }
 

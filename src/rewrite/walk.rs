@@ -10,7 +10,7 @@ use super::horn::Reading;
 use super::pinning::Pinned;
 use crate::connectives::{Connective, Quantifier};
 use crate::data::Universe;
-use crate::logic::{Call, Formula, SymbolRef, Term, Theory};
+use crate::logic::{Call, Formula, Scope, SymbolRef, Term, Theory};
 use crate::record::{Method, Treatment};
 use crate::source::deeper;
 use crate::technique::Technique;
@@ -120,7 +120,14 @@ impl Walker<'_> {
             Formula::Call(..) => self.call(formula, place),
             Formula::Junction(..) => self.junction(formula, place),
             Formula::Iff(sides) => sides.iter_mut().for_each(|side| self.formula(side, Place::Inner)),
-            Formula::FirstOrder(_, scope) => self.formula(&mut scope.body, Place::Inner),
+            Formula::FirstOrder(quantifier, scope) => match self.regrouped(*quantifier, scope) {
+                Some((chain, technique)) => {
+                    technique.note();
+                    self.changes += 1;
+                    *formula = self.chain(chain, Place::Inner);
+                }
+                None => self.formula(&mut scope.body, Place::Inner),
+            },
             Formula::SecondOrder(..) => *formula = self.chain(Chain::of(formula).expect("it is one"), place),
         })
     }
@@ -193,6 +200,26 @@ impl Walker<'_> {
         }
     }
 
+    /// One chain that says what a quantifier over elements does, and the rule that gave it.
+    fn regrouped(&mut self, quantifier: Quantifier, scope: &Scope) -> Option<(Chain, Technique)> {
+        if self.workshop.theory.may_unfold_endlessly(&scope.body) {
+            return None;
+        }
+        if let Some(chain) = self.workshop.as_proper_part(quantifier, scope) {
+            return Some((chain, Technique::DeletionsAsSubsets));
+        }
+        let instances = self.workshop.instances(quantifier, scope)?;
+        let merged = self.workshop.merged(&instances)?;
+        // A fixpoint for each element is better than a search for all.
+        (self.has_fixpoint(&merged) || !self.has_fixpoint(&instances.chain))
+            .then_some((merged, Technique::MergedInstances))
+    }
+
+    fn has_fixpoint(&mut self, chain: &Chain) -> bool {
+        self.workshop.readings(&chain.goal, &chain.relations(), chain.binders[0].site.span)[0].obstacles.is_empty()
+            && chain.relations().len() == chain.binders.len()
+    }
+
     fn chain(&mut self, mut chain: Chain, place: Place) -> Formula {
         if place == Place::Inner {
             for binder in &mut chain.binders {
@@ -202,11 +229,19 @@ impl Walker<'_> {
         }
         let below = if chain.quantifier.is_exists() { place } else { Place::Inner };
         self.formula(&mut chain.goal, below);
-        self.eliminate(chain, place)
+        self.eliminate(&mut chain, place);
+        let whole = chain.clone().formula();
+        let may_share = place == Place::Inner
+            && !chain.binders.is_empty()
+            && !self.workshop.reads_unknown(&whole)
+            && !self.workshop.theory.may_unfold_endlessly(&whole);
+        let shared = may_share.then(|| self.workshop.shared(&chain)).flatten();
+        self.changes += usize::from(shared.is_some());
+        shared.unwrap_or(whole)
     }
 
     /// Tries all relations of the chain together, and else each by itself.
-    fn eliminate(&mut self, mut chain: Chain, place: Place) -> Formula {
+    fn eliminate(&mut self, chain: &mut Chain, place: Place) {
         const MOST_SINGLES: usize = 8;
         let whole = chain.clone().formula();
         let is_closed = whole.free_slots().is_empty() && !self.workshop.reads_unknown(&whole);
@@ -215,18 +250,17 @@ impl Walker<'_> {
             Place::Leading if is_closed => true,
             // A claim about unknowns has no counterexample to print.
             Place::Leading if chain.quantifier == Quantifier::Forall => false,
-            Place::Leading | Place::LeadingInCall => return whole,
+            Place::Leading | Place::LeadingInCall => return,
         };
         let relations = chain.relations();
         if relations.is_empty() || self.workshop.theory.may_unfold_endlessly(&whole) {
-            return whole;
+            return;
         }
-        if !self.solve_for(&relations, &mut chain, is_printed) && (2..=MOST_SINGLES).contains(&relations.len()) {
+        if !self.solve_for(&relations, chain, is_printed) && (2..=MOST_SINGLES).contains(&relations.len()) {
             for &relation in relations.iter().rev().filter(|_| !is_printed) {
-                self.solve_for(&[relation], &mut chain, is_printed);
+                self.solve_for(&[relation], chain, is_printed);
             }
         }
-        chain.formula()
     }
 
     /// Says whether the relations have got their solutions. Those that are printed keep their quantifiers.
@@ -280,8 +314,14 @@ impl Walker<'_> {
         }
         let parts = self.workshop.opened(conjuncts[at].clone(), &|workshop, call| workshop.is_second_order(call));
         for (position, part) in parts.iter().enumerate() {
-            let is_candidate = |_: &Chain| !self.workshop.theory.may_unfold_endlessly(part);
-            let Some(chain) = Chain::of(part).filter(is_candidate) else { continue };
+            let chain = match part {
+                _ if self.workshop.theory.may_unfold_endlessly(part) => None,
+                Formula::FirstOrder(Quantifier::Forall, scope) if self.workshop.is_second_order(part) => {
+                    self.regrouped(Quantifier::Forall, scope).map(|(chain, _)| chain)
+                }
+                _ => Chain::of(part),
+            };
+            let Some(chain) = chain else { continue };
             // A claim about the data alone keeps its quantifier, for the counterexample.
             if part.free_slots().is_empty() && !self.workshop.reads_unknown(part) {
                 continue;
