@@ -171,6 +171,11 @@ thresholds! {
     /// The same under a second-order quantifier, where ranks cost an alternation.
     largest_quantified_unrolling: usize = 500_000, least 0;
 
+    /// Tests of single elements may take this many steps for each node and wire of the body that they are about.
+    test_work_per_wire: usize = 40, least 0;
+    /// And this many more.
+    free_test_work: usize = 20_000, least 0;
+
     /// A quantifier's final size is not forecast before it has this many gates and literals.
     least_forecast_size: u64 = 1 << 20, least 0;
     /// Nor unless its recent instances point to this many. A smaller formula meets any limit soon enough.
@@ -188,6 +193,21 @@ thresholds! {
     few_universals: usize = 64, least 0;
     /// One whose blocks are all this small is mostly searched as it is.
     small_block: usize = 6, least 0;
+
+    /// The nested search is for formulas with at most this many blocks. More are a game.
+    most_nested_blocks: usize = 8, least 0;
+    /// And with at most this many levels, unless one of them asks for a smaller or larger set.
+    most_unordered_levels: usize = 3, least 0;
+    /// On one thread, the work of the portfolio for each hundred units of the nested search.
+    rivals_share: u64 = 100, least 0;
+    /// The same where a level asks for a smaller or larger set.
+    rivals_of_order: u64 = 10, least 0;
+    /// A level decides its wishes first for this many conflicts, and then looks for any model.
+    wishful_conflicts: u64 = 1000, least 0;
+    /// Its lessons may take this many literals, beyond those of the level, before idle ones are first dropped.
+    least_copied_literals: usize = 200_000, least 0;
+    /// In a level with more challenges than this, none gets a mirror.
+    most_mirrors: usize = 8, least 0;
 
     /// A sum with no more groups than this is given to the solver as clauses, if it takes no more of those either.
     most_sum_clauses: usize = 12, least 0;
@@ -300,6 +320,10 @@ thresholds! {
 }
 
 impl Tuning {
+    pub(crate) fn most_test_work(&self, body_size: usize) -> usize {
+        self.free_test_work + self.test_work_per_wire * body_size
+    }
+
     /// Whether terms and tests over a type of this many elements are worth a table.
     pub(crate) fn tabulates(&self, elements: u64) -> bool {
         self.largest_walked_product < elements && elements <= self.largest_inverted_type

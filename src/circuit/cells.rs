@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use hashbrown::HashMap;
+
 use super::{Lit, Var};
 
 /// Literals of which at most one is true, wherever the functions that they speak of have legal values.
@@ -56,11 +58,31 @@ impl Cells {
         self.numbers.push(digits);
     }
 
+    pub fn with_numbers_of(self, other: Cells) -> Cells {
+        Cells { numbers: other.numbers, ..self }
+    }
+
     /// The digits of the number that has this one.
     #[inline]
     pub fn number_of(&self, digit: Var) -> Option<Range<Var>> {
         let candidate = self.numbers.get(self.numbers.partition_point(|digits| digits.end <= digit))?;
         candidate.contains(&digit).then(|| candidate.clone())
+    }
+
+    /// The same as [`imported`](Self::imported) for a few nodes, which must be sorted.
+    pub fn among(&self, nodes: &[Var], images: &HashMap<Var, Lit>) -> Cells {
+        let mut sets: Vec<u32> =
+            nodes.iter().filter_map(|&node| self.alternatives_of(node)).map(|(_, set)| set).collect();
+        sets.sort_unstable();
+        sets.dedup();
+        let mut cells = Cells::default();
+        for Alternatives { members, is_total } in sets.into_iter().map(|set| &self.alternatives[set as usize]) {
+            let present = members.iter().filter(|member| nodes.binary_search(&member.var()).is_ok());
+            let kept: Vec<Lit> = present.map(|member| images[&member.var()].signed(member.is_positive())).collect();
+            let is_total = *is_total && kept.len() == members.len();
+            cells.add_alternatives(kept, is_total);
+        }
+        cells
     }
 
     /// The sets among the marked nodes, in a circuit where those have `images`.

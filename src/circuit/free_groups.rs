@@ -84,9 +84,14 @@ impl FreeGroups {
     }
 }
 
+/// The polarity of the node of a literal that has the polarity `outer`.
+#[inline]
+pub fn through(lit: Lit, outer: u8) -> u8 {
+    if lit.is_positive() { outer } else { (outer & POSITIVE) << 1 | (outer & NEGATIVE) >> 1 }
+}
+
 /// By node: the `POSITIVE` and `NEGATIVE` bits with which the roots read it.
 pub fn polarities(circuit: &Circuit, roots: &[Lit]) -> Vec<u8> {
-    let through = |lit: Lit, outer: u8| if lit.is_positive() { outer } else { (outer & 1) << 1 | outer >> 1 };
     let mut polarity = vec![0; circuit.len()];
     for &root in roots {
         polarity[root.index()] |= through(root, POSITIVE);
