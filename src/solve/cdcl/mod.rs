@@ -43,6 +43,7 @@ pub struct Solver {
     /// The false literals of the conflict in hand, or the clause that is being added.
     scratch: Vec<Lit>,
     core: Vec<Lit>,
+    wishes: Vec<Lit>,
     is_refuted: bool,
     /// For breaking ties between variables, unless the seed is 0.
     rng: Option<fastrand::Rng>,
@@ -68,6 +69,7 @@ impl Solver {
             analysis: Analysis::default(),
             scratch: Vec::new(),
             core: Vec::new(),
+            wishes: Vec::new(),
             is_refuted: false,
             rng: (meter.seed() != 0).then(|| fastrand::Rng::with_seed(meter.seed().into())),
             meter: meter.clone(),
@@ -182,6 +184,29 @@ impl Solver {
             self.phases.prefer(lit);
             self.propagators.bounds.prefer(lit);
         }
+    }
+
+    /// From now on it decides these before anything else. A wish then fails only where the assumptions and other
+    /// wishes rule it out, so no model has all the wishes that the one found has, and more.
+    pub fn wish_for(&mut self, wishes: &[Lit]) {
+        if wishes == self.wishes {
+            return;
+        }
+        self.backtrack(0);
+        let is_same_order = wishes.iter().map(|wish| wish.var()).eq(self.wishes.iter().map(|wish| wish.var()));
+        for wish in self.wishes.drain(..).filter(|_| !is_same_order) {
+            self.order.put_first(wish.var(), false);
+        }
+        for &wish in wishes {
+            self.order.put_first(wish.var(), true);
+            self.phases.wish(wish);
+        }
+        self.wishes.extend(wishes);
+    }
+
+    /// How much recent conflicts have had to do with it.
+    pub fn activity(&self, var: Var) -> f64 {
+        self.order.activity(var)
     }
 
     /// The search keeps coming back to `model`.

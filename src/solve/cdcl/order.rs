@@ -1,4 +1,6 @@
 //! Which variable is decided next: the one that recent conflicts have met most (VSIDS), from a binary heap.
+//!
+//! Some variables may be put before all others. That is the sign bit of their activities, which are compared as bits.
 
 use crate::circuit::Var;
 
@@ -34,10 +36,32 @@ impl Order {
         }
     }
 
+    /// Does nothing for one that has been withdrawn.
+    pub fn put_first(&mut self, var: Var, is_first: bool) {
+        let activity = &mut self.activities[var as usize];
+        if *activity != 0.0 && activity.is_sign_negative() != is_first {
+            *activity = -*activity;
+            match self.places[var as usize] {
+                ABSENT => {}
+                place if is_first => self.lift(place as usize),
+                place => self.sink(place as usize),
+            }
+        }
+    }
+
+    #[inline]
+    pub fn is_first(&self, var: Var) -> bool {
+        self.activities[var as usize].is_sign_negative()
+    }
+
+    pub fn activity(&self, var: Var) -> f64 {
+        self.activities[var as usize].abs()
+    }
+
     /// For a variable that has become open.
     #[inline]
     pub fn restore(&mut self, var: Var) {
-        if self.places[var as usize] == ABSENT && self.activities[var as usize] > 0.0 {
+        if self.places[var as usize] == ABSENT && self.activities[var as usize] != 0.0 {
             self.heap.push(var);
             self.lift(self.heap.len() - 1);
         }
@@ -46,13 +70,13 @@ impl Order {
     #[inline]
     pub fn bump(&mut self, var: Var) {
         const TOO_LARGE: f64 = 1e100;
-        self.activities[var as usize] += self.increment;
+        self.activities[var as usize] += self.increment.copysign(self.activities[var as usize]);
         if self.places[var as usize] != ABSENT {
             self.lift(self.places[var as usize] as usize);
         }
         if self.increment > TOO_LARGE {
-            for activity in self.activities.iter_mut().filter(|activity| **activity > 0.0) {
-                *activity = (*activity / TOO_LARGE).max(f64::MIN_POSITIVE);
+            for activity in self.activities.iter_mut().filter(|activity| **activity != 0.0) {
+                *activity = (activity.abs() / TOO_LARGE).max(f64::MIN_POSITIVE).copysign(*activity);
             }
             self.increment /= TOO_LARGE;
         }
@@ -63,7 +87,7 @@ impl Order {
     }
 
     pub fn pop(&mut self) -> Option<Var> {
-        let top = *self.heap.first().filter(|&&top| self.activities[top as usize] > 0.0)?;
+        let top = *self.heap.first().filter(|&&top| self.activities[top as usize] != 0.0)?;
         self.heap.swap_remove(0);
         self.places[top as usize] = ABSENT;
         if !self.heap.is_empty() {
@@ -73,8 +97,8 @@ impl Order {
     }
 
     #[inline]
-    fn activity_at(&self, place: usize) -> f64 {
-        self.activities[self.heap[place] as usize]
+    fn activity_at(&self, place: usize) -> u64 {
+        self.activities[self.heap[place] as usize].to_bits()
     }
 
     #[inline]

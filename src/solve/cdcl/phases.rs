@@ -9,6 +9,8 @@ pub struct Phases {
     saved: Vec<bool>,
     /// Its value in the longest recent trail without a conflict, or in the model that is being improved.
     target: Vec<bool>,
+    /// Its value while it is one of the wishes.
+    wished: Vec<bool>,
     target_length: usize,
     is_guided: bool,
 }
@@ -17,6 +19,16 @@ impl Phases {
     pub fn add_variable(&mut self) {
         self.saved.push(false);
         self.target.push(false);
+        self.wished.push(false);
+    }
+
+    pub fn wish(&mut self, lit: Lit) {
+        self.wished[lit.index()] = lit.is_positive();
+    }
+
+    #[inline]
+    pub fn wished(&self, var: Var) -> Lit {
+        Lit::new(var, self.wished[var as usize])
     }
 
     #[inline]

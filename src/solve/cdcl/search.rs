@@ -153,7 +153,12 @@ impl Solver {
         }
         while let Some(var) = self.order.pop() {
             if self.trail.is_open(Lit::positive(var)) {
-                return Some(self.phases.decision(var, self.schedule.mode));
+                let is_wish = self.order.is_first(var);
+                return Some(if is_wish {
+                    self.phases.wished(var)
+                } else {
+                    self.phases.decision(var, self.schedule.mode)
+                });
             }
         }
         Some(self.propagators.bounds.next_digit(&self.trail).expect("only digits are kept out of the order"))
