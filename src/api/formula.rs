@@ -53,10 +53,14 @@ impl Formula {
         self.literal.as_ref().map_or(Ok(&self.translation), |literal| literal.translation(&self.budget))
     }
 
-    /// Itself, or its literal translation if the options name a solver that reads nothing else.
+    /// Itself, ready for the search, or its literal translation if the options name a solver that reads nothing else.
     pub(super) fn solved_with(&self, options: &SolveOptions) -> Result<Formula, Error> {
         if options.engine == Engine::Auto && options.external.is_empty() {
-            return Ok(self.clone());
+            let settled = self.translation.settled(options, &self.budget).rendered(&self.translation.sources)?;
+            return Ok(Formula {
+                translation: settled.map_or_else(|| self.translation.clone(), Arc::new),
+                ..self.clone()
+            });
         }
         Ok(Formula { translation: self.literal()?.clone(), literal: None, budget: self.budget.clone() })
     }

@@ -6,7 +6,8 @@
 use hashbrown::HashSet;
 
 use super::Answer;
-use super::session::{Session, Use};
+use super::searcher::Searcher;
+use super::session::Use;
 use super::space::Space;
 use crate::circuit::{Clauses, Lit, Qbf, Quantifier, Var};
 use crate::source::Fallible;
@@ -14,7 +15,7 @@ use crate::technique::Technique;
 
 /// The answer for the whole space, and what gave it. Nothing unless the digits follow from the outermost variables.
 pub fn first_model(space: &Space) -> Fallible<Option<(Answer, String)>> {
-    let Space { qbf, prefix, costs, options, budget, .. } = space;
+    let Space { qbf, prefix, costs, .. } = space;
     if costs.is_empty() || !space.has_choice_of_method() {
         return Ok(None);
     }
@@ -33,8 +34,8 @@ pub fn first_model(space: &Space) -> Fallible<Option<(Answer, String)>> {
         return Ok(None);
     }
 
-    let mut session = Session::new(&sentences, prefix, options, Use::Once, budget)?;
-    let mut answer = session.solve(&[])?;
+    let mut searcher = Searcher::new(&Space { qbf: sentences.into(), costs: Vec::new(), ..space.clone() }, Use::Once)?;
+    let mut answer = searcher.solve(&[], &[])?;
     if answer.truth {
         let moves: Vec<Lit> =
             outermost.iter().filter(|&var| !digits.contains(var)).map(|&var| answer.literal(var)).collect();
@@ -51,5 +52,5 @@ pub fn first_model(space: &Space) -> Fallible<Option<(Answer, String)>> {
         }
         Technique::DigitsAfterModel.note();
     }
-    Ok(Some((answer, session.method())))
+    Ok(Some((answer, searcher.method())))
 }

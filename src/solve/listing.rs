@@ -2,7 +2,7 @@
 //!
 //! The first models are each blocked by a clause, which any engine can take. Before those clauses slow it, a race goes
 //! on within one search. A session cannot, so its space is halved on one variable, and each half gets a new session
-//! with only the clauses of its own models.
+//! with only the clauses of its own models. Minimal sets are the exception: each needs a clause, and gets a short one.
 
 use super::searcher::Searcher;
 use super::space::Space;
@@ -47,11 +47,22 @@ impl Lister {
         if self.shown.is_empty() {
             return Ok(None);
         }
+        // Under costs, the searcher no longer has the first model, and a halved listing has several searchers.
+        let has_last = self.space.costs.is_empty() || !self.part.blocking.is_empty();
+        if let Searcher::Session(search) = &mut self.searcher
+            && !self.is_in_place
+            && has_last
+            && self.part.cube.is_empty()
+        {
+            self.is_in_place = search.session.start_listing(&self.shown);
+        }
         if !self.is_in_place {
             self.block(last)?;
         }
-        if let (true, Searcher::Race(race)) = (self.is_in_place, &mut self.searcher) {
-            return Ok(race.list_in_place(&self.shown)?);
+        match &mut self.searcher {
+            Searcher::Race(race) if self.is_in_place => return Ok(race.list_in_place(&self.shown)?),
+            Searcher::Session(search) if self.is_in_place => return Ok(search.session.next_model()?),
+            _ => {}
         }
         loop {
             let answer = self.searcher.solve(&[], &[])?;

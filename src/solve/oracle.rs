@@ -1,13 +1,13 @@
 //! A SAT solver that speaks of circuit nodes. Gates are encoded when first needed, in the direction needed.
 //!
-//! Linear constraints and fixpoints go to the propagators of a solver that has them. Selections must have been lowered.
+//! Linear constraints and fixpoints go to the propagators of a solver that has them.
 
 use hashbrown::HashMap;
 
 use super::cdcl::{Completion, Solver, Sum, SumTerm};
 use super::meter::{Halting, Meter};
 use super::sat::{Backend, Sat};
-use crate::circuit::{Circuit, Function, Lit, Node, Threshold, Var};
+use crate::circuit::{Circuit, Function, Lit, Node, Threshold, Var, ways_of};
 
 /// What a node is to one oracle.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,9 +20,9 @@ pub enum Reading {
     Ignored,
 }
 
-/// The SAT variable of a node, and which of the node's two literals have been encoded.
+/// The SAT literal of a node, and which of the node's two literals have been encoded.
 struct Encoding {
-    var: Var,
+    name: Lit,
     is_encoded: [bool; 2],
 }
 
@@ -59,6 +59,28 @@ impl Oracle {
         }
     }
 
+    /// For a solver with `variables` variables, in which some nodes are exactly their `names`. Those are to be read as
+    /// given, which keeps them whole.
+    pub fn continuing(solver: Solver, variables: Var, names: impl Iterator<Item = (Var, Lit)>) -> Oracle {
+        let nodes = names.map(|(node, name)| (node, Encoding { name, is_encoded: [true; 2] })).collect();
+        let (givens, undefined, clause) = Default::default();
+        Oracle {
+            sat: Box::new(solver),
+            nodes,
+            variables,
+            givens,
+            undefined,
+            clause,
+            backend: Backend::Propagating,
+            size: 0,
+        }
+    }
+
+    /// The last SAT variable so far.
+    pub fn variables(&self) -> Var {
+        self.variables
+    }
+
     /// The memory that it takes.
     pub fn bytes(&self) -> usize {
         self.backend.bytes(self.variables as usize, self.size)
@@ -85,8 +107,7 @@ impl Oracle {
             }
         }
         while let Some(gate) = self.undefined.pop() {
-            let (name, inputs) =
-                (Lit::new(self.nodes[&gate.var()].var, gate.is_positive()), circuit.inputs(gate.var()));
+            let (name, inputs) = (self.nodes[&gate.var()].name.signed(gate.is_positive()), circuit.inputs(gate.var()));
             match circuit.function(gate.var()) {
                 Function::And if gate.is_positive() => {
                     for &input in inputs {
@@ -104,10 +125,29 @@ impl Oracle {
                     self.size += 3 * program.size();
                     self.propagators().add_fixpoint(&Completion { program, parameters, first_rule: name.var() });
                 }
-                Function::Member(_) | Function::Select(_) => {
-                    unreachable!("a member is a rule, and selections are lowered")
-                }
+                Function::Select(_) => self.define_selection(circuit, name, gate, read),
+                Function::Member(_) => unreachable!("a member is a rule"),
             }
+        }
+    }
+
+    /// Makes `name` imply a literal of a selection, with a SAT variable for each way if some has to hold.
+    fn define_selection(&mut self, circuit: &Circuit, name: Lit, gate: Lit, read: &impl Fn(Var) -> Reading) {
+        let mut some_way = vec![!name];
+        for way in ways_of(circuit.inputs(gate.var())) {
+            if gate.is_positive() {
+                self.variables += 1;
+                let is_taken = Lit::positive(self.variables);
+                some_way.push(is_taken);
+                for part in [way.when, way.value] {
+                    self.write(circuit, Some(!is_taken), [part].into_iter(), read);
+                }
+            } else {
+                self.write(circuit, Some(!name), [!way.when, !way.value].into_iter(), read);
+            }
+        }
+        if gate.is_positive() {
+            self.sat.add_clause(&some_way);
         }
     }
 
@@ -130,7 +170,8 @@ impl Oracle {
         self.propagators().add_sum(&Sum { condition: name, terms: &terms, capacity });
     }
 
-    fn propagators(&mut self) -> &mut Solver {
+    /// Its solver, which must be ours.
+    pub fn propagators(&mut self) -> &mut Solver {
         let solver = self.sat.with_propagators().expect("any other solver gets a lowered formula");
         solver.declare(self.variables);
         solver
@@ -162,12 +203,14 @@ impl Oracle {
         if lit.is_constant() {
             return lit;
         }
-        if let Node::Member(atom) = circuit.node(lit.var()) {
+        if let Node::Member(atom) = circuit.node(lit.var())
+            && !self.nodes.contains_key(&lit.var())
+        {
             let var = self.first_rule(circuit, circuit.inputs(lit.var())[0].var()) + atom;
             return Lit::new(var, lit.is_positive());
         }
-        let Encoding { var, is_encoded } = self.encoding(lit.var());
-        let name = Lit::new(*var, lit.is_positive());
+        let Encoding { name, is_encoded } = self.encoding(lit.var());
+        let name = name.signed(lit.is_positive());
         if !std::mem::replace(&mut is_encoded[lit.code() & 1], true) {
             match read(lit.var()) {
                 Reading::Given => self.givens.push(Given { lit, name }),
@@ -186,19 +229,19 @@ impl Oracle {
             self.variables += program.rules.len() as Var - 1;
             self.undefined.push(Lit::positive(fixpoint));
         }
-        self.nodes[&fixpoint].var
+        self.nodes[&fixpoint].name.var()
     }
 
     #[inline]
     fn encoding(&mut self, node: Var) -> &mut Encoding {
         self.nodes.entry(node).or_insert_with(|| {
             self.variables += 1;
-            Encoding { var: self.variables, is_encoded: [false; 2] }
+            Encoding { name: Lit::positive(self.variables), is_encoded: [false; 2] }
         })
     }
 
     fn name(&self, lit: Lit) -> Option<Lit> {
-        self.nodes.get(&lit.var()).map(|node| Lit::new(node.var, lit.is_positive()))
+        self.nodes.get(&lit.var()).map(|node| node.name.signed(lit.is_positive()))
     }
 
     /// `values` has the truth of the given nodes; `assumptions` are literals of variables.

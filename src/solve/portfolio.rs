@@ -99,7 +99,19 @@ pub struct Portfolio {
     threads: usize,
     clauses: Vec<Vec<Lit>>,
     questions: u64,
+    /// The one that is open.
+    question: Option<Arc<Question>>,
     opener: Opener,
+}
+
+/// How long a caller leaves the portfolio to a question.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pace {
+    ToTheEnd,
+    /// Until its pipelines have done this much work on it together.
+    Until(u64),
+    /// Not at all: the caller keeps one of the threads for itself, and comes back often to pass on the others.
+    Meanwhile,
 }
 
 /// The worker that runs alone at first, and for how long.
@@ -142,6 +154,7 @@ impl Portfolio {
             threads,
             clauses: Vec::new(),
             questions: 0,
+            question: None,
             opener: Opener { worker: 0, slice: options.tuning.least_slice },
         }
     }
@@ -155,26 +168,47 @@ impl Portfolio {
         self.workers.get(self.opener.worker).map(|worker| worker.recipe)
     }
 
-    pub fn solve(&mut self, assumptions: Vec<Lit>) -> Result<Strategy, Stop> {
+    /// Opens a question, which nobody works on before [`proceed`](Self::proceed).
+    pub fn ask(&mut self, assumptions: Vec<Lit>) {
         self.questions += 1;
-        let question = Arc::new(Question { number: self.questions, assumptions, simplified: SharedClauses::default() });
+        let question = Question { number: self.questions, assumptions, simplified: SharedClauses::default() };
+        self.question = Some(Arc::new(question));
         for worker in &mut self.workers {
             worker.spent = 0;
             worker.has_given_up = false;
         }
-        self.setting.open.store(question.number, Relaxed);
-        let outcome = self.race(&question);
+        self.setting.open.store(self.questions, Relaxed);
+    }
+
+    pub fn withdraw(&mut self) {
+        self.question = None;
         self.setting.open.store(0, Relaxed);
+    }
+
+    /// Nothing if the question is still open.
+    pub fn proceed(&mut self, pace: Pace) -> Result<Option<Strategy>, Stop> {
+        let outcome = self.race(&self.question.clone().expect("a question is open"), pace);
+        if !matches!(outcome, Ok(None)) {
+            self.withdraw();
+        }
         outcome
     }
 
-    fn race(&mut self, question: &Arc<Question>) -> Result<Strategy, Stop> {
-        let Opener { worker: opener, slice: first_slice } = self.opener;
-        if opener < self.workers.len() {
-            self.grant(opener, question, first_slice);
-        }
-        while self.workers.iter().any(|worker| worker.is_running) {
-            let report = self.reports.recv().map_err(|_| Stop::GaveUp)?;
+    fn race(&mut self, question: &Arc<Question>, pace: Pace) -> Result<Option<Strategy>, Stop> {
+        loop {
+            self.setting.budget.check()?;
+            if matches!(pace, Pace::Until(due) if self.workers.iter().map(|worker| worker.spent).sum::<u64>() >= due) {
+                return Ok(None);
+            }
+            self.hand_out_turns(question, pace);
+            if !self.workers.iter().any(|worker| worker.is_running) {
+                return Err(Stop::GaveUp);
+            }
+            let report = match pace {
+                Pace::Meanwhile => self.reports.try_recv().ok(),
+                _ => Some(self.reports.recv().map_err(|_| Stop::GaveUp)?),
+            };
+            let Some(report) = report else { return Ok(None) };
             let worker = &mut self.workers[report.worker];
             worker.is_running = false;
             if report.question == question.number {
@@ -185,24 +219,33 @@ impl Portfolio {
                             worker: report.worker,
                             slice: self.setting.tuning.least_slice.max(2 * worker.spent),
                         };
-                        return Ok(*strategy);
+                        return Ok(Some(*strategy));
                     }
                     Outcome::GaveUp => worker.has_given_up = true,
                     Outcome::Paused => {}
                 }
             }
-            self.setting.budget.check()?;
-            let has_opened = self.workers[opener].spent > 0 || self.workers[opener].has_given_up;
-            while has_opened && let Some(next) = self.most_deserving(question) {
-                self.grant(next, question, self.setting.tuning.least_slice.max(self.workers[next].spent / 8));
-            }
         }
-        Err(Stop::GaveUp)
+    }
+
+    fn hand_out_turns(&mut self, question: &Arc<Question>, pace: Pace) {
+        let Opener { worker: opener, slice } = self.opener;
+        let is_opening =
+            |workers: &[Worker]| workers.get(opener).is_some_and(|own| own.spent == 0 && !own.has_given_up);
+        if is_opening(&self.workers) && !self.workers[opener].is_running {
+            self.grant(opener, question, slice);
+        }
+        let threads = if pace == Pace::Meanwhile { self.threads - 1 } else { self.threads };
+        while !is_opening(&self.workers)
+            && let Some(next) = self.most_deserving(question, threads)
+        {
+            self.grant(next, question, self.setting.tuning.least_slice.max(self.workers[next].spent / 8));
+        }
     }
 
     /// The idle worker that is furthest behind its share, if there is a free turn.
-    fn most_deserving(&self, question: &Question) -> Option<usize> {
-        if self.workers.iter().filter(|worker| worker.is_running).count() >= self.threads {
+    fn most_deserving(&self, question: &Question, threads: usize) -> Option<usize> {
+        if self.workers.iter().filter(|worker| worker.is_running).count() >= threads {
             return None;
         }
         let wants_clauses = |worker: &Worker| worker.recipe.preparation == Preparation::Clauses && !worker.has_given_up;

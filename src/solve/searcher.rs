@@ -1,9 +1,10 @@
-//! Finds and improves the models of a space: by the race for one block, or else by a session of the general engines.
+//! Finds and improves the models of a space: by the race for one block, or else by the rivalry for several.
 
 use super::Answer;
 use super::first_model::first_model;
 use super::race::Race;
-use super::session::{Session, Use};
+use super::rivals::Rivalry;
+use super::session::Use;
 use super::space::Space;
 use crate::circuit::{Lit, Var};
 use crate::source::Fallible;
@@ -17,7 +18,7 @@ pub enum Searcher {
 /// ever added.
 pub struct DigitSearch {
     space: Space,
-    session: Session,
+    pub session: Rivalry,
     penalties: Vec<Lit>,
     settled: Vec<i128>,
     /// What gave the last answer.
@@ -26,13 +27,13 @@ pub struct DigitSearch {
 
 impl Searcher {
     pub fn new(space: &Space, usage: Use) -> Fallible<Searcher> {
-        let Space { qbf, prefix, costs, options, budget, .. } = space;
+        let Space { prefix, costs, .. } = space;
         let is_one_block = prefix.iter().all(|block| block.quantifier.is_exists());
         if is_one_block && space.has_choice_of_method() {
             return Ok(Searcher::Race(Box::new(Race::new(space)?)));
         }
         assert!(costs.iter().all(|terms| terms.len() == 1), "the costs of several blocks are spelt as digits");
-        let (session, penalties) = (Session::new(qbf, prefix, options, usage, budget)?, costs.iter().flatten());
+        let (session, penalties) = (Rivalry::new(space, usage)?, costs.iter().flatten());
         let penalties = penalties.map(|term| term.lit).collect();
         Ok(Searcher::Session(Box::new(DigitSearch {
             space: space.clone(),
@@ -55,7 +56,7 @@ impl Searcher {
     pub fn solve(&mut self, assumptions: &[Lit], preferred: &[Lit]) -> Fallible<Answer> {
         match self {
             Searcher::Race(race) => Ok(race.solve(assumptions, preferred)?),
-            Searcher::Session(search) => search.solve(assumptions),
+            Searcher::Session(search) => search.solve(assumptions, preferred),
         }
     }
 
@@ -119,8 +120,8 @@ impl Searcher {
 }
 
 impl DigitSearch {
-    fn solve(&mut self, assumptions: &[Lit]) -> Fallible<Answer> {
-        let answer = self.session.solve(assumptions);
+    fn solve(&mut self, assumptions: &[Lit], preferred: &[Lit]) -> Fallible<Answer> {
+        let answer = self.session.solve(assumptions, preferred);
         self.method = self.session.method();
         answer
     }
@@ -128,7 +129,7 @@ impl DigitSearch {
     fn improve(&mut self, best: &Answer) -> Fallible<Option<Answer>> {
         while let Some(&penalty) = self.penalties.get(self.settled.len()) {
             if best.holds(penalty) {
-                let better = self.solve(&[!penalty])?;
+                let better = self.solve(&[!penalty], &[])?;
                 if better.truth {
                     return Ok(Some(better));
                 }

@@ -6,7 +6,7 @@ use super::engine::{Decider, Task};
 use super::engines::single_call::SingleCall;
 use super::external::External;
 use super::meter::Meter;
-use super::portfolio::Portfolio;
+use super::portfolio::{Pace, Portfolio};
 use super::selection::select;
 use super::strategy::Strategy;
 use super::{Answer, Engine, SolveOptions};
@@ -34,6 +34,8 @@ pub struct Session {
     images: Vec<Lit>,
     originals: Vec<Var>,
     outermost: Vec<Var>,
+    /// Those of the open question, by the ids inside.
+    assumptions: Vec<Lit>,
     budget: Budget,
 }
 
@@ -71,7 +73,7 @@ impl Session {
             let shares = select(&qbf, options, usage);
             Backend::Portfolio(Box::new(Portfolio::new(qbf, shares, options, usage, budget)))
         };
-        Ok(Session { backend, images, originals, outermost, budget: budget.clone() })
+        Ok(Session { backend, images, originals, outermost, assumptions: Vec::new(), budget: budget.clone() })
     }
 
     fn translate(&self, lits: &[Lit]) -> Vec<Lit> {
@@ -88,14 +90,37 @@ impl Session {
         }
     }
 
-    fn strategy(&mut self, assumptions: &[Lit]) -> Fallible<Strategy> {
-        self.budget.check()?;
-        let assumptions = self.translate(assumptions);
-        match &mut self.backend {
-            Backend::Single(engine) => Ok(engine.solve(&assumptions).map_err(|_| halted(&self.budget))?),
-            Backend::Portfolio(portfolio) => Ok(portfolio.solve(assumptions)?),
-            Backend::External(external) => external.solve(&assumptions),
+    /// Opens a question for [`proceed`](Self::proceed).
+    pub fn ask(&mut self, assumptions: &[Lit]) {
+        self.assumptions = self.translate(assumptions);
+        if let Backend::Portfolio(portfolio) = &mut self.backend {
+            portfolio.ask(self.assumptions.clone());
         }
+    }
+
+    /// Nothing if the question is still open. Only a portfolio can be paced.
+    pub fn proceed(&mut self, pace: Pace) -> Fallible<Option<Answer>> {
+        Ok(self.pursue(pace)?.map(|strategy| self.answer(&strategy)))
+    }
+
+    pub fn withdraw(&mut self) {
+        if let Backend::Portfolio(portfolio) = &mut self.backend {
+            portfolio.withdraw();
+        }
+    }
+
+    fn pursue(&mut self, pace: Pace) -> Fallible<Option<Strategy>> {
+        self.budget.check()?;
+        match &mut self.backend {
+            Backend::Single(engine) => Ok(Some(engine.solve(&self.assumptions).map_err(|_| halted(&self.budget))?)),
+            Backend::Portfolio(portfolio) => Ok(portfolio.proceed(pace)?),
+            Backend::External(external) => external.solve(&self.assumptions).map(Some),
+        }
+    }
+
+    fn strategy(&mut self, assumptions: &[Lit]) -> Fallible<Strategy> {
+        self.ask(assumptions);
+        Ok(self.pursue(Pace::ToTheEnd)?.expect("it has run to the end"))
     }
 
     fn answer(&self, strategy: &Strategy) -> Answer {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Answer, Engine, SolveOptions};
+use super::{Answer, Engine, SolveOptions, Symbols};
 use crate::budget::Budget;
 use crate::circuit::{Lit, Prefix, Qbf, Weighted};
 
@@ -14,6 +14,8 @@ pub struct Space {
     /// Sums with positive weights, to make as small as can be, the most important first. Unless there is one block
     /// and the space is not plain, each is one outermost variable.
     pub costs: Vec<Vec<Weighted>>,
+    /// Present if the quantifier gates of `qbf` are its tree of quantifiers, as `prefix` has them.
+    pub symbols: Option<Arc<Symbols>>,
     /// Whether only the engines for any formula may be used.
     pub is_plain: bool,
     pub options: SolveOptions,

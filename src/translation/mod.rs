@@ -6,6 +6,7 @@ mod exported;
 mod literal;
 mod projection;
 mod questions;
+mod settling;
 mod writing;
 
 use std::sync::Arc;
@@ -19,7 +20,7 @@ pub use literal::Literal;
 
 use crate::budget::{Budget, Limits};
 use crate::bule::Matching;
-use crate::circuit::{Qbf, QuantifierTree};
+use crate::circuit::{Closed, Qbf, QuantifierTree, Tests};
 use crate::formats::{Counts, FormulaFile, Syntax};
 use crate::ground::{GroundOptions, Grounding, Score, ground};
 use crate::load::{Content, Loaded};
@@ -37,6 +38,9 @@ pub struct Translation {
     pub naming: Naming,
     /// For a specification.
     pub tree: Option<QuantifierTree>,
+    /// What has to be [settled](Self::settled) before `qbf` is solved.
+    closed: Vec<Closed>,
+    tests: Vec<Tests>,
     pub scores: Vec<Score>,
     pub records: Vec<Record>,
     /// What rewriting and grounding have made of second-order quantifiers.
@@ -80,9 +84,10 @@ impl Translation {
         let Rewritten { theory: rewritten, treatments } =
             checked.map(|checked| rewrite(checked, &loaded.universe, &loaded.tuning)).unwrap_or_default();
         let setting = loaded.setting(rewritten.as_ref().unwrap_or(theory), options, budget);
-        let Grounding { qbf, tree, legend, scores, records, bounds_time } = ground(&setting, &loaded.sources)?;
+        let Grounding { qbf, tree, legend, closed, tests, scores, records, bounds_time } =
+            ground(&setting, &loaded.sources)?;
         let plain = Translation::plain(qbf, Naming::Symbols(legend), loaded);
-        Ok(Translation { tree: Some(tree), scores, records, treatments, bounds_time, ..plain })
+        Ok(Translation { tree: Some(tree), closed, tests, scores, records, treatments, bounds_time, ..plain })
     }
 
     fn of_file(file: &FormulaFile, syntax: Syntax, loaded: &Loaded) -> Fallible<Translation> {
@@ -101,6 +106,8 @@ impl Translation {
             qbf: Arc::new(qbf),
             naming,
             tree: None,
+            closed: Vec::new(),
+            tests: Vec::new(),
             scores: Vec::new(),
             records: Vec::new(),
             treatments: Vec::new(),

@@ -21,7 +21,10 @@ impl Translation {
             }
             _ => self.qbf.prefix.clone(),
         };
+        let is_nested = self.tree.is_some() && !self.options.plain && prefix.len() <= options.tuning.most_nested_blocks;
+        let has_universal = prefix.iter().any(|block| !block.quantifier.is_exists());
         Space {
+            symbols: (is_nested && has_universal).then(|| self.symbols().into()),
             qbf: self.qbf.clone(),
             prefix,
             costs: self.scores.iter().flat_map(Score::costs).collect(),

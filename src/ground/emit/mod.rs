@@ -32,7 +32,7 @@ use super::encode::Distinctions;
 use super::matrix::Matrix;
 use super::store::{Constraints, Feasibility, Instance, Store};
 use super::{Legend, Score, Setting};
-use crate::circuit::{Lit, Qbf, QuantifierTree};
+use crate::circuit::{Closed, Lit, Qbf, QuantifierTree, Tests, set_aside_closed};
 use crate::connectives::Sign;
 use crate::data::Value;
 use crate::logic::Sentence;
@@ -43,6 +43,10 @@ pub struct Grounding {
     pub qbf: Qbf,
     pub tree: QuantifierTree,
     pub legend: Legend,
+    /// The quantifiers that the formula has only stand-ins for.
+    pub closed: Vec<Closed>,
+    /// What has taken the place of quantifiers over smaller or larger sets, outside all others.
+    pub tests: Vec<Tests>,
     pub scores: Vec<Score>,
     /// One for each sentence.
     pub records: Vec<Record>,
@@ -112,8 +116,11 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
         }
     }
     let scores = if options.objectives { emitter.scores()? } else { Vec::new() };
-    let bounds_time = emitter.bounds_time;
-    Ok(Grounding { scores, bounds_time, ..prenex(setting, emitter.matrix, emitter.store.into_instances(), records)? })
+    let Emitter { mut matrix, store, quantifiers, bounds_time, .. } = emitter;
+    let closed =
+        if options.plain { Vec::new() } else { set_aside_closed(&mut matrix.circuit, &mut matrix.clauses, budget)? };
+    let prenexed = prenex(setting, matrix, store.into_instances(), records)?;
+    Ok(Grounding { closed, tests: quantifiers.tests, scores, bounds_time, ..prenexed })
 }
 
 fn prenex(
@@ -129,7 +136,8 @@ fn prenex(
     let mut legend = Legend::new(instances, setting.theory, setting.universe);
     legend.add_copies(&tree.copies, &circuit);
     let qbf = Qbf { circuit, clauses, prefix };
-    Ok(Grounding { qbf, tree, legend, scores: Vec::new(), records, bounds_time: Duration::ZERO })
+    let (closed, tests, scores) = Default::default();
+    Ok(Grounding { qbf, tree, legend, closed, tests, scores, records, bounds_time: Duration::ZERO })
 }
 
 impl<'a> Emitter<'a> {

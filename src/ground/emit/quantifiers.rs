@@ -4,21 +4,24 @@ use hashbrown::{HashMap, HashSet};
 
 use super::assertions::Place;
 use super::{Emitter, Progress};
-use crate::circuit::{Group, Lit, Node, Ranks};
+use crate::circuit::{Group, Lit, Node, Ranks, Tests, Unbound, Var};
 use crate::connectives::Quantifier;
-use crate::data::product;
-use crate::ground::Role;
+use crate::data::{Slot, Tuple, product};
 use crate::ground::setting::Frame;
 use crate::ground::store::{Constraints, Contents, Feasibility, Instance, InstanceId};
+use crate::ground::{InductiveEncoding, Role};
 use crate::logic::{Formula, SecondOrder};
 use crate::record::Claim;
 use crate::source::{Fallible, deeper};
+use crate::technique::Technique;
 
 /// A second-order quantifier whose body is being ground.
 struct OpenQuantifier {
     group: Group,
     /// The ranks that depend on it.
     ranks: Vec<Ranks>,
+    /// The site of a quantifier of the same kind that is its whole body.
+    next_in_chain: Option<usize>,
 }
 
 #[derive(Default)]
@@ -27,6 +30,10 @@ pub struct Quantifiers {
     open: Vec<OpenQuantifier>,
     /// By site.
     histories: HashMap<usize, History>,
+    /// The symbols that instances share, by their site and the relations and functions in its free slots.
+    shared: HashMap<(usize, Tuple), Option<InstanceId>>,
+    /// The tests that have taken the place of a quantifier, where no other was open.
+    pub tests: Vec<Tests>,
 }
 
 /// What the instances of one quantifier have been like.
@@ -35,6 +42,8 @@ struct History {
     instances: usize,
     /// The most steps that bounds could save in one of them.
     most_at_stake: f64,
+    /// Of a shared one: its free slots that hold relations and functions.
+    free_symbols: Option<Vec<Slot>>,
 }
 
 impl Quantifiers {
@@ -59,11 +68,51 @@ impl<'a> Emitter<'a> {
         constraints: Constraints,
         frame: &mut Frame,
     ) -> Fallible<Option<InstanceId>> {
+        self.bind_for(&[&binder.body], quantifier, binder, (role, constraints), frame)
+    }
+
+    /// The same symbol for all instances that differ only in elements. It is bounded by what they have in common.
+    fn bind_shared(
+        &mut self,
+        quantifier: Quantifier,
+        binder: &'a SecondOrder,
+        frame: &mut Frame,
+    ) -> Fallible<Option<InstanceId>> {
+        let history = self.quantifiers.histories.entry(binder.site.id).or_default();
+        let symbols = history.free_symbols.get_or_insert_with(|| {
+            let symbols = binder.body.symbol_slots();
+            binder.site.free.iter().copied().filter(|slot| symbols.contains(slot)).collect()
+        });
+        let key = (binder.site.id, symbols.iter().map(|&slot| frame[slot]).collect());
+        if let Some(&known) = self.quantifiers.shared.get(&key) {
+            if let Some(id) = known {
+                frame[binder.slot] = id.for_slot();
+            }
+            Technique::SharedSymbol.note();
+            return Ok(known);
+        }
+        let is_common =
+            |part: &&Formula| part.free_slots().iter().all(|slot| *slot == binder.slot || symbols.contains(slot));
+        let common: Vec<&Formula> = binder.body.parts(quantifier.guard_connective()).iter().filter(is_common).collect();
+        let id = self.bind_for(&common, quantifier, binder, (Role::Bound, Constraints::InBody), frame)?;
+        self.quantifiers.shared.insert(key, id);
+        Ok(id)
+    }
+
+    /// `parts` are those of the body that bound the symbol.
+    fn bind_for(
+        &mut self,
+        parts: &[&'a Formula],
+        quantifier: Quantifier,
+        binder: &'a SecondOrder,
+        (role, constraints): (Role, Constraints),
+        frame: &mut Frame,
+    ) -> Fallible<Option<InstanceId>> {
         let group = self.matrix.circuit.new_group();
         let unsettled = Instance::new(&binder.name, binder.signature.clone(), Contents::Unsettled);
         let id = self.store.add(Instance { role, group, ..unsettled });
         frame[binder.slot] = id.for_slot();
-        let bounded = self.bound_symbol(id, quantifier, binder, frame)?;
+        let bounded = self.bound_symbol(id, parts, quantifier, binder, frame)?;
         let settled = self.store.settle(id, constraints, self.quantifiers.depth(), &mut self.matrix)?;
         Ok((bounded.and(settled) == Feasibility::Possible).then_some(id))
     }
@@ -72,6 +121,7 @@ impl<'a> Emitter<'a> {
     fn bound_symbol(
         &mut self,
         id: InstanceId,
+        parts: &[&'a Formula],
         quantifier: Quantifier,
         binder: &'a SecondOrder,
         frame: &mut Frame,
@@ -85,7 +135,7 @@ impl<'a> Emitter<'a> {
             return Ok(Feasibility::Possible);
         }
         let free_work = if is_among_first { tuning.free_bound_work / history.instances as u64 } else { 0 };
-        let bounded = self.derive_bounds(&[id], &[&binder.body], quantifier.goal(), free_work, frame)?;
+        let bounded = self.derive_bounds(&[id], parts, quantifier.goal(), free_work, frame)?;
         let history = self.quantifiers.histories.entry(binder.site.id).or_default();
         history.most_at_stake = history.most_at_stake.max(bounded.at_stake);
         Ok(bounded.feasibility)
@@ -132,12 +182,20 @@ impl<'a> Emitter<'a> {
         frame: &mut Frame,
         body: impl FnOnce(&mut Self, Group, &mut Frame) -> Fallible<Lit>,
     ) -> Fallible<Lit> {
-        let goal = quantifier.goal();
-        let Some(id) = self.bind_symbol(quantifier, binder, role, Constraints::InBody, frame)? else {
-            return Ok(Lit::FALSE.under(goal));
+        let (goal, first_node) = (quantifier.goal(), self.matrix.circuit.len() as Var);
+        // Ranks are bound by the instance that first needs them, so the next could not use their gates.
+        let is_shared = binder.is_shared && self.setting.options.inductive != InductiveEncoding::Ranked;
+        let id = match is_shared {
+            true => self.bind_shared(quantifier, binder, frame)?,
+            false => self.bind_symbol(quantifier, binder, role, Constraints::InBody, frame)?,
         };
+        let Some(id) = id else { return Ok(Lit::FALSE.under(goal)) };
         let group = self.store[id].group;
-        self.quantifiers.open.push(OpenQuantifier { group, ranks: Vec::new() });
+        let next_in_chain = match &binder.body {
+            Formula::SecondOrder(kind, inner) if *kind == quantifier => Some(inner.site.id),
+            _ => None,
+        };
+        self.quantifiers.open.push(OpenQuantifier { group, ranks: Vec::new(), next_in_chain });
         let body = body(self, group, frame)?;
         let closed = self.quantifiers.open.pop().expect("it was opened above");
         // A universal quantifier is a negated existential one, so legality becomes its premise.
@@ -147,7 +205,25 @@ impl<'a> Emitter<'a> {
         for ranks in closed.ranks.into_iter().rev() {
             reaches_goal = circuit.let_in(ranks.group, ranks.constraint, reaches_goal);
         }
-        Ok(circuit.exists(group, reaches_goal).under(goal))
+        let unbound = Unbound { group, body: reaches_goal, first_node };
+        let tests = if is_shared { None } else { self.one_element_tests(unbound, binder, role) };
+        Ok(tests.unwrap_or_else(|| self.matrix.circuit.exists(group, reaches_goal)).under(goal))
+    }
+
+    /// A chain is taken whole, by its first quantifier.
+    fn one_element_tests(&mut self, unbound: Unbound, binder: &SecondOrder, role: Role) -> Option<Lit> {
+        let is_in_chain = self.quantifiers.open.last().is_some_and(|open| open.next_in_chain == Some(binder.site.id));
+        if self.setting.options.plain || is_in_chain || binder.signature.result.is_some() {
+            return None;
+        }
+        // A claim that is plainly false would be taken to be false for any counterexample.
+        let tests = self.matrix.circuit.one_element_tests(unbound, self.setting.tuning);
+        let tests = tests.filter(|tests| role != Role::Counterexample || !tests.gate.is_constant())?;
+        let gate = tests.gate;
+        if self.quantifiers.open.is_empty() {
+            self.quantifiers.tests.push(tests);
+        }
+        Some(gate)
     }
 
     /// The place must have no prefix. An existential there needs no gate: its variables are outermost, like those of

@@ -78,6 +78,23 @@ impl Entry {
         lits.into_iter().filter(|lit| !lit.is_constant()).map(|lit| lit.var()).collect()
     }
 
+    pub fn is_binary(&self) -> bool {
+        matches!(self.contents, Contents::Cells { is_binary: true, .. })
+    }
+
+    /// Calls `visit` with each variable or constant, its row, and its position in its cell.
+    pub fn each_atom(&self, mut visit: impl FnMut(Lit, (&[Value], usize))) {
+        for number in 0..self.len() {
+            let lits = match &self.contents {
+                Contents::Atoms { lits, .. } => &lits[number..=number],
+                Contents::Cells { cells, .. } => &cells[number].lits,
+            };
+            for (position, &lit) in lits.iter().enumerate() {
+                visit(lit, (self.row(number), position));
+            }
+        }
+    }
+
     fn numbered_rows(&self) -> TupleSet {
         let mut numbers = TupleSet::default();
         for number in 0..self.len() {

@@ -62,7 +62,7 @@ impl Counter {
         Ok(Counter {
             levels: prefix.levels(circuit.len()),
             priorities: priorities(&circuit, &clauses, &space.budget)?,
-            space: Space { qbf: Arc::default(), prefix, costs: Vec::new(), options, ..space.clone() },
+            space: Space { qbf: Arc::default(), prefix, costs: Vec::new(), symbols: None, options, ..space.clone() },
             workspace: Workspace::new(circuit),
             clauses,
             is_shown,

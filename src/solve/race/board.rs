@@ -8,9 +8,9 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use fixedbitset::FixedBitSet;
 
 use super::clausal::LoweredSizes;
-use super::instance::{Instance, Solution};
 use super::lineup::Role;
 use crate::circuit::Lit;
+use crate::solve::instance::{Instance, Solution};
 use crate::technique::Technique;
 
 pub enum Order {

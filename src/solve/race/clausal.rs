@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::board::{Board, Finding, Goal, Order};
 use super::crew::{Setting, Worker};
-use super::instance::{Constraint, Instance, Solution};
 use crate::circuit::{Circuit, Lit, Lowering, Qbf, Quantifier, Weighted, lower};
+use crate::solve::instance::{Constraint, Instance, Solution};
 use crate::solve::meter::{Halting, Meter};
 use crate::solve::oracle::{Oracle, Reading};
 use crate::solve::sat::Backend;

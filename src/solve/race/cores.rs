@@ -7,11 +7,11 @@
 use hashbrown::HashMap;
 
 use super::board::Gap;
-use super::instance::Cost;
 use super::native::Tactic;
 use super::totalizer::Totalizer;
 use crate::circuit::{Lit, NormalSum, Weighted};
 use crate::solve::cdcl::Solver;
+use crate::solve::instance::Cost;
 use crate::solve::meter::Halting;
 use crate::technique::Technique;
 use crate::tuning::Tuning;

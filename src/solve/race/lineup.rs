@@ -1,7 +1,7 @@
 //! Which workers take part in a race, on which threads, and with what share of the time.
 
 use super::board::Goal;
-use super::instance::Instance;
+use crate::solve::instance::Instance;
 use crate::tuning::Tuning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,10 +4,8 @@
 
 mod board;
 mod clausal;
-mod compile;
 mod cores;
 mod crew;
-mod instance;
 mod lineup;
 mod native;
 mod probes;
@@ -16,13 +14,13 @@ mod totalizer;
 use std::sync::Arc;
 
 use board::{Board, Gap, Goal, Order};
-use compile::{Compiled, compile};
 use crew::{Crew, Setting};
-use instance::Solution;
 use lineup::{Entry, Role, lineup};
 
 use super::answer::Answer;
 use super::cdcl::Listing;
+use super::compile::{Compiled, compile};
+use super::instance::Solution;
 use super::space::Space;
 use crate::budget::Stop;
 use crate::circuit::{Lit, Var};
@@ -49,7 +47,7 @@ pub struct Race {
 
 impl Race {
     pub fn new(Space { qbf, prefix, costs, options, budget, .. }: &Space) -> Result<Race, Stop> {
-        let Compiled { instance, names } = compile(qbf, prefix, costs, &options.tuning, budget)?;
+        let Compiled { instance, names } = compile(qbf, prefix, costs, &[], &options.tuning, budget)?;
         let nodes = prefix.vars().chain(costs.iter().flatten().map(|term| term.lit.var()));
         let outputs = nodes.map(|node| (node, names[node as usize].expect("it is an output"))).collect();
         let mut reserves = lineup(&instance, options.thread_count(), budget.memory());

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::board::{Board, Finding, Gap, Goal, Order};
 use super::cores::Cores;
 use super::crew::{Setting, Worker};
-use super::instance::{Cost, Solution, Terms};
 use super::lineup::{Entry, Role};
 use super::probes::{Bisection, Descent};
 use crate::circuit::Lit;
 use crate::solve::cdcl::{Mode, Solver};
+use crate::solve::instance::{Cost, Solution, Terms};
 use crate::solve::meter::{Halting, Meter};
 use crate::tuning::Tuning;
 

@@ -2,10 +2,10 @@
 //! be taken back when it proves too tight.
 
 use super::board::Gap;
-use super::instance::Cost;
 use super::native::Tactic;
 use crate::circuit::Lit;
 use crate::solve::cdcl::{Limit, Solver};
+use crate::solve::instance::Cost;
 use crate::solve::meter::Halting;
 use crate::technique::Technique;
 use crate::tuning::Tuning;

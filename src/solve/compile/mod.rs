@@ -1,8 +1,8 @@
 //! Turns a structured formula with one existential block into an [`Instance`].
 //!
 //! A gate that must hold, or that only one clause reads, gets no variable. Any other gets one, which is tied to it at
-//! least in the directions in which it is read; the terms of costs count as read in both. So the models are the same
-//! on the formula's own variables, and on those terms.
+//! least in the directions in which it is read; the terms of costs and the outputs count as read in both. So the models
+//! are the same on the formula's own variables, and on those nodes.
 
 mod gates;
 mod ladders;
@@ -19,7 +19,7 @@ use crate::tuning::Tuning;
 
 pub struct Compiled {
     pub instance: Instance,
-    /// By node of the formula. All variables of the prefix and all terms of costs have one.
+    /// By node of the formula. All variables of the prefix, all terms of costs and all outputs have one.
     pub names: Vec<Option<Lit>>,
 }
 
@@ -52,10 +52,12 @@ pub fn compile(
     qbf: &Qbf,
     prefix: &Prefix,
     costs: &[Vec<Weighted>],
+    outputs: &[Lit],
     tuning: &Tuning,
     budget: &Budget,
 ) -> Result<Compiled, Stop> {
-    let mut compiler = Compiler::new(qbf, prefix, costs, tuning);
+    let exact: Vec<Lit> = costs.iter().flatten().map(|term| term.lit).chain(outputs.iter().copied()).collect();
+    let mut compiler = Compiler::new(qbf, prefix, &exact, tuning);
     let facts = compiler.open_facts(qbf.clauses.iter().filter(|clause| clause.len() == 1).map(|clause| clause[0]));
     compiler.note_stated_alternatives(&facts, &qbf.clauses);
     for fact in facts {
@@ -74,6 +76,9 @@ pub fn compile(
         let increments = compiler.instance.increments(&linear.terms);
         compiler.instance.costs.push(Cost { linear, increments });
     }
+    for &output in outputs {
+        compiler.name(output);
+    }
     while let Some(gate) = compiler.undefined.pop() {
         budget.check()?;
         compiler.define(gate);
@@ -84,14 +89,14 @@ pub fn compile(
 }
 
 impl<'c> Compiler<'c> {
-    fn new(qbf: &'c Qbf, prefix: &Prefix, costs: &[Vec<Weighted>], tuning: &'c Tuning) -> Self {
+    fn new(qbf: &'c Qbf, prefix: &Prefix, exact: &[Lit], tuning: &'c Tuning) -> Self {
         let circuit = &qbf.circuit;
         let (mut instance, mut names) = (Instance::default(), vec![None; circuit.len()]);
         names[0] = Some(Lit::TRUE);
         for var in prefix.vars() {
             names[var as usize] = Some(instance.new_variable());
         }
-        let both_ways = costs.iter().flatten().flat_map(|term| [term.lit, !term.lit]);
+        let both_ways = exact.iter().flat_map(|&lit| [lit, !lit]);
         let roots: Vec<Lit> = qbf.clauses.lits().iter().copied().chain(both_ways).collect();
         let (polarities, mut readers) = (polarities(circuit, &roots), vec![0u8; circuit.len()]);
         let used_gates = (1..circuit.len() as Var).filter(|&node| polarities[node as usize] != 0);

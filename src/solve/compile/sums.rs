@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Compiler;
 use crate::circuit::{Clauses, Lit, NormalSum, Threshold, Weighted};
 use crate::solve::cdcl::SumTerm;
-use crate::solve::race::instance::{Constraint, Linear, Terms};
+use crate::solve::instance::{Constraint, Linear, Terms};
 use crate::technique::Technique;
 
 impl Compiler<'_> {

@@ -3,7 +3,7 @@
 use super::Compiler;
 use crate::circuit::{Lit, NormalSum, Var, Weighted, greatest_common_divisor};
 use crate::solve::cdcl::{Number, Scaled};
-use crate::solve::race::instance::{Constraint, Linear, Terms};
+use crate::solve::instance::{Constraint, Linear, Terms};
 use crate::technique::Technique;
 
 impl Compiler<'_> {

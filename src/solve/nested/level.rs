@@ -1,0 +1,194 @@
+//! One level: it proposes a model, has the levels within look for counterexamples, and learns from each that they find.
+
+use std::rc::Rc;
+
+use super::Surroundings;
+use super::challenge::{Challenge, Lessons};
+use super::layout::Layout;
+use super::proposer::Proposer;
+use crate::circuit::{Circuit, Lit, NEGATIVE, POSITIVE, Qbf, Side, Var, polarities};
+use crate::solve::meter::Halting;
+use crate::source::deeper;
+use crate::technique::Technique;
+
+pub struct Level {
+    pub layout: Rc<Layout>,
+    pub proposer: Proposer,
+    /// The cheaper first.
+    pub challenges: Vec<Challenge>,
+    /// A variable without which its order need not be strict.
+    pub is_strict: Lit,
+    /// What a proposal should have as much of as can be: what its own order wants, or else what makes it refute most.
+    bold: Vec<Lit>,
+    /// The same, but with those turned that a deeper challenge is against. Empty if none is.
+    timid: Vec<Lit>,
+    is_timid: bool,
+    /// The nodes that read a given, in order, and the other nodes that those read.
+    mixed: Vec<Var>,
+    boundary: Vec<Var>,
+    /// What it has last added to the memory of all levels.
+    bytes: usize,
+    around: Rc<Surroundings>,
+}
+
+/// A model of an inner level, as far as the level around can learn from it.
+pub struct Win {
+    boundary: Vec<bool>,
+    /// Each claim that holds, with literals under which it always does.
+    reasons: Vec<(Lit, Rc<[Lit]>)>,
+}
+
+impl Level {
+    pub fn new(layout: Rc<Layout>, around: &Rc<Surroundings>) -> Halting<Level> {
+        let mut qbf = Qbf { circuit: layout.circuit.clone(), clauses: layout.clauses.clone(), ..Qbf::default() };
+        let mut challenges = Vec::new();
+        for number in 0..layout.posed.len() {
+            challenges.push(Challenge::new(&layout, number, &mut qbf, around)?);
+        }
+        challenges.sort_by_key(Challenge::rank);
+        for challenge in &mut challenges {
+            challenge.add_single_changes(&mut qbf, around)?;
+        }
+        let is_strict = qbf.circuit.variable(0);
+        if let Some(order) = &layout.order {
+            qbf.clauses.push(&[!is_strict, order.strictness]);
+        }
+        let (mixed, boundary) = mixed_nodes(&layout);
+        let mut outputs: Vec<Lit> = boundary.iter().copied().map(Lit::positive).collect();
+        outputs.extend(challenges.iter().flat_map(Challenge::outputs));
+        let pairs = layout.order.iter().flat_map(|order| &order.gains).chain(layout.links.values());
+        outputs.extend(pairs.filter(|_| layout.order.is_some()).map(|pair| pair.inner));
+        let bold = bold_wishes(&layout, &challenges);
+        outputs.extend(&bold);
+        let timid = timid_wishes(&qbf.circuit, &bold, &challenges);
+        let proposer = Proposer::new(qbf, &outputs, &around.meter, &around.budget)?;
+        around.meter.tick(20 * proposer.size())?;
+        let (is_timid, around) = (!timid.is_empty(), around.clone());
+        Ok(Level { layout, proposer, challenges, is_strict, bold, timid, is_timid, mixed, boundary, bytes: 0, around })
+    }
+
+    /// Whether it has a model that no challenge refutes. The proposer then has that. Any `wishes` replace its own.
+    pub fn solve(&mut self, assumptions: &[Lit], wishes: Option<&[Lit]>) -> Halting<bool> {
+        let mut adopted: Option<Vec<Lit>> = None;
+        loop {
+            self.proposer.drop_idle_copies()?;
+            self.around.count_memory(&mut self.bytes, self.proposer.bytes())?;
+            let own = if self.is_timid { &self.timid } else { &self.bold };
+            if !self.proposer.solve(assumptions, adopted.as_deref().or(wishes).unwrap_or(own))? {
+                return Ok(false);
+            }
+            let lessons = deeper(|| self.examine())?;
+            if lessons.clauses.is_empty() {
+                return Ok(true);
+            }
+            for clause in &lessons.clauses {
+                self.proposer.learn(clause);
+            }
+            adopted = lessons.better;
+            if !self.timid.is_empty() {
+                Technique::TimidProposal.note();
+                self.is_timid = !self.is_timid;
+            }
+        }
+    }
+
+    /// All challenges of one rank are examined, so that independent ones are learnt from in one round.
+    fn examine(&mut self) -> Halting<Lessons> {
+        let mut lessons = Lessons::default();
+        for alike in self.challenges.chunk_by_mut(|one, other| one.rank() == other.rank()) {
+            for challenge in alike {
+                challenge.examine(&mut self.proposer, &mut lessons, &self.around)?;
+            }
+            if !lessons.clauses.is_empty() {
+                break;
+            }
+        }
+        Ok(lessons)
+    }
+
+    /// After a true answer.
+    pub fn win(&mut self) -> Win {
+        let holds = self.proposer.model();
+        let met = self.challenges.iter().filter(|challenge| holds(challenge.claim()));
+        Win {
+            boundary: self.boundary.iter().map(|&node| holds(Lit::positive(node))).collect(),
+            reasons: met.map(|challenge| (challenge.claim(), challenge.reason())).collect(),
+        }
+    }
+
+    /// Literals of `target` under which the same move wins again. `givens` are what its givens stand for there.
+    pub fn conditions(&self, win: &Win, givens: &[Lit], target: &mut Circuit) -> Halting<Vec<Lit>> {
+        let (layout, mut work) = (&*self.layout, 0);
+        let mut images = vec![Lit::FALSE; layout.circuit.len()];
+        images[0] = Lit::TRUE;
+        for (given, &image) in layout.givens.iter().zip(givens) {
+            images[given.lit.index()] = image;
+        }
+        for (&node, &value) in self.boundary.iter().zip(&win.boundary) {
+            images[node as usize] = Lit::constant(value);
+        }
+        let reasons: hashbrown::HashMap<Var, &[Lit]> =
+            win.reasons.iter().map(|(claim, reason)| (claim.var(), &**reason)).collect();
+        let mut inputs = Vec::new();
+        for &node in &self.mixed {
+            inputs.clear();
+            if !layout.circuit.is_variable(node) {
+                inputs.extend(layout.circuit.inputs(node).iter().map(|input| input.mapped(&images)));
+                images[node as usize] = target.apply(&layout.circuit.function(node), &mut inputs);
+            } else if let Some(reason) = reasons.get(&node) {
+                images[node as usize] = target.all(reason.iter().map(|lit| lit.mapped(&images)));
+            }
+            work += 2 + inputs.len();
+        }
+        self.around.meter.tick(work)?;
+        let open = layout.goal().into_iter().filter(|conjunct| layout.sides[conjunct.index()] != Side::Inner);
+        Ok(open.map(|conjunct| conjunct.mapped(&images)).filter(|&image| image != Lit::TRUE).collect())
+    }
+}
+
+impl Win {
+    /// The literals that its claims depend on.
+    pub fn needs(&self) -> impl Iterator<Item = Lit> {
+        self.reasons.iter().flat_map(|(_, reason)| reason.iter().copied())
+    }
+}
+
+fn mixed_nodes(layout: &Layout) -> (Vec<Var>, Vec<Var>) {
+    let is_inner = |node: &Var| layout.sides[*node as usize] == Side::Inner;
+    let is_given = |node: &Var| layout.sides[*node as usize] == Side::Outer && layout.circuit.is_variable(*node);
+    let mixed: Vec<Var> = (1..layout.circuit.len() as Var).filter(|node| !is_inner(node) && !is_given(node)).collect();
+    let posed = layout.posed.iter().filter(|posed| !is_inner(&posed.claim.var())).flat_map(|posed| &posed.givens);
+    let read = mixed.iter().flat_map(|&node| layout.circuit.inputs(node)).chain(posed);
+    let mut boundary: Vec<Var> = read.map(|lit| lit.var()).filter(is_inner).collect();
+    boundary.sort_unstable();
+    boundary.dedup();
+    (mixed, boundary)
+}
+
+fn bold_wishes(layout: &Layout, challenges: &[Challenge]) -> Vec<Lit> {
+    /// Links that are mostly about pairs and triples are too many to decide first.
+    const MOST_LINKS_PER_VARIABLE: usize = 16;
+    let mut wishes: Vec<Lit> = challenges.iter().flat_map(Challenge::wishes).collect();
+    if wishes.is_empty() {
+        wishes = match &layout.order {
+            Some(order) => order.gains.iter().map(|gain| gain.inner).collect(),
+            None if layout.links.len() > MOST_LINKS_PER_VARIABLE * layout.own.len() => Vec::new(),
+            None => layout.links.values().map(|link| link.inner).collect(),
+        };
+    }
+    wishes.sort_unstable();
+    wishes.dedup_by_key(|wish| wish.var());
+    wishes
+}
+
+/// Where a challenge is met more easily the fewer wishes come true, the best proposals are a small step from the worst.
+fn timid_wishes(circuit: &Circuit, bold: &[Lit], challenges: &[Challenge]) -> Vec<Lit> {
+    let others = challenges.iter().map(Challenge::posed).filter(|posed| posed.inner.order.is_none());
+    let pulls: Vec<Lit> = others.flat_map(|posed| posed.pulls().chain(posed.givens_read_both_ways())).collect();
+    let polarities = polarities(circuit, &pulls);
+    let is_opposed = |wish: &Lit| polarities[wish.index()] == if wish.is_positive() { NEGATIVE } else { POSITIVE };
+    if !bold.iter().any(is_opposed) {
+        return Vec::new();
+    }
+    bold.iter().map(|wish| wish.signed(!is_opposed(wish))).collect()
+}
