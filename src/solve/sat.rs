@@ -89,13 +89,23 @@ struct Ticker {
     work_per_decision: usize,
     halt: std::cell::Cell<Option<Halt>>,
     charged: std::cell::Cell<usize>,
+    /// The work that the clauses of this call have taken to learn, and how much of it has been charged.
+    learning: usize,
+    learning_charged: std::cell::Cell<usize>,
 }
 
 impl batsat::Callbacks for Ticker {
+    /// Within one long call, only the length of its clauses tells how dear its conflicts have become.
+    fn on_new_clause(&mut self, clause: &[batsat::Lit], _: batsat::ClauseKind) {
+        const WORK_PER_LITERAL: usize = 30;
+        self.learning += WORK_PER_LITERAL * clause.len();
+    }
+
     fn stop(&self) -> bool {
         if self.halt.get().is_none() {
             self.charged.set(self.charged.get() + 1);
-            self.halt.set(self.meter.tick(self.work_per_decision).err());
+            let learning = self.learning - self.learning_charged.replace(self.learning);
+            self.halt.set(self.meter.tick(self.work_per_decision + learning).err());
         }
         self.halt.get().is_some()
     }
@@ -108,7 +118,8 @@ struct Batsat {
 
 impl Batsat {
     fn new(meter: &Meter) -> Batsat {
-        let ticker = Ticker { meter: meter.clone(), work_per_decision: 20, halt: None.into(), charged: 0.into() };
+        let (halt, charged, learning, learning_charged) = Default::default();
+        let ticker = Ticker { meter: meter.clone(), work_per_decision: 20, halt, charged, learning, learning_charged };
         let options =
             batsat::SolverOpts { random_seed: f64::from(meter.seed()) + 91_648_253.0, ..batsat::SolverOpts::default() };
         Batsat { solver: batsat::Solver::new(options, ticker), buffer: Vec::new() }
@@ -141,7 +152,8 @@ impl Sat for Batsat {
         let work =
             (self.solver.num_propagations() - before) as usize * WORK_PER_PROPAGATION + self.solver.num_vars() as usize;
         let ticker = self.solver.cb_mut();
-        let decisions = ticker.charged.take();
+        let (decisions, work) = (ticker.charged.take(), work.saturating_sub(ticker.learning_charged.take()));
+        ticker.learning = 0;
         let uncharged = work.saturating_sub(decisions * ticker.work_per_decision);
         ticker.work_per_decision = (3 * ticker.work_per_decision + work / decisions.max(1)) / 4 + 1;
         ticker.halt.take().map_or_else(|| ticker.meter.tick(uncharged + 50), Err)?;
