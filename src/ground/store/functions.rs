@@ -58,14 +58,14 @@ impl Store<'_> {
         constraints: Constraints,
         matrix: &mut Matrix<'_>,
     ) -> Fallible<Feasibility> {
-        let is_magnitude = self.is_magnitude(id);
+        let (is_magnitude, has_one_hot_rival) = (self.is_magnitude(id), self.has_one_hot_rival(id));
         let (setting, instance) = (self.setting, &mut self.instances[id.index()]);
         let result = instance.signature.result.as_ref().expect("a function has a result type");
         let is_in_body = constraints == Constraints::InBody;
         let is_binary = match setting.options.functions {
             FunctionEncoding::Auto => {
                 let is_wide = result.as_range().is_some() && result.len() > setting.tuning.largest_listed_range;
-                is_in_body
+                (is_in_body && !has_one_hot_rival)
                     || is_magnitude
                     || (is_wide && instance.bounds.as_ref().is_none_or(|bounds| bounds.possible.is_none()))
             }
@@ -88,6 +88,18 @@ impl Store<'_> {
             constraints: is_in_body.then(Clauses::default),
         });
         Ok(if self.has_empty_cell(id, matrix)? { Feasibility::Impossible } else { Feasibility::Possible })
+    }
+
+    /// Whether an unknown one-hot function has its sort. A counterexample can then copy that, variable for variable.
+    fn has_one_hot_rival(&self, id: InstanceId) -> bool {
+        let sort = self[id].signature.graph_sort();
+        let is_rival = |other: &Instance| {
+            matches!(&other.contents, Contents::Function(cells) if !cells.is_binary)
+                && other.signature.graph_sort().iter().map(Arc::as_ptr).eq(sort.iter().map(Arc::as_ptr))
+        };
+        !self.setting.options.plain
+            && sort.len() > 1
+            && self.instances[..self.setting.theory.symbols.len()].iter().any(is_rival)
     }
 
     /// Makes each cell that the bounds narrow. Joins skip what those settle, so an empty one might never be reached.
