@@ -56,8 +56,8 @@ mod verify;
 mod whole_file;
 
 pub use api::{
-    Certificate, Count, Decoded, Format, Formula, Game, Input, Models, Problem, SentenceStatistics, Statistics, decode,
-    join,
+    Certificate, Count, Decoded, Format, Formula, Game, Input, Models, Problem, QuantifierStatistics,
+    SentenceStatistics, Statistics, decode, join,
 };
 pub use budget::{Budget, Limits, Stop};
 pub use bule::DefaultShow;

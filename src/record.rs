@@ -52,5 +52,19 @@ pub struct Treatment {
 pub enum Method {
     /// The least solution of its rules took its place, or for a negative sign the greatest. `source` is the definition
     /// that the rules come from.
-    Fixpoint { sign: Sign, is_recursive: bool, source: Option<String> },
+    Fixpoint {
+        sign: Sign,
+        is_recursive: bool,
+        source: Option<String>,
+    },
+    OneElementTests,
+    /// It was ground, with these groups of variables for its instances. Of a chain, they are those of the first symbol.
+    Ground(Vec<Group>),
+}
+
+/// The only conjunct that keeps a quantifier from a faster method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Miss {
+    NotHorn(Span),
+    NotMonotone(Span),
 }

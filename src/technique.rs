@@ -172,7 +172,7 @@ techniques! {
     GrownModel,
     /// A level started afresh without its idle lessons.
     DroppedCopies,
-    /// A level learnt before its search that changing one element must not beat a proposal.
+    /// A level learnt for all elements at once that changing one must not beat a proposal.
     SingleChange,
     /// A level learnt from the counterexample that is nearest to its proposal.
     LeastChange,
@@ -184,6 +184,12 @@ techniques! {
     BlockedRegion,
     /// It listed a further model for the same minimal set.
     SharedMinimum,
+    /// A proposal needed no check, since it was minimal among the models of the very formula to beat.
+    MinimalByWishes,
+    /// A listing gave up a wish that all its models had had until then.
+    ReleasedWish,
+    /// Two quantifiers that are alike were given one solver.
+    SharedLevel,
     /// A block's solver in `abstraction` did not look ahead.
     IgnoredInnerBlocks,
     /// `expansion` learnt functions from its samples.

@@ -206,6 +206,8 @@ thresholds! {
     wishful_conflicts: u64 = 1000, least 0;
     /// Its lessons may take this many literals, beyond those of the level, before idle ones are first dropped.
     least_copied_literals: usize = 200_000, least 0;
+    /// After this many lessons from its mirror, a challenge gives those of all changes of one element at once.
+    changes_before_all: usize = 32, least 1;
     /// In a level with more challenges than this, none gets a mirror.
     most_mirrors: usize = 8, least 0;
 
@@ -320,6 +322,11 @@ thresholds! {
 }
 
 impl Tuning {
+    /// The same, but that several blocks are left to the portfolio.
+    pub fn without_nested_search(self) -> Tuning {
+        Tuning { most_nested_blocks: 0, ..self }
+    }
+
     pub(crate) fn most_test_work(&self, body_size: usize) -> usize {
         self.free_test_work + self.test_work_per_wire * body_size
     }

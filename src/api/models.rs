@@ -21,6 +21,7 @@ pub struct Models<'a> {
     formula: Formula,
     options: SolveOptions,
     prefix: Prefix,
+    witnesses: Vec<usize>,
     /// Whose moves are listed.
     player: Quantifier,
     enumerator: Enumerator,
@@ -74,6 +75,7 @@ impl Formula {
             formula: self.clone(),
             options: space.options.clone(),
             prefix: space.prefix.clone(),
+            witnesses: self.translation.witnesses(&space.prefix),
             player,
             enumerator: Enumerator::new(space, shown, ranking).rendered(sources)?,
             last: None,
@@ -134,7 +136,7 @@ impl<'a> Models<'a> {
         let model = match &translation.naming {
             Naming::Atoms(atoms) => atoms.model(self.player, answer),
             Naming::Symbols(_) => {
-                translation.model(&self.prefix, answer, self.choices.get().map_or(&[], Vec::as_slice))
+                translation.model(&self.witnesses, answer, self.choices.get().map_or(&[], Vec::as_slice))
             }
         };
         if self.enumerator.optimum.is_some() { self.unproved(model) } else { model }

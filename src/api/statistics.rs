@@ -6,6 +6,7 @@ use super::Formula;
 
 use crate::record::Record;
 use crate::source::{Locator, Place};
+use crate::translation::Account;
 
 /// The size of a formula, and what it took to ground. `Display` gives the lines of `--stats`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +28,22 @@ pub struct Statistics {
     pub bounds_time: Duration,
     /// Each sentence or clause template, in the order of the text.
     pub sentences: Vec<SentenceStatistics>,
+    /// How each second-order quantifier is solved, in the order of the text. The literal translation has none.
+    pub quantifiers: Vec<QuantifierStatistics>,
+}
+
+/// How one second-order quantifier is solved. One in a definition comes once for each method that its uses get.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct QuantifierStatistics {
+    /// Where it stands.
+    pub place: Place,
+    /// The symbol that it binds.
+    pub name: String,
+    /// In words for people, which may change.
+    pub method: String,
+    /// Each conjunct that alone keeps it from a faster method: where it stands, and what is the matter with it.
+    pub obstacles: Vec<(Place, String)>,
 }
 
 /// What one sentence took.
@@ -56,6 +73,12 @@ impl Formula {
             size: record.size,
             time: record.time,
         };
+        let sentences = records.into_iter().map(sentence).collect();
+        let quantifier = |Account { span, name, method, obstacles }| {
+            let obstacles =
+                obstacles.into_iter().map(|(span, fault)| (translation.sources.place(span), fault)).collect();
+            QuantifierStatistics { place: locator.place(span), name, method, obstacles }
+        };
         Statistics {
             variables: prefix.vars().count(),
             blocks: prefix.len(),
@@ -64,7 +87,8 @@ impl Formula {
             literals: qbf.clauses.lits().len(),
             grounding_time: translation.grounding_time,
             bounds_time: translation.bounds_time,
-            sentences: records.into_iter().map(sentence).collect(),
+            sentences,
+            quantifiers: translation.accounts(&self.budget).into_iter().map(quantifier).collect(),
         }
     }
 
@@ -91,6 +115,15 @@ impl std::fmt::Display for Statistics {
         }
         if sentences.len() > MOST_SENTENCES {
             writeln!(f, "           and {} smaller sentences", sentences.len() - MOST_SENTENCES)?;
+        }
+        for QuantifierStatistics { place, name, method, obstacles } in self.quantifiers.iter().take(MOST_SENTENCES) {
+            writeln!(f, "quantifier `{name}`: {method}: {place}")?;
+            for (place, fault) in obstacles {
+                writeln!(f, "           {fault}: {place}")?;
+            }
+        }
+        if self.quantifiers.len() > MOST_SENTENCES {
+            writeln!(f, "           and {} more quantifiers", self.quantifiers.len() - MOST_SENTENCES)?;
         }
         Ok(())
     }

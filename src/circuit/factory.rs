@@ -12,7 +12,7 @@ use super::{Cells, Exclusion, Lit, Var};
 /// A set of variables that are always quantified together. Group 0 holds the outermost, free ones.
 pub type Group = u32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     Variable(Group),
     /// The conjunction of its inputs. Node 0 is the empty one.

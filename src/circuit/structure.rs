@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 use super::{Circuit, Lit, Node, Program, Provided, Threshold, Var, Weighted};
 
 /// What a selection promises about its pairs of inputs, wherever the functions that they speak of have legal values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Exclusion {
     /// At most one of the conditions holds.
     Conditions,

@@ -99,6 +99,12 @@ impl Variation {
         self.constant_concerns.push(conjunct);
     }
 
+    /// What a literal of the source has become, if a conjunct reads it.
+    pub fn image_of(&self, lit: Lit) -> Option<Lit> {
+        let own = self.positions.get(&lit.var());
+        own.map(|&own| self.image(Lit::new(own, lit.is_positive()))).or(lit.is_constant().then_some(lit))
+    }
+
     fn image(&self, lit: Lit) -> Lit {
         self.nodes[lit.index()].image.signed(lit.is_positive())
     }

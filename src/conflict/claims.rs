@@ -2,11 +2,10 @@
 
 use hashbrown::HashMap;
 
-use crate::budget::Budget;
 use crate::ground::Grounding;
 use crate::model::Model;
 use crate::record::Claim;
-use crate::solve::SolveOptions;
+use crate::solve::Means;
 use crate::source::Fallible;
 use crate::translation::Refuter;
 
@@ -28,9 +27,9 @@ impl<'g> Claims<'g> {
         }
     }
 
-    pub fn counterexample(&self, item: usize, options: &SolveOptions, budget: &Budget) -> Fallible<Option<Model>> {
+    pub fn counterexample(&self, item: usize, means: Means<'_>) -> Fallible<Option<Model>> {
         match self.claims[item] {
-            Some(claim) => self.refuter.refute(claim, options, budget),
+            Some(claim) => self.refuter.refute(claim, means),
             None => Ok(None),
         }
     }

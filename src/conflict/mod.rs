@@ -19,7 +19,7 @@ use crate::load::{BuleProgram, Content, Loaded};
 use crate::logic::Theory;
 use crate::record::Record;
 use crate::report::{Error, Rendered};
-use crate::solve::SolveOptions;
+use crate::solve::{Means, SolveOptions, Symbols};
 use crate::source::{Fallible, with_stack_for};
 use claims::Claims;
 use clauses::{Origin, SwitchedClauses};
@@ -73,13 +73,14 @@ impl Inquiry<'_> {
         let Inquiry { loaded, options, budget } = *self;
         let setting = loaded.setting(theory, GroundOptions { plain: true, ..ground }, budget);
         let (mut itemised, grounding) = Itemised::ground(&setting)?;
-        let claims = Claims::of(&grounding);
+        let (claims, symbols) = (Claims::of(&grounding), Symbols::default());
+        let means = Means { symbols: &symbols, is_plain: true, options, limits: &loaded.limits, budget };
         let describe = |item: usize| {
             Ok(Instance {
                 elements: itemised.elements(item),
                 // Under a candidate, nearly everything is a fact.
                 facts: if sought == Sought::Conflict { itemised.facts(item)? } else { Vec::new() },
-                counterexample: claims.counterexample(item, options, budget)?,
+                counterexample: claims.counterexample(item, means)?,
                 bindings: String::new(),
             })
         };

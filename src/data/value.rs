@@ -181,7 +181,10 @@ impl Universe {
 
     /// The value with no quotes.
     pub fn text(&self, value: Value) -> String {
-        self.as_name(value).map_or_else(|| self.literal(value), |name| name.to_string())
+        match self.entry(value) {
+            Some(Entry::Name(name)) => String::from(&**name),
+            _ => self.literal(value),
+        }
     }
 
     /// The value as a specification would spell it.

@@ -381,7 +381,7 @@ impl Vocabulary<'_> {
         self.add_sentence(name.span, |checker| {
             let vars = checker.fresh_variables(&sort);
             let terms = || vars.iter().map(|var| var.term());
-            let atom = Formula::atom(SymbolRef::Global(number), terms().collect());
+            let atom = Formula::atom(SymbolRef::Global(number), terms().collect(), name.span);
             let call = Formula::call(definition, terms().map(Argument::Element).collect(), name.span);
             let both = [Formula::any([!atom.clone(), call.clone()]), Formula::any([atom, !call])];
             Some(Formula::quantified(Quantifier::Forall, vars, Formula::all(both), name.span))

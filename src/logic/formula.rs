@@ -20,7 +20,7 @@ pub enum SymbolRef {
 
 #[derive(Clone, Debug)]
 pub enum Formula {
-    Atom { sign: Sign, symbol: SymbolRef, args: Vec<Term> },
+    Atom { sign: Sign, symbol: SymbolRef, args: Vec<Term>, span: Span },
     Call(Sign, Call),
     Compare { sign: Sign, comparison: Comparison, sides: Box<[Term; 2]> },
     Junction(Connective, Vec<Formula>),
@@ -219,8 +219,8 @@ impl Formula {
         Formula::junction(Connective::Or, parts)
     }
 
-    pub fn atom(symbol: SymbolRef, args: Vec<Term>) -> Formula {
-        Formula::Atom { sign: Sign::Positive, symbol, args }
+    pub fn atom(symbol: SymbolRef, args: Vec<Term>, span: Span) -> Formula {
+        Formula::Atom { sign: Sign::Positive, symbol, args, span }
     }
 
     pub fn call(definition: usize, args: Vec<Argument>, span: Span) -> Formula {

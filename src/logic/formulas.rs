@@ -47,7 +47,7 @@ impl Checker<'_, '_> {
     fn atom(&mut self, name: &Name, args: &[Expr], span: Span) -> Option<Formula> {
         match self.meaning(&name.text) {
             Meaning::Symbol(symbol, Signature { sort, result: None }) => {
-                Some(Formula::atom(symbol, self.arguments(name, &sort, args, span)?))
+                Some(Formula::atom(symbol, self.arguments(name, &sort, args, span)?, span))
             }
             Meaning::Symbol(..) => self.error_with_help(
                 span,

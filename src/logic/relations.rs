@@ -26,7 +26,7 @@ enum Members {
 impl TypedRelation {
     pub fn holds_for(&self, terms: Vec<Term>) -> Formula {
         match &self.members {
-            Members::Symbol(symbol) => Formula::atom(*symbol, terms),
+            Members::Symbol(symbol) => Formula::atom(*symbol, terms, self.span),
             Members::Definition(number) => {
                 Formula::call(*number, terms.into_iter().map(Argument::Element).collect(), self.span)
             }

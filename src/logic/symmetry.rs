@@ -50,9 +50,10 @@ impl Swap {
     /// Whether the swap turns one literal into the other. It errs on the side of no.
     fn turns(&self, from: &Formula, to: &Formula) -> bool {
         match (from, to) {
-            (Formula::Atom { sign: s, symbol: p, args: from }, Formula::Atom { sign: t, symbol: q, args: to }) => {
-                (s, p) == (t, q) && self.turns_terms(from, to)
-            }
+            (
+                Formula::Atom { sign: s, symbol: p, args: from, .. },
+                Formula::Atom { sign: t, symbol: q, args: to, .. },
+            ) => (s, p) == (t, q) && self.turns_terms(from, to),
             (
                 Formula::Compare { sign: s, comparison: c, sides: from },
                 Formula::Compare { sign: t, comparison: d, sides: to },

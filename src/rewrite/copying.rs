@@ -172,11 +172,11 @@ impl Workshop<'_> {
     fn formula(&mut self, formula: &Formula, with: &mut Substitution) -> Formula {
         self.copied += 1;
         deeper(|| match formula {
-            Formula::Atom { sign, symbol, args } => {
+            Formula::Atom { sign, symbol, args, span } => {
                 let args = self.terms(args, with);
                 match with.symbols.get(symbol) {
-                    None => Formula::atom(*symbol, args),
-                    Some(Replacement::Symbol(image)) => Formula::atom(*image, args),
+                    None => Formula::atom(*symbol, args, *span),
+                    Some(Replacement::Symbol(image)) => Formula::atom(*image, args, *span),
                     Some(Replacement::Members(members)) => self.membership(members, args),
                 }
                 .under(*sign)

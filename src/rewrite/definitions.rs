@@ -6,6 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use super::copying::{Replacement, Slots, Substitution, Workshop, joined};
+use crate::connectives::Connective;
 use crate::data::{Domain, Slot};
 use crate::logic::{
     Argument, Call, Definition, Formula, Parameter, Scope, SecondOrder, SymbolRef, Term, TypedVariable,
@@ -148,9 +149,7 @@ impl Workshop<'_> {
         let (mut pending, mut conjuncts) = (vec![formula], Vec::new());
         while let Some(formula) = pending.pop() {
             match formula {
-                Formula::Junction(crate::connectives::Connective::And, parts) => {
-                    pending.extend(parts.into_iter().rev())
-                }
+                Formula::Junction(Connective::And, parts) => pending.extend(parts.into_iter().rev()),
                 Formula::Call(sign, ref call) if test(self, &formula) => match self.unfolded(call) {
                     Some(body) => pending.push(body.under(sign)),
                     None => conjuncts.push(formula),

@@ -49,7 +49,7 @@ impl Workshop<'_> {
         if tuple.iter().any(|var| free.contains(&var.slot)) || self.trend(&tested, part).is_helped_by(!sign) {
             return None;
         }
-        let [before, after] = [relation, part].map(|symbol| Formula::atom(symbol, terms_of(tuple)).under(sign));
+        let [before, after] = [relation, part].map(|symbol| Formula::atom(symbol, terms_of(tuple), span).under(sign));
         let over = |quantifier: Quantifier, body: Formula| quantified(quantifier, tuple.to_vec(), body, span);
         let is_changed = Formula::all([before.clone(), !after.clone()]);
         let goal = Formula::all([
@@ -75,11 +75,11 @@ impl Change<'_> {
         let value = Sign::of(*connective == Connective::And);
         let mut at = 0;
         while at < parts.len() {
-            if let Formula::Atom { sign, symbol, args } = &parts[at]
+            if let Formula::Atom { sign, symbol, args, span } = &parts[at]
                 && (*symbol, *sign) == (self.relation, self.sign.under(value))
                 && let Some(test) = parts.iter().position(|test| self.is_other_tuple(test, value, args))
             {
-                parts[at] = Formula::atom(part, args.clone()).under(*sign);
+                parts[at] = Formula::atom(part, args.clone(), *span).under(*sign);
                 parts.remove(test);
                 at = 0;
             } else {

@@ -106,7 +106,7 @@ impl Workshop<'_> {
     pub fn ties(&mut self, solutions: &[Solution]) -> Formula {
         let tie = |Solution { symbol, members }: &Solution| {
             let vars = self.slots.variables(&members.sort());
-            let atom = Formula::atom(*symbol, terms_of(&vars));
+            let atom = Formula::atom(*symbol, terms_of(&vars), members.site.span);
             let [member, again] = [(); 2].map(|()| self.membership(members, terms_of(&vars)));
             let both = [Formula::any([!atom.clone(), member]), Formula::any([atom, !again])];
             quantified(Quantifier::Forall, vars, Formula::all(both), members.site.span)

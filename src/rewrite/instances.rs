@@ -6,7 +6,7 @@
 
 use super::chains::Chain;
 use super::clauses::{Clause, Depth};
-use super::copying::{Workshop, quantified};
+use super::copying::{Workshop, equated, quantified};
 use super::definitions::has_symbol;
 use crate::connectives::{Quantifier, Sign};
 use crate::data::Slot;
@@ -97,7 +97,7 @@ impl Workshop<'_> {
 fn is_local(clause: &Clause, symbols: &[SymbolRef], elements: &[Slot]) -> bool {
     let is_guard = |disjunct: &Formula| match disjunct {
         Formula::Atom { sign, .. } | Formula::Call(sign, _) => *sign == Sign::Negative,
-        _ => super::copying::equated(disjunct, Sign::Negative).is_some(),
+        _ => equated(disjunct, Sign::Negative).is_some(),
     };
     clause.vars.is_empty()
         || !clause.disjuncts.iter().any(|disjunct| has_symbol(disjunct, symbols))

@@ -72,9 +72,10 @@ impl<'m> Matcher<'m> {
             return false;
         }
         deeper(|| match (pattern, formula) {
-            (Formula::Atom { sign, symbol, args }, Formula::Atom { sign: same, symbol: other, args: others }) => {
-                sign == same && self.is_same_symbol(*symbol, *other) && self.terms(args, others, rest)
-            }
+            (
+                Formula::Atom { sign, symbol, args, .. },
+                Formula::Atom { sign: same, symbol: other, args: others, .. },
+            ) => sign == same && self.is_same_symbol(*symbol, *other) && self.terms(args, others, rest),
             (Formula::Call(sign, call), Formula::Call(same, other)) => {
                 (sign, call.definition) == (same, other.definition) && self.arguments(&call.args, &other.args, rest)
             }

@@ -12,8 +12,9 @@ mod fixpoints;
 mod horn;
 mod instances;
 mod matching;
+mod misses;
 mod pinning;
 mod trends;
 mod walk;
 
-pub use walk::{Rewritten, rewrite};
+pub use walk::rewrite;

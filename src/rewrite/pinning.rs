@@ -44,7 +44,7 @@ impl Workshop<'_> {
     }
 
     /// If the check says that some relation is short of another, in the direction in which it is forced: those others.
-    fn compared_with(&mut self, check: &Clause, forced: &[Forced]) -> Option<Vec<SymbolRef>> {
+    pub fn compared_with(&mut self, check: &Clause, forced: &[Forced]) -> Option<Vec<SymbolRef>> {
         let symbols: Vec<SymbolRef> = forced.iter().map(|own| own.symbol).collect();
         let inclusions = self.clauses(&!check.formula(), &symbols, Depth::Cases, check.span);
         if inclusions.len() != forced.len() {

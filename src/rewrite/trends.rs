@@ -61,7 +61,7 @@ impl Survey<'_> {
     /// `place` is the trend of the whole in the truth of `formula`.
     fn formula(&mut self, formula: &Formula, relation: SymbolRef, place: Trend) {
         deeper(|| match formula {
-            Formula::Atom { sign, symbol, args } => {
+            Formula::Atom { sign, symbol, args, .. } => {
                 if *symbol == relation {
                     self.found = self.found.with(place.under(*sign));
                 }

@@ -8,11 +8,11 @@ use super::definitions::has_symbol;
 use super::fixpoints::{Solution, substituting};
 use super::horn::Reading;
 use super::pinning::Pinned;
-use crate::connectives::{Connective, Quantifier};
+use crate::connectives::{Connective, Quantifier, Sign};
 use crate::data::Universe;
 use crate::logic::{Call, Formula, Scope, SymbolRef, Term, Theory};
-use crate::record::{Method, Treatment};
-use crate::source::deeper;
+use crate::record::{Method, Miss, Treatment};
+use crate::source::{Span, deeper};
 use crate::technique::Technique;
 use crate::tuning::Tuning;
 
@@ -21,6 +21,8 @@ pub struct Rewritten {
     /// Nothing if no rule applied.
     pub theory: Option<Theory>,
     pub treatments: Vec<Treatment>,
+    /// With the place of the quantifier that each is about.
+    pub misses: Vec<(Span, Miss)>,
 }
 
 /// Whether the symbol of a quantifier may be printed, as a witness or a counterexample.
@@ -47,17 +49,24 @@ struct Walker<'w> {
     changes: usize,
     /// By definition, and the place of its call.
     versions: HashMap<(usize, Place), Version>,
+    /// Of the statements, in order.
+    starts: Vec<Span>,
+    misses: Vec<(Span, Miss)>,
     treatments: Vec<Treatment>,
 }
 
 /// `checked` must not have been prepared for grounding, and the result has been.
 pub fn rewrite(checked: &Theory, universe: &Universe, tuning: &Tuning) -> Rewritten {
     let workshop = Workshop { theory: checked.clone(), universe, slots: Slots::default(), copied: 0 };
-    let mut walker = Walker { workshop, changes: 0, versions: HashMap::new(), treatments: Vec::new() };
+    let sentences = checked.sentences.iter().map(|sentence| sentence.span);
+    let mut starts: Vec<Span> = checked.definitions.iter().map(|definition| definition.span).chain(sentences).collect();
+    starts.sort_unstable();
+    let (versions, misses, treatments) = Default::default();
+    let mut walker = Walker { workshop, changes: 0, versions, starts, misses, treatments };
     walker.sentences();
     walker.objectives();
-    let Walker { workshop: Workshop { theory, .. }, changes, treatments, .. } = walker;
-    Rewritten { theory: (changes > 0).then(|| theory.prepared(tuning)), treatments }
+    let Walker { workshop: Workshop { theory, .. }, changes, treatments, misses, .. } = walker;
+    Rewritten { theory: (changes > 0).then(|| theory.prepared(tuning)), treatments, misses }
 }
 
 impl Workshop<'_> {
@@ -146,7 +155,7 @@ impl Walker<'_> {
 
     fn junction(&mut self, formula: &mut Formula, place: Place) {
         let Formula::Junction(connective, parts) = formula else { unreachable!("it is a junction") };
-        let (connective, sign) = (*connective, crate::connectives::Sign::of(*connective == Connective::And));
+        let (connective, sign) = (*connective, Sign::of(*connective == Connective::And));
         let mut conjuncts: Vec<Formula> = std::mem::take(parts).into_iter().map(|part| part.under(sign)).collect();
         self.pin_among(&mut conjuncts);
         let mut parts: Vec<Formula> = conjuncts.into_iter().map(|part| part.under(sign)).collect();
@@ -266,7 +275,12 @@ impl Walker<'_> {
     /// Says whether the relations have got their solutions. Those that are printed keep their quantifiers.
     fn solve_for(&mut self, relations: &[SymbolRef], chain: &mut Chain, is_printed: bool) -> bool {
         let span = chain.binders[0].site.span;
-        let reading = self.workshop.readings(&chain.goal, relations, span).remove(0);
+        let mut readings = self.workshop.readings(&chain.goal, relations, span);
+        if !readings[0].obstacles.is_empty() && relations.len() == chain.binders.len() {
+            let misses = self.workshop.misses(&readings, &self.starts);
+            self.misses.extend(misses.into_iter().map(|miss| (span, miss)));
+        }
+        let reading = readings.remove(0);
         if !reading.obstacles.is_empty() || (is_printed && !reading.is_recursive()) {
             return false;
         }

@@ -3,43 +3,13 @@
 //! The instances of one quantifier that share its variables are asked of one solver. That has their common conjuncts as
 //! facts, and a variable for the rest of each, so one model can answer many.
 
-use std::sync::Arc;
-
 use hashbrown::{HashMap, HashSet};
 
 use super::consequences::possibilities;
-use super::nested::Symbols;
-use super::{SolveOptions, Space};
-use crate::budget::{Budget, Limits};
-use crate::circuit::{Circuit, Clauses, Closed, Extraction, Lit, Node, Qbf, QuantifierTree, Var};
+use super::space::Means;
+use crate::circuit::{Circuit, Clauses, Closed, Extraction, Lit, Node, Var};
 use crate::source::Fallible;
 use crate::technique::Technique;
-
-/// What a part of a formula is solved with.
-#[derive(Clone, Copy)]
-pub struct Means<'m> {
-    pub symbols: &'m Symbols,
-    pub options: &'m SolveOptions,
-    pub limits: &'m Limits,
-    pub budget: &'m Budget,
-}
-
-impl Means<'_> {
-    /// The models of some clauses over an extraction, in which the variables that no gate binds are outermost.
-    pub fn space(&self, Extraction { mut circuit, images }: Extraction, mut clauses: Clauses) -> Fallible<Space> {
-        let tree = QuantifierTree::lift(&mut circuit, &mut clauses, self.limits, self.budget)?;
-        let prefix = tree.shortest_prefix(|_| true);
-        Ok(Space {
-            qbf: Arc::new(Qbf { circuit, clauses, prefix: prefix.clone() }),
-            prefix,
-            costs: Vec::new(),
-            symbols: Some(Arc::new(self.symbols.extracted(&images))),
-            is_plain: false,
-            options: self.options.clone(),
-            budget: self.budget.clone(),
-        })
-    }
-}
 
 /// The truth of each, as a constant, by its stand-in.
 pub fn decide_closed(circuit: &Circuit, closed: &[Closed], means: Means<'_>) -> Fallible<HashMap<Var, Lit>> {

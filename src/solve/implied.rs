@@ -20,6 +20,15 @@ pub fn unimplied(qbf: &Qbf, candidates: &[Lit], tuning: &Tuning, budget: &Budget
     let stated: HashSet<Lit> = qbf.circuit.leaves(&units, |_| true).into_iter().collect();
     let mut open = qbf.circuit.leaves(candidates, |_| true);
     open.retain(|candidate| !stated.contains(candidate));
+    let denied = |disjuncts: &[Lit]| {
+        let mut denials = qbf.circuit.leaves(&disjuncts.iter().map(|&lit| !lit).collect::<Vec<Lit>>(), |_| true);
+        denials.sort_unstable();
+        denials
+    };
+    if !open.is_empty() {
+        let clauses: HashSet<Vec<Lit>> = qbf.clauses.iter().filter(|clause| clause.len() > 1).map(denied).collect();
+        open.retain(|&candidate| !clauses.contains(&denied(&[candidate])));
+    }
     if open.is_empty() {
         return Ok(open);
     }

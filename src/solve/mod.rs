@@ -1,5 +1,5 @@
-//! Engines behind one trait, their portfolio, the race for one block, questions about all models, and external solvers.
-//! It knows no language.
+//! Engines behind one trait, their portfolio, the race for one block, the nested search, questions about all models, and
+//! external solvers. It knows no language.
 
 mod answer;
 mod cadical;
@@ -37,16 +37,16 @@ mod strategy;
 mod tests;
 
 pub use answer::Answer;
-pub use closed::{Means, decide_closed};
+pub use closed::decide_closed;
 pub use conflicts::minimal_conflict;
 pub use consequences::possibilities;
 pub use counting::count;
 pub use cubes::split_into_cubes;
 pub use enumerate::{Enumerator, Found, Ranking};
 pub use implied::drop_implied_premises;
-pub use nested::{Symbols, Table};
+pub use nested::{Approach, Symbols, Table, approaches};
 pub use options::{Engine, ExternalFormat, SolveOptions};
 pub use sat::satisfy;
-pub use searcher::Shown;
+pub use searcher::{Shown, any_model};
 pub use session::{Session, Use, certify, decide};
-pub use space::Space;
+pub use space::{Means, Space};

@@ -62,7 +62,6 @@ impl Rivalry {
         let levels = if space.has_choice_of_method() { Levels::of(space)? } else { None };
         let SolveOptions { tuning, seed, .. } = space.options;
         let has_order = levels.as_ref().is_some_and(Levels::has_order);
-        let levels = levels.filter(|levels| has_order || levels.depth() <= tuning.most_unordered_levels);
         let share = if has_order { tuning.rivals_of_order } else { tuning.rivals_share };
         let (session, unread, question) = Default::default();
         let rivals = Rc::new(RefCell::new(Rivals { space: space.clone(), usage, session, unread, question, share }));

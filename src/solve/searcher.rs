@@ -145,6 +145,11 @@ impl DigitSearch {
     }
 }
 
+/// Solves a space that is asked nothing else, with no regard for its costs.
+pub fn any_model(space: &Space) -> Fallible<Answer> {
+    Searcher::new(space, Use::Once)?.solve(&[], &[])
+}
+
 /// The variables that tell models apart.
 #[derive(Clone)]
 pub struct Shown {

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::{Answer, Engine, SolveOptions, Symbols};
-use crate::budget::Budget;
-use crate::circuit::{Lit, Prefix, Qbf, Weighted};
+use crate::budget::{Budget, Limits};
+use crate::circuit::{Clauses, Extraction, Lit, Prefix, Qbf, QuantifierTree, Weighted};
+use crate::source::Fallible;
 
 #[derive(Clone)]
 pub struct Space {
@@ -55,5 +56,32 @@ impl Space {
         }
         clauses.push(&[is_after]);
         space
+    }
+}
+
+/// What a part of a formula is solved with.
+#[derive(Clone, Copy)]
+pub struct Means<'m> {
+    pub symbols: &'m Symbols,
+    pub is_plain: bool,
+    pub options: &'m SolveOptions,
+    pub limits: &'m Limits,
+    pub budget: &'m Budget,
+}
+
+impl Means<'_> {
+    /// The models of some clauses over an extraction, in which the variables that no gate binds are outermost.
+    pub fn space(&self, Extraction { mut circuit, images }: Extraction, mut clauses: Clauses) -> Fallible<Space> {
+        let tree = QuantifierTree::lift(&mut circuit, &mut clauses, self.limits, self.budget)?;
+        let prefix = tree.shortest_prefix(|_| true);
+        Ok(Space {
+            qbf: Arc::new(Qbf { circuit, clauses, prefix: prefix.clone() }),
+            prefix,
+            costs: Vec::new(),
+            symbols: Some(Arc::new(self.symbols.extracted(&images))),
+            is_plain: self.is_plain,
+            options: self.options.clone(),
+            budget: self.budget.clone(),
+        })
     }
 }

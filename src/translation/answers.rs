@@ -17,17 +17,24 @@ pub enum Verdict {
 }
 
 impl Translation {
+    /// The entries whose values a winning first move under `prefix` gives as witnesses.
+    pub fn witnesses(&self, prefix: &Prefix) -> Vec<usize> {
+        match &self.naming {
+            Naming::Symbols(legend) => settled_first(legend, Role::Witness, prefix, Quantifier::Exists),
+            Naming::Atoms(_) => Vec::new(),
+        }
+    }
+
     /// The model that a winning first move of the existential player stands for.
-    pub fn model(&self, prefix: &Prefix, answer: &Answer, choices: &[Choice]) -> Model {
+    pub fn model(&self, witnesses: &[usize], answer: &Answer, choices: &[Choice]) -> Model {
         let legend = match &self.naming {
             Naming::Atoms(atoms) => return atoms.model(Quantifier::Exists, answer),
             Naming::Symbols(legend) => legend,
         };
-        let witnesses = settled_first(legend, Role::Witness, prefix, Quantifier::Exists);
         let objective: Vec<Option<i64>> =
             self.scores.iter().map(|score| score.value(|lit| answer.holds(lit))).collect();
         Model {
-            witnesses: (!witnesses.is_empty()).then(|| Box::new(model_of(legend, &witnesses, answer))),
+            witnesses: (!witnesses.is_empty()).then(|| Box::new(model_of(legend, witnesses, answer))),
             bound: objective.clone(),
             objective,
             ..shown_model(legend, answer, choices)
@@ -36,7 +43,7 @@ impl Translation {
 
     pub fn verdict(&self, answer: &Answer, options: &SolveOptions, budget: &Budget) -> Verdict {
         if answer.truth {
-            Verdict::True(self.model(&self.qbf.prefix, answer, &[]))
+            Verdict::True(self.model(&self.witnesses(&self.qbf.prefix), answer, &[]))
         } else {
             Verdict::False(self.counterexample(&self.qbf.prefix, answer, options, budget))
         }

@@ -7,12 +7,12 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Translation;
 use crate::budget::Budget;
-use crate::circuit::{Circuit, Group, Lit, Prefix, Qbf, Quantifier, QuantifierTree, Var};
+use crate::circuit::{Extraction, Group, Lit, Prefix, Qbf, Quantifier, QuantifierTree, Var};
 use crate::ground::{Legend, Role};
 use crate::model::Model;
 use crate::naming::{Naming, is_printable, model_of, settled_first};
 use crate::record::Claim;
-use crate::solve::{Answer, Session, SolveOptions, Use, decide, minimal_conflict};
+use crate::solve::{Answer, Means, Session, SolveOptions, Use, any_model, minimal_conflict};
 use crate::source::Fallible;
 
 /// Refutes the claims of one formula, each by itself, at a cost that depends on the claim alone.
@@ -23,8 +23,6 @@ pub struct Refuter<'r> {
     entries: HashMap<Group, usize>,
     /// The variables that no quantifier gate binds: unknown symbols, witnesses and ranks.
     unknowns: HashSet<Var>,
-    /// By node.
-    levels: Vec<u32>,
 }
 
 impl<'r> Refuter<'r> {
@@ -36,49 +34,29 @@ impl<'r> Refuter<'r> {
             legend,
             entries: claimed.map(|(number, entry)| (entry.group, number)).collect(),
             unknowns: free.flat_map(|binder| binder.vars.iter().copied()).collect(),
-            levels: qbf.prefix.levels(qbf.circuit.len()),
         }
     }
 
     /// Values that break the claim, if it is false and depends on no unknown symbol.
-    pub fn refute(&self, claim: &Claim, options: &SolveOptions, budget: &Budget) -> Fallible<Option<Model>> {
+    pub fn refute(&self, claim: &Claim, means: Means<'_>) -> Fallible<Option<Model>> {
         let entries: Vec<usize> = claim.groups.iter().map(|group| self.entries[group]).collect();
-        let root = self.qbf.clauses.get(claim.clause).last().copied().unwrap_or(Lit::FALSE);
-        let cone = self.qbf.circuit.cone([root], |_| true);
-        if cone.iter().any(|var| self.unknowns.contains(var))
+        let (source, root) =
+            (&self.qbf.circuit, self.qbf.clauses.get(claim.clause).last().copied().unwrap_or(Lit::FALSE));
+        if source.cone([root], |_| true).iter().any(|var| self.unknowns.contains(var))
             || !entries.iter().all(|&number| is_printable(self.legend, number))
         {
             return Ok(None);
         }
-        let own: HashSet<Var> = entries.iter().flat_map(|&number| self.legend.entries[number].vars()).collect();
-        let Alone { qbf, images } = self.alone(root, &cone, &own);
-        let found = if root == Lit::FALSE { Answer::default() } else { decide(&qbf, options, budget)? };
-        let is_chosen = |var: &Var| images.get(var).is_some_and(|&image| found.holds(image));
-        let answer = Answer { truth: found.truth, chosen: own.into_iter().filter(is_chosen).collect() };
-        Ok((!answer.truth).then(|| model_of(self.legend, &entries, &answer)))
+        // With its own gates opened, the negation has the symbols of the claim for its unknowns.
+        let (conjuncts, _) = source.conjuncts_within(!root, |_| true);
+        let copy = Extraction::of(source, &conjuncts, |_| None);
+        let own = entries.iter().flat_map(|&number| self.legend.entries[number].vars());
+        let images: Vec<(Var, Lit)> = own.filter_map(|var| Some((var, *copy.images.get(&var)?))).collect();
+        let clauses = conjuncts.iter().map(|&conjunct| [copy.image(conjunct)]).collect();
+        let found = any_model(&means.space(copy, clauses)?)?;
+        let chosen = images.into_iter().filter(|(_, image)| found.holds(*image)).map(|(var, _)| var).collect();
+        Ok(found.truth.then(|| model_of(self.legend, &entries, &Answer { truth: false, chosen })))
     }
-
-    /// The closed gate `root` as a formula of its own, in which the variables `first` are universal and outermost.
-    fn alone(&self, root: Lit, cone: &[Var], first: &HashSet<Var>) -> Alone {
-        let source = &self.qbf.circuit;
-        let mut vars: Vec<Var> = cone.iter().copied().filter(|&var| source.is_variable(var)).collect();
-        vars.sort_by_key(|var| (!first.contains(var), self.levels[*var as usize]));
-        let (mut circuit, mut prefix) = (Circuit::default(), Prefix::default());
-        let mut images = HashMap::from([(0, Lit::TRUE)]);
-        for var in vars {
-            let image = circuit.variable(0);
-            prefix.push(self.qbf.prefix[self.levels[var as usize] as usize].quantifier, [image.var()]);
-            images.insert(var, image);
-        }
-        let clauses = [circuit.import_cone(source, &[root], &mut images)].into_iter().collect();
-        Alone { qbf: Qbf { circuit, clauses, prefix }, images }
-    }
-}
-
-/// Part of a formula, and what each of its nodes has become.
-struct Alone {
-    qbf: Qbf,
-    images: HashMap<Var, Lit>,
 }
 
 impl Translation {
@@ -101,7 +79,8 @@ impl Translation {
                 let mut claims = self.records.iter().flat_map(|record| &record.claims).peekable();
                 claims.peek()?;
                 let refuter = Refuter::new(&self.qbf, tree, legend);
-                claims.find_map(|claim| refuter.refute(claim, options, budget).ok()?)
+                let symbols = self.symbols();
+                claims.find_map(|claim| refuter.refute(claim, self.means(&symbols, options, budget)).ok()?)
             }
             (Naming::Symbols(legend), None) => self.needed_part(legend, answer, options, budget).ok()?,
         }

@@ -4,6 +4,7 @@ mod answers;
 mod counterexamples;
 mod exported;
 mod literal;
+mod methods;
 mod projection;
 mod questions;
 mod settling;
@@ -17,6 +18,7 @@ pub use answers::Verdict;
 pub use counterexamples::Refuter;
 pub use exported::{CompleteMove, Exported};
 pub use literal::Literal;
+pub use methods::Account;
 
 use crate::budget::{Budget, Limits};
 use crate::bule::Matching;
@@ -26,10 +28,10 @@ use crate::ground::{GroundOptions, Grounding, Score, ground};
 use crate::load::{Content, Loaded};
 use crate::logic::Theory;
 use crate::naming::{Atoms, Naming};
-use crate::record::{Record, Treatment};
+use crate::record::{Miss, Record, Treatment};
 use crate::report::{Error, Rendered, Report};
-use crate::rewrite::{Rewritten, rewrite};
-use crate::source::{Diagnostic, Fallible, Sources, with_stack_for};
+use crate::rewrite::rewrite;
+use crate::source::{Diagnostic, Fallible, Sources, Span, with_stack_for};
 use crate::tuning::Tuning;
 
 #[derive(Clone)]
@@ -44,7 +46,8 @@ pub struct Translation {
     pub scores: Vec<Score>,
     pub records: Vec<Record>,
     /// What rewriting and grounding have made of second-order quantifiers.
-    pub treatments: Vec<Treatment>,
+    treatments: Vec<Treatment>,
+    misses: Vec<(Span, Miss)>,
     /// For a prenex formula file, which is then the first of the sources.
     pub own_file: Option<Syntax>,
     pub counts: Counts,
@@ -81,13 +84,13 @@ impl Translation {
 
     fn of_theory(theory: &Theory, loaded: &Loaded, options: GroundOptions, budget: &Budget) -> Fallible<Translation> {
         let checked = theory.checked.as_ref().filter(|_| !options.plain);
-        let Rewritten { theory: rewritten, treatments } =
-            checked.map(|checked| rewrite(checked, &loaded.universe, &loaded.tuning)).unwrap_or_default();
-        let setting = loaded.setting(rewritten.as_ref().unwrap_or(theory), options, budget);
-        let Grounding { qbf, tree, legend, closed, tests, scores, records, bounds_time } =
+        let rewritten = checked.map(|checked| rewrite(checked, &loaded.universe, &loaded.tuning)).unwrap_or_default();
+        let setting = loaded.setting(rewritten.theory.as_ref().unwrap_or(theory), options, budget);
+        let Grounding { qbf, tree, legend, closed, tests, treatments, scores, records, bounds_time } =
             ground(&setting, &loaded.sources)?;
+        let (treatments, misses) = ([rewritten.treatments, treatments].concat(), rewritten.misses);
         let plain = Translation::plain(qbf, Naming::Symbols(legend), loaded);
-        Ok(Translation { tree: Some(tree), closed, tests, scores, records, treatments, bounds_time, ..plain })
+        Ok(Translation { tree: Some(tree), closed, tests, scores, records, treatments, misses, bounds_time, ..plain })
     }
 
     fn of_file(file: &FormulaFile, syntax: Syntax, loaded: &Loaded) -> Fallible<Translation> {
@@ -111,6 +114,7 @@ impl Translation {
             scores: Vec::new(),
             records: Vec::new(),
             treatments: Vec::new(),
+            misses: Vec::new(),
             own_file: None,
             options: GroundOptions::default(),
             constants: loaded.constants.clone(),

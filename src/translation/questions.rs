@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 use num_bigint::BigUint;
 
 use super::Translation;
+use super::settling::without_idle_blocks;
 use crate::budget::Budget;
 use crate::circuit::{Lit, Quantifier};
 use crate::ground::{Consequences, Entry, Legend, Replies, Role, Score};
@@ -17,7 +18,7 @@ impl Translation {
         // Witnesses can only be read from the outermost block, which is worth an alternation.
         let prefix = match (&self.tree, &self.naming) {
             (Some(tree), Naming::Symbols(legend)) if legend.entries.iter().any(|entry| entry.role == Role::Witness) => {
-                tree.shortest_prefix(|_| true)
+                without_idle_blocks(&tree.shortest_prefix(|_| true), &self.qbf)
             }
             _ => self.qbf.prefix.clone(),
         };

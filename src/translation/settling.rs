@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::Translation;
 use crate::budget::Budget;
-use crate::circuit::Quantifier;
+use crate::circuit::{Prefix, Qbf, Quantifier};
 use crate::ground::Entry;
 use crate::naming::Naming;
 use crate::solve::{Means, SolveOptions, Symbols, Table, decide_closed, drop_implied_premises};
@@ -25,16 +25,21 @@ impl Translation {
         let qbf = Arc::make_mut(&mut settled.qbf);
         drop_implied_premises(qbf, &self.tests, &options.tuning, budget)?;
         if !self.closed.is_empty() {
-            let means = Means { symbols: &self.symbols(), options, limits: &self.limits, budget };
+            let symbols = self.symbols();
+            let means = self.means(&symbols, options, budget);
             qbf.replace(&decide_closed(&self.qbf.circuit, &self.closed, means)?);
         }
-        // A block that is no longer read must not cost an alternation.
-        let mut is_kept = qbf.used();
-        for &var in qbf.prefix.leading(Quantifier::Exists) {
-            is_kept[var as usize] = true;
-        }
-        qbf.prefix = qbf.prefix.restricted(&is_kept);
+        qbf.prefix = without_idle_blocks(&qbf.prefix, qbf);
         Ok(Some(settled))
+    }
+
+    pub(super) fn means<'m>(
+        &'m self,
+        symbols: &'m Symbols,
+        options: &'m SolveOptions,
+        budget: &'m Budget,
+    ) -> Means<'m> {
+        Means { symbols, is_plain: self.options.plain, options, limits: &self.limits, budget }
     }
 
     /// The symbols that have the sort of another.
@@ -53,6 +58,15 @@ impl Translation {
         };
         alike.map(table).collect()
     }
+}
+
+/// A block that the formula no longer reads must not cost an alternation. The outermost variables all stay.
+pub(super) fn without_idle_blocks(prefix: &Prefix, qbf: &Qbf) -> Prefix {
+    let mut is_kept = qbf.used();
+    for &var in prefix.leading(Quantifier::Exists) {
+        is_kept[var as usize] = true;
+    }
+    prefix.restricted(&is_kept)
 }
 
 fn kind(entry: &Entry) -> u64 {

@@ -83,7 +83,7 @@ impl<'a> RuleFinder<'_, 'a> {
         }
         self.visits -= 1;
         match formula {
-            Formula::Atom { sign, symbol, args } => {
+            Formula::Atom { sign, symbol, args, .. } => {
                 if let Some(inlined) = self.analysis.inline_membership(*symbol, args, context) {
                     return self.require_inlined(sign.under(value), inlined);
                 }

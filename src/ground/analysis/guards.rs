@@ -38,7 +38,7 @@ impl<'a> Analysis<'_, 'a> {
         let Some(fuel) = self.fuel.checked_sub(1) else { return Guard::ANYWHERE };
         self.fuel = fuel;
         match formula {
-            Formula::Atom { sign, symbol, args } => match self.inline_membership(*symbol, args, context) {
+            Formula::Atom { sign, symbol, args, .. } => match self.inline_membership(*symbol, args, context) {
                 Some(inlined) => self.inlined_may_be(sign.under(value), inlined),
                 None => self.literal_may_be(value, formula, context, None),
             },
@@ -168,7 +168,7 @@ fn read_literal<'a>(
     context: &Context<'a>,
 ) -> Option<Guard> {
     match literal {
-        Formula::Atom { sign, symbol, args } => {
+        Formula::Atom { sign, symbol, args, .. } => {
             let id =
                 reader.analysis.symbol(*symbol, context).filter(|&id| reader.analysis.store[id].is_informative())?;
             let args = reader.terms(args)?;

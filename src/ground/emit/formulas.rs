@@ -11,7 +11,7 @@ impl<'a> Emitter<'a> {
     #[inline]
     pub(super) fn formula(&mut self, formula: &'a Formula, frame: &mut Frame) -> Fallible<Lit> {
         match formula {
-            Formula::Atom { sign, symbol, args } => {
+            Formula::Atom { sign, symbol, args, .. } => {
                 Ok(self.atom(self.store.resolve(*symbol, frame), args, frame)?.under(*sign))
             }
             Formula::Compare { sign, comparison, sides } => {

@@ -5,6 +5,7 @@
 
 mod assertions;
 mod calls;
+mod census;
 mod combinations;
 mod comprehensions;
 mod evaluation;
@@ -36,7 +37,7 @@ use crate::circuit::{Closed, Lit, Qbf, QuantifierTree, Tests, set_aside_closed};
 use crate::connectives::Sign;
 use crate::data::Value;
 use crate::logic::Sentence;
-use crate::record::{Claim, Record};
+use crate::record::{Claim, Record, Treatment};
 use crate::source::{Fallible, Sources};
 
 pub struct Grounding {
@@ -47,6 +48,7 @@ pub struct Grounding {
     pub closed: Vec<Closed>,
     /// What has taken the place of quantifiers over smaller or larger sets, outside all others.
     pub tests: Vec<Tests>,
+    pub treatments: Vec<Treatment>,
     pub scores: Vec<Score>,
     /// One for each sentence.
     pub records: Vec<Record>,
@@ -120,7 +122,14 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
     let closed =
         if options.plain { Vec::new() } else { set_aside_closed(&mut matrix.circuit, &mut matrix.clauses, budget)? };
     let prenexed = prenex(setting, matrix, store.into_instances(), records)?;
-    Ok(Grounding { closed, tests: quantifiers.tests, scores, bounds_time, ..prenexed })
+    Ok(Grounding {
+        closed,
+        tests: quantifiers.tests,
+        treatments: quantifiers.census.treatments(),
+        scores,
+        bounds_time,
+        ..prenexed
+    })
 }
 
 fn prenex(
@@ -136,8 +145,8 @@ fn prenex(
     let mut legend = Legend::new(instances, setting.theory, setting.universe);
     legend.add_copies(&tree.copies, &circuit);
     let qbf = Qbf { circuit, clauses, prefix };
-    let (closed, tests, scores) = Default::default();
-    Ok(Grounding { qbf, tree, legend, closed, tests, scores, records, bounds_time: Duration::ZERO })
+    let (closed, tests, treatments, scores) = Default::default();
+    Ok(Grounding { qbf, tree, legend, closed, tests, treatments, scores, records, bounds_time: Duration::ZERO })
 }
 
 impl<'a> Emitter<'a> {

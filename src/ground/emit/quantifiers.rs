@@ -3,6 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::assertions::Place;
+use super::census::Census;
 use super::{Emitter, Progress};
 use crate::circuit::{Group, Lit, Node, Ranks, Tests, Unbound, Var};
 use crate::connectives::Quantifier;
@@ -34,6 +35,7 @@ pub struct Quantifiers {
     shared: HashMap<(usize, Tuple), Option<InstanceId>>,
     /// The tests that have taken the place of a quantifier, where no other was open.
     pub tests: Vec<Tests>,
+    pub census: Census,
 }
 
 /// What the instances of one quantifier have been like.
@@ -185,9 +187,10 @@ impl<'a> Emitter<'a> {
         let (goal, first_node) = (quantifier.goal(), self.matrix.circuit.len() as Var);
         // Ranks are bound by the instance that first needs them, so the next could not use their gates.
         let is_shared = binder.is_shared && self.setting.options.inductive != InductiveEncoding::Ranked;
-        let id = match is_shared {
-            true => self.bind_shared(quantifier, binder, frame)?,
-            false => self.bind_symbol(quantifier, binder, role, Constraints::InBody, frame)?,
+        let id = if is_shared {
+            self.bind_shared(quantifier, binder, frame)?
+        } else {
+            self.bind_symbol(quantifier, binder, role, Constraints::InBody, frame)?
         };
         let Some(id) = id else { return Ok(Lit::FALSE.under(goal)) };
         let group = self.store[id].group;
@@ -205,25 +208,33 @@ impl<'a> Emitter<'a> {
         for ranks in closed.ranks.into_iter().rev() {
             reaches_goal = circuit.let_in(ranks.group, ranks.constraint, reaches_goal);
         }
-        let unbound = Unbound { group, body: reaches_goal, first_node };
-        let tests = if is_shared { None } else { self.one_element_tests(unbound, binder, role) };
-        Ok(tests.unwrap_or_else(|| self.matrix.circuit.exists(group, reaches_goal)).under(goal))
+        Ok(self.close(Unbound { group, body: reaches_goal, first_node }, quantifier, binder, role).under(goal))
     }
 
-    /// A chain is taken whole, by its first quantifier.
-    fn one_element_tests(&mut self, unbound: Unbound, binder: &SecondOrder, role: Role) -> Option<Lit> {
-        let is_in_chain = self.quantifiers.open.last().is_some_and(|open| open.next_in_chain == Some(binder.site.id));
-        if self.setting.options.plain || is_in_chain || binder.signature.result.is_some() {
-            return None;
+    /// The gate for a quantifier whose body has been ground, or tests that say the same. A chain is taken whole, by its
+    /// first quantifier.
+    fn close(&mut self, unbound: Unbound, quantifier: Quantifier, binder: &'a SecondOrder, role: Role) -> Lit {
+        let (circuit, quantifiers) = (&mut self.matrix.circuit, &mut self.quantifiers);
+        let is_in_chain = quantifiers.open.last().is_some_and(|open| open.next_in_chain == Some(binder.site.id));
+        if is_in_chain || self.setting.options.plain {
+            return circuit.exists(unbound.group, unbound.body);
         }
-        // A claim that is plainly false would be taken to be false for any counterexample.
-        let tests = self.matrix.circuit.one_element_tests(unbound, self.setting.tuning);
-        let tests = tests.filter(|tests| role != Role::Counterexample || !tests.gate.is_constant())?;
+        let may_test = !binder.is_shared && binder.signature.result.is_none();
+        let tests = may_test.then(|| circuit.one_element_tests(unbound, self.setting.tuning)).flatten();
+        // A claim about the data alone keeps its variables, for the counterexample.
+        let reads_unknown = |tests: &Tests| {
+            circuit.cone([tests.gate], |_| true).into_iter().any(|node| circuit.node(node) == Node::Variable(0))
+        };
+        let Some(tests) = tests.filter(|tests| role != Role::Counterexample || reads_unknown(tests)) else {
+            quantifiers.census.note_ground(binder, quantifier, unbound.group);
+            return circuit.exists(unbound.group, unbound.body);
+        };
+        quantifiers.census.note_tested(binder, quantifier);
         let gate = tests.gate;
-        if self.quantifiers.open.is_empty() {
-            self.quantifiers.tests.push(tests);
+        if quantifiers.open.is_empty() {
+            quantifiers.tests.push(tests);
         }
-        Some(gate)
+        gate
     }
 
     /// The place must have no prefix. An existential there needs no gate: its variables are outermost, like those of
@@ -239,7 +250,10 @@ impl<'a> Emitter<'a> {
         if quantifier.under(place.value) == Quantifier::Exists {
             let role = if place.is_leading { Role::Witness } else { Role::Bound };
             return match self.bind_symbol(quantifier, binder, role, Constraints::TopLevel, frame)? {
-                Some(_) => self.assert(&binder.body, place, frame),
+                Some(id) => {
+                    self.quantifiers.census.note_outermost(binder, self.store[id].group);
+                    self.assert(&binder.body, place, frame)
+                }
                 None => Ok(self.assert_lit(Lit::FALSE.under(place.value), place)),
             };
         }
@@ -247,8 +261,9 @@ impl<'a> Emitter<'a> {
             let lit = self.second_order(quantifier, binder, frame)?;
             return Ok(self.assert_lit(lit, place));
         }
-        let Claimed { lit, groups } = self.claimed(quantifier, binder, frame)?;
-        if lit.under(place.value) != Lit::TRUE {
+        let (tests, Claimed { lit, groups }) = (self.quantifiers.tests.len(), self.claimed(quantifier, binder, frame)?);
+        let has_variables = self.quantifiers.tests.len() == tests;
+        if has_variables && lit.under(place.value) != Lit::TRUE {
             self.claims.push(Claim { clause: self.matrix.clauses.len(), groups });
         }
         Ok(self.assert_lit(lit, place))

@@ -57,6 +57,8 @@ pub struct Analysis {
 struct LevelSet {
     stamps: Vec<u64>,
     stamp: u64,
+    /// The levels up to this one are not counted.
+    uncounted: u32,
 }
 
 impl LevelSet {
@@ -66,8 +68,9 @@ impl LevelSet {
         self.stamps.resize(self.stamps.len().max(trail.level() + 1), 0);
         let mut count = 0;
         for &lit in lits {
-            let stamp = &mut self.stamps[trail.origin(lit).level as usize];
-            count += usize::from(*stamp != self.stamp);
+            let level = trail.origin(lit).level;
+            let stamp = &mut self.stamps[level as usize];
+            count += usize::from(*stamp != self.stamp && (level == 0 || level > self.uncounted));
             *stamp = self.stamp;
         }
         count
@@ -81,6 +84,10 @@ impl LevelSet {
 impl Analysis {
     pub fn add_variable(&mut self) {
         self.marks.push(Mark::None);
+    }
+
+    pub fn discount_levels(&mut self, levels: usize) {
+        self.levels.uncounted = levels as u32;
     }
 
     /// The conflict must have a literal of the trail's level, which is not 0. Gives the glue of what it learns.

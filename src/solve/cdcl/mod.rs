@@ -123,6 +123,35 @@ impl Solver {
         }
     }
 
+    /// The same, but the search goes on from as much of its trail as the clause allows, as after a conflict.
+    pub fn add_clause_in_place(&mut self, clause: &[Lit]) {
+        let mut clause: Vec<Lit> = clause.iter().copied().filter(|&lit| !self.is_fact(!lit)).collect();
+        if !normalise(&mut clause) {
+            return;
+        }
+        if clause.len() < 2 || !clause.iter().all(|&lit| self.trail.is_false(lit)) {
+            return self.add_clause(&clause);
+        }
+        clause.sort_unstable_by_key(|&lit| std::cmp::Reverse(self.trail.origin(lit).position));
+        let [highest, second] = [clause[0], clause[1]].map(|lit| self.trail.origin(lit).level as usize);
+        self.backtrack(second.min(highest - 1));
+        let reason = self.clauses.add(&clause, None);
+        if second < highest {
+            self.trail.assign(clause[0], reason);
+        }
+    }
+
+    /// From now on, this many first levels do not count against a learnt clause. Hundreds of assumptions that seldom
+    /// change would make every clause look poor.
+    pub fn discount_levels(&mut self, levels: usize) {
+        self.analysis.discount_levels(levels);
+    }
+
+    /// The next search keeps none of the decisions so far.
+    pub fn restart(&mut self) {
+        self.backtrack(0);
+    }
+
     /// No variable may come twice.
     pub fn add_at_most_one(&mut self, members: &[Lit]) {
         self.backtrack(0);

@@ -3,25 +3,28 @@
 //! A counterexample is first made as general as can be: it asks as little of the proposal as it can, or differs from it
 //! as little as it can. The lesson is that the conditions under which it wins must not all hold.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use hashbrown::HashSet;
 
 use super::Surroundings;
 use super::layout::{Layout, Pair, Posed};
-use super::level::{Level, Win};
+use super::level::Level;
 use super::mirror::Mirror;
 use super::proposer::Proposer;
+use super::shrinking::{Shrunk, shrunk};
 use crate::circuit::{Lit, Qbf, Var};
 use crate::solve::meter::Halting;
-use crate::technique::Technique;
 
 pub struct Challenge {
     outer: Rc<Layout>,
     number: usize,
     /// It is started when it is first asked.
-    inner: Option<Box<Level>>,
+    inner: Option<Rc<RefCell<Level>>>,
     mirror: Option<Mirror>,
+    /// How many lessons that has given.
+    changes: usize,
     /// If it has an order: one literal for the outer parts of each link, and of each gain.
     pub bounds: Vec<Lit>,
     pub leads: Vec<Lit>,
@@ -38,6 +41,14 @@ pub struct Lessons {
     pub better: Option<Vec<Lit>>,
 }
 
+/// Literals of the outer level, all true, about a move of the inner one.
+pub struct EqualMove {
+    /// The bounds without which it breaks a link.
+    pub needs: Vec<Lit>,
+    /// The literals without which it has a gain.
+    pub ties: Vec<Lit>,
+}
+
 impl Challenge {
     pub fn new(outer: &Rc<Layout>, number: usize, qbf: &mut Qbf, around: &Surroundings) -> Halting<Challenge> {
         let (posed, mut bounds, mut leads) = (&outer.posed[number], Vec::new(), Vec::new());
@@ -50,7 +61,7 @@ impl Challenge {
         let has_mirror = outer.posed.len() <= around.meter.tuning().most_mirrors;
         let mirror = if has_mirror { Mirror::new(posed, outer, qbf, around)? } else { None };
         let (outer, refutation) = (outer.clone(), Vec::new());
-        Ok(Challenge { outer, number, inner: None, mirror, bounds, leads, reason: None, refutation })
+        Ok(Challenge { outer, number, inner: None, mirror, changes: 0, bounds, leads, reason: None, refutation })
     }
 
     pub fn posed(&self) -> &Posed {
@@ -82,20 +93,24 @@ impl Challenge {
         self.reason.clone().expect("a claim that holds has been examined")
     }
 
-    pub fn add_single_changes(&mut self, qbf: &mut Qbf, around: &Surroundings) -> Halting<()> {
-        let posed = &self.outer.posed[self.number];
-        self.mirror.as_mut().map_or(Ok(()), |mirror| mirror.add_single_changes(posed, qbf, around))
+    fn inner(&mut self, around: &Rc<Surroundings>) -> Halting<Rc<RefCell<Level>>> {
+        let inner = match self.inner.take() {
+            Some(inner) => inner,
+            None => Level::shared(&self.posed().inner, around)?,
+        };
+        Ok(self.inner.insert(inner).clone())
     }
 
-    /// The inner level, and the assumptions that give it the proposal.
-    pub fn given(&mut self, proposer: &mut Proposer, around: &Rc<Surroundings>) -> Halting<(&mut Level, Vec<Lit>)> {
-        let (posed, holds) = (&self.outer.posed[self.number], proposer.model());
+    /// The assumptions that give the inner level the proposal, after one that says whether it is to be strict.
+    fn question(&self, is_strict: Lit, proposer: &mut Proposer) -> Vec<Lit> {
+        let (posed, holds) = (self.posed(), proposer.model());
         let values = posed.inner.givens.iter().zip(&posed.givens).map(|(own, &outer)| own.lit.signed(holds(outer)));
-        let inner = match &mut self.inner {
-            Some(inner) => inner,
-            absent => absent.insert(Box::new(Level::new(posed.inner.clone(), around)?)),
-        };
-        Ok((inner, values.collect()))
+        [is_strict].into_iter().chain(values).collect()
+    }
+
+    fn is_settled(&self, proposer: &mut Proposer) -> bool {
+        let holds = proposer.model();
+        !holds(self.claim()) || self.reason.as_ref().is_some_and(|reason| reason.iter().all(|&lit| holds(lit)))
     }
 
     /// Adds lessons unless the proposal does not make its claim, or meets it.
@@ -105,107 +120,86 @@ impl Challenge {
         lessons: &mut Lessons,
         around: &Rc<Surroundings>,
     ) -> Halting<()> {
-        let is_settled = {
-            let holds = proposer.model();
-            !holds(self.claim()) || self.reason.as_ref().is_some_and(|reason| reason.iter().all(|&lit| holds(lit)))
-        };
         around.meter.tick(2)?;
-        if is_settled {
+        if self.is_settled(proposer) {
             return Ok(());
         }
-        let layout = self.outer.clone();
-        let posed = &layout.posed[self.number];
-        let (inner, mut assumptions) = self.given(proposer, around)?;
-        assumptions.insert(0, inner.is_strict);
-        if !inner.solve(&assumptions, None)? {
+        let (layout, inner) = (self.outer.clone(), self.inner(around)?);
+        let (posed, inner) = (&layout.posed[self.number], &mut *inner.borrow_mut());
+        let question = self.question(inner.is_strict, proposer);
+        if !inner.solve(&question, None)? {
             let core = inner.proposer.core().into_iter().filter(|&lit| lit != inner.is_strict);
             self.reason = Some(core.map(|lit| posed.outer(lit)).collect());
             return Ok(());
         }
-        let lesson = |conditions: Vec<Lit>| conditions.into_iter().chain([posed.claim]).map(|lit| !lit).collect();
         let win = inner.win();
-        lessons.clauses.push(lesson(inner.conditions(&win, &posed.givens, &mut proposer.circuit)?));
+        let mut refuting = vec![inner.conditions(&win, &posed.givens, &mut proposer.circuit)?];
         if posed.givens.is_empty() {
             let holds = inner.proposer.model();
-            let chosen = posed.inner.own.iter().filter(|own| holds(own.lit)).map(|own| own.source).collect();
-            drop(holds);
-            self.refutation = chosen;
+            self.refutation = posed.inner.own.iter().filter(|own| holds(own.lit)).map(|own| own.source).collect();
         } else if posed.inner.order.is_some() && !posed.inner.posed.is_empty() {
-            let (best, gained) = shrunk(inner, win, assumptions)?;
-            lessons.clauses.push(lesson(inner.conditions(&best, &posed.givens, &mut proposer.circuit)?));
-            lessons.better =
-                Some(self.leads.iter().zip(gained).map(|(lead, is_gained)| lead.signed(!is_gained)).collect());
-        } else if let Some(conditions) = self.least_change(&assumptions, proposer, around)? {
-            lessons.clauses.push(lesson(conditions));
+            let Shrunk { win, has_gains } = shrunk(inner, win, question)?;
+            refuting.push(inner.conditions(&win, &posed.givens, &mut proposer.circuit)?);
+            lessons.better = Some(self.leads.iter().zip(has_gains).map(|(lead, has)| lead.signed(!has)).collect());
+        } else if let Some(mirror) = &mut self.mirror {
+            refuting.extend(mirror.least_change(inner, &question, proposer, around)?);
+            self.changes += 1;
+            // Where the wishes keep missing, the proposals had better know all that one element can do.
+            if self.changes == around.meter.tuning().changes_before_all {
+                refuting.extend(mirror.single_changes(posed, &mut proposer.circuit, around)?);
+            }
         }
+        let lesson = |conditions: Vec<Lit>| conditions.into_iter().chain([posed.claim]).map(|lit| !lit).collect();
+        lessons.clauses.extend(refuting.into_iter().map(lesson));
         Ok(())
     }
 
-    /// The conditions of the counterexample that is nearest to the proposal, where its mirror has one.
-    fn least_change(
-        &mut self,
-        assumptions: &[Lit],
-        proposer: &mut Proposer,
-        around: &Surroundings,
-    ) -> Halting<Option<Vec<Lit>>> {
-        let (Some(mirror), Some(inner)) = (&mut self.mirror, &mut self.inner) else { return Ok(None) };
-        let holds = proposer.model();
-        if !holds(mirror.premise) {
+    /// A move that would beat the proposal but for the strictness. Nothing if the inner level has none.
+    pub fn equal_move(&mut self, proposer: &mut Proposer, around: &Rc<Surroundings>) -> Halting<Option<EqualMove>> {
+        let inner = self.inner(around)?;
+        let inner = &mut *inner.borrow_mut();
+        if !inner.solve(&self.question(!inner.is_strict, proposer), None)? {
             return Ok(None);
         }
-        let same: Vec<Lit> =
-            inner.layout.own.iter().zip(&mirror.images).map(|(own, &image)| own.lit.signed(holds(image))).collect();
-        drop(holds);
-        let is_found = inner.solve(assumptions, Some(&same))?;
-        assert!(is_found, "it has just had a counterexample");
-        Technique::LeastChange.note();
-        let holds = inner.proposer.model();
-        let changes: Vec<Lit> = same.into_iter().map(|lit| !lit).filter(|&change| holds(change)).collect();
-        let conditions = mirror.after(&changes, &mut proposer.circuit);
-        around.meter.tick(10 * mirror.take_work())?;
-        Ok(Some(conditions))
+        let (layout, holds) = (&inner.layout, inner.proposer.model());
+        let needed = layout.links.values().zip(&self.bounds).filter(|(link, _)| !holds(link.inner));
+        let gains = layout.order.iter().flat_map(|order| &order.gains).zip(&self.leads);
+        Ok(Some(EqualMove {
+            needs: needed.map(|(_, &bound)| bound).collect(),
+            ties: gains.filter(|(gain, _)| holds(gain.inner)).map(|(_, &lead)| !lead).collect(),
+        }))
     }
 
-    /// Whether a proposal that meets the other conjuncts of its level would pass, but for the strictness, as its own
-    /// counterexample.
-    pub fn is_faithful(&self) -> bool {
-        self.mirror.as_ref().is_some_and(|mirror| mirror.is_faithful)
-    }
-}
-
-/// Gives a level with an order each of its own models as the one to beat, until it cannot. Gives the last, and which
-/// gains that has. The first assumption is the strictness, and the others are the givens.
-fn shrunk(inner: &mut Level, mut win: Win, mut assumptions: Vec<Lit>) -> Halting<(Win, Vec<bool>)> {
-    let layout = inner.layout.clone();
-    let order = layout.order.as_ref().expect("it has an order");
-    let pairs: Vec<&Pair> = order.gains.iter().chain(layout.links.values()).collect();
-    let gained = |inner: &mut Level| -> Vec<bool> {
-        let holds = inner.proposer.model();
-        pairs.iter().map(|pair| holds(pair.inner)).collect()
-    };
-    let count = |gained: &[bool]| gained.iter().filter(|&&is_gained| is_gained).count();
-    let mut best = gained(inner);
-    loop {
-        // What no claim has needed can most likely go all at once, as the clauses outside a core can.
-        let needed: HashSet<Var> = win.needs().map(Lit::var).collect();
-        let hasty: Vec<bool> =
-            pairs.iter().zip(&best).map(|(pair, &had)| had || !needed.contains(&pair.inner.var())).collect();
-        let mut next = None;
-        for target in if hasty == best { vec![&best] } else { vec![&hasty, &best] } {
-            for (pair, &is_gained) in pairs.iter().zip(target) {
-                for lit in &pair.outer {
-                    assumptions[1 + layout.position_of(lit.var())] = lit.signed(!is_gained);
-                }
-            }
-            if inner.solve(&assumptions[usize::from(*target != best)..], None)? {
-                next = Some(gained(inner)).filter(|next| count(next) > count(&best));
-            }
-            if next.is_some() {
-                break;
-            }
+    /// The proposal as such a move, which it is if the challenge [is reflected](Self::is_reflected).
+    pub fn reflection(&self, proposer: &mut Proposer) -> EqualMove {
+        let holds = proposer.model();
+        EqualMove {
+            needs: self.bounds.iter().copied().filter(|&bound| holds(bound)).collect(),
+            ties: self.wishes().filter(|&wish| holds(wish)).collect(),
         }
-        let Some(next) = next else { return Ok((win, best[..order.gains.len()].to_vec())) };
-        Technique::ShrunkCounterexample.note();
-        (win, best) = (inner.win(), next);
+    }
+
+    /// Whether each proposal is itself a move of the inner level, which has a gain just where it has no lead and needs
+    /// a bound just where it has it.
+    pub fn is_reflected(&self) -> bool {
+        let (inner, Some(mirror)) = (&*self.posed().inner, &self.mirror) else { return false };
+        let Some(order) = &inner.order else { return false };
+        let pairs = order.gains.iter().zip(&self.leads).chain(inner.links.values().zip(&self.bounds));
+        mirror.is_faithful_on(pairs.map(|(pair, &outer)| (pair.inner, !outer)))
+    }
+
+    /// Whether a counterexample would be a proposal too, with all the wishes of the one that it beats and more.
+    pub fn is_met_by_wishes(&self, qbf: &mut Qbf, around: &Surroundings) -> Halting<bool> {
+        let (posed, Some(mirror)) = (self.posed(), &self.mirror) else { return Ok(false) };
+        let (bounds, leads): (HashSet<Lit>, HashSet<Lit>) =
+            (self.bounds.iter().copied().collect(), self.leads.iter().copied().collect());
+        let is_bounded = |&lead: &Lit| lead.is_constant() || (bounds.contains(&lead) && !leads.contains(&!lead));
+        // The solver decides the digits of a number last, whatever is wished.
+        let has_digit = self.leads.iter().any(|lead| qbf.circuit.cells.number_of(lead.var()).is_some());
+        Ok(self.is_reflected()
+            && !has_digit
+            && self.leads.iter().all(is_bounded)
+            && posed.inner.unlinked_givens().is_empty()
+            && mirror.is_onto(posed, &self.outer, qbf, around)?)
     }
 }

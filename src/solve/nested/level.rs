@@ -1,6 +1,7 @@
 //! One level: it proposes a model, has the levels within look for counterexamples, and learns from each that they find.
 
-use std::rc::Rc;
+use std::cell::RefCell;
+use std::rc::{Rc, Weak};
 
 use super::Surroundings;
 use super::challenge::{Challenge, Lessons};
@@ -18,6 +19,9 @@ pub struct Level {
     pub challenges: Vec<Challenge>,
     /// A variable without which its order need not be strict.
     pub is_strict: Lit,
+    /// Whether a proposal with the most wishes meets its only challenge, as long as nothing is assumed. Whoever adds a
+    /// clause that could rule out a model, but not one with fewer wishes, has to clear it.
+    pub is_met_by_wishes: bool,
     /// What a proposal should have as much of as can be: what its own order wants, or else what makes it refute most.
     bold: Vec<Lit>,
     /// The same, but with those turned that a deeper challenge is against. Empty if none is.
@@ -39,6 +43,17 @@ pub struct Win {
 }
 
 impl Level {
+    /// The one solver of all quantifiers with this layout.
+    pub fn shared(layout: &Rc<Layout>, around: &Rc<Surroundings>) -> Halting<Rc<RefCell<Level>>> {
+        if let Some(level) = around.levels.borrow().get(&Rc::as_ptr(layout)).and_then(Weak::upgrade) {
+            Technique::SharedLevel.note();
+            return Ok(level);
+        }
+        let level = Rc::new(RefCell::new(Level::new(layout.clone(), around)?));
+        around.levels.borrow_mut().insert(Rc::as_ptr(layout), Rc::downgrade(&level));
+        Ok(level)
+    }
+
     pub fn new(layout: Rc<Layout>, around: &Rc<Surroundings>) -> Halting<Level> {
         let mut qbf = Qbf { circuit: layout.circuit.clone(), clauses: layout.clauses.clone(), ..Qbf::default() };
         let mut challenges = Vec::new();
@@ -46,9 +61,10 @@ impl Level {
             challenges.push(Challenge::new(&layout, number, &mut qbf, around)?);
         }
         challenges.sort_by_key(Challenge::rank);
-        for challenge in &mut challenges {
-            challenge.add_single_changes(&mut qbf, around)?;
-        }
+        let is_met_by_wishes = match &challenges[..] {
+            [only] if layout.is_outermost => only.is_met_by_wishes(&mut qbf, around)?,
+            _ => false,
+        };
         let is_strict = qbf.circuit.variable(0);
         if let Some(order) = &layout.order {
             qbf.clauses.push(&[!is_strict, order.strictness]);
@@ -64,11 +80,46 @@ impl Level {
         let proposer = Proposer::new(qbf, &outputs, &around.meter, &around.budget)?;
         around.meter.tick(20 * proposer.size())?;
         let (is_timid, around) = (!timid.is_empty(), around.clone());
-        Ok(Level { layout, proposer, challenges, is_strict, bold, timid, is_timid, mixed, boundary, bytes: 0, around })
+        Ok(Level {
+            layout,
+            proposer,
+            challenges,
+            is_strict,
+            is_met_by_wishes,
+            bold,
+            timid,
+            is_timid,
+            mixed,
+            boundary,
+            bytes: 0,
+            around,
+        })
     }
 
     /// Whether it has a model that no challenge refutes. The proposer then has that. Any `wishes` replace its own.
     pub fn solve(&mut self, assumptions: &[Lit], wishes: Option<&[Lit]>) -> Halting<bool> {
+        self.search(assumptions, wishes, self.is_met_by_wishes && assumptions.is_empty())
+    }
+
+    /// The same with no assumptions, but it keeps to the wishes in `held` for as long as it can. Those stay on the trail
+    /// from model to model, and are not propagated again. It takes out the ones that it has to give up.
+    pub fn solve_holding(&mut self, held: &mut Vec<Lit>) -> Halting<bool> {
+        while !self.search(held, None, self.is_met_by_wishes)? {
+            let count = held.len();
+            held.retain(|&wish| !self.proposer.is_to_blame(wish));
+            if held.len() == count {
+                return Ok(false);
+            }
+            Technique::ReleasedWish.note();
+        }
+        Ok(true)
+    }
+
+    pub fn wishes(&self) -> &[Lit] {
+        &self.bold
+    }
+
+    fn search(&mut self, assumptions: &[Lit], wishes: Option<&[Lit]>, needs_no_check: bool) -> Halting<bool> {
         let mut adopted: Option<Vec<Lit>> = None;
         loop {
             self.proposer.drop_idle_copies()?;
@@ -77,7 +128,15 @@ impl Level {
             if !self.proposer.solve(assumptions, adopted.as_deref().or(wishes).unwrap_or(own))? {
                 return Ok(false);
             }
+            if needs_no_check {
+                Technique::MinimalByWishes.note();
+                return Ok(true);
+            }
             let lessons = deeper(|| self.examine())?;
+            if !self.timid.is_empty() {
+                Technique::TimidProposal.note();
+                self.is_timid = !self.is_timid;
+            }
             if lessons.clauses.is_empty() {
                 return Ok(true);
             }
@@ -85,10 +144,6 @@ impl Level {
                 self.proposer.learn(clause);
             }
             adopted = lessons.better;
-            if !self.timid.is_empty() {
-                Technique::TimidProposal.note();
-                self.is_timid = !self.is_timid;
-            }
         }
     }
 

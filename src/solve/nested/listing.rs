@@ -9,6 +9,7 @@ use std::rc::Rc;
 use hashbrown::HashSet;
 
 use super::Surroundings;
+use super::challenge::{Challenge, EqualMove};
 use super::level::Level;
 use crate::circuit::{Lit, Var};
 use crate::solve::meter::Halting;
@@ -17,94 +18,120 @@ use crate::technique::Technique;
 pub struct Listing {
     /// The position of the challenge with the order.
     challenge: usize,
+    is_reflected: bool,
     /// The givens that it reads apart from its order, as the outermost level has them.
     others: Vec<Lit>,
+    /// The shown variables that are not fixed by the assumptions of every class.
+    loose: Vec<Lit>,
     shown: Vec<Lit>,
-    /// By node.
-    is_shown: Vec<bool>,
+    /// Whether two models with the same shown values are always in the same regions.
+    has_shown_regions: bool,
     class: Option<Class>,
+    /// How many regions have been ruled out, and the wishes that their models have all had.
+    regions: usize,
+    held: Vec<Lit>,
 }
 
 /// The models of one region.
 struct Class {
     region: Vec<Lit>,
-    /// The region, and that the move has no gain.
-    assumptions: Vec<Lit>,
+    /// That the move has no gain.
+    ties: Vec<Lit>,
 }
 
 impl Listing {
     /// Nothing unless a challenge with an order has to be met.
     pub fn new(level: &mut Level, shown: Vec<Lit>) -> Option<Listing> {
-        let has_order = |at: &usize| level.challenges[*at].posed().inner.order.is_some();
-        let ordered: Vec<usize> = (0..level.challenges.len()).filter(has_order).collect();
-        let challenge = ordered.into_iter().find(|&at| level.proposer.is_fact(level.challenges[at].claim()))?;
-        let posed = level.challenges[challenge].posed();
-        let inner = &*posed.inner;
-        let unlinked =
-            (0..inner.clauses.len()).filter(|at| !inner.links.contains_key(at)).map(|at| inner.clauses.get(at)[0]);
-        let read =
-            inner.circuit.reachable(unlinked.chain(inner.posed.iter().flat_map(|own| own.givens.iter().copied())));
-        let others =
-            inner.givens.iter().filter(|given| read[given.lit.index()]).map(|given| posed.outer(given.lit)).collect();
-        let mut is_shown = vec![false; level.proposer.circuit.len()];
-        for lit in &shown {
-            is_shown[lit.index()] = true;
-        }
-        Some(Listing { challenge, others, shown, is_shown, class: None })
+        let held = level.wishes().to_vec();
+        let Level { proposer, challenges, .. } = level;
+        let is_required = |own: &Challenge| own.posed().inner.order.is_some() && proposer.is_fact(own.claim());
+        let number = challenges.iter().position(is_required)?;
+        let (challenge, posed) = (&challenges[number], challenges[number].posed());
+        let others: Vec<Lit> = posed.inner.unlinked_givens().into_iter().map(|given| posed.outer(given)).collect();
+        let nodes = |lits: &[Lit]| lits.iter().map(|lit| lit.var()).collect::<HashSet<Var>>();
+        let (is_reflected, read) = (challenge.is_reflected(), nodes(&others));
+        let (bounds, leads): (HashSet<Lit>, HashSet<Lit>) =
+            (challenge.bounds.iter().copied().collect(), challenge.leads.iter().copied().collect());
+        let is_paired = |lit: Lit| is_reflected && bounds.contains(&lit) && leads.contains(&lit);
+        let loose = shown
+            .iter()
+            .copied()
+            .filter(|&lit| !read.contains(&lit.var()) && !is_paired(lit) && !is_paired(!lit))
+            .collect();
+        let (under_regions, is_shown) =
+            (proposer.circuit.cone(others.iter().chain(&challenge.bounds).copied(), |_| true), nodes(&shown));
+        let has_shown_regions =
+            under_regions.iter().all(|node| !proposer.circuit.is_variable(*node) || is_shown.contains(node));
+        Some(Listing {
+            challenge: number,
+            is_reflected,
+            others,
+            loose,
+            shown,
+            has_shown_regions,
+            class: None,
+            regions: 0,
+            held,
+        })
     }
 
     /// Whether there is a model besides the one that the level has and those before. The level then has that.
     pub fn advance(&mut self, level: &mut Level, around: &Rc<Surroundings>) -> Halting<bool> {
-        let blocking: Vec<Lit> = {
-            let holds = level.proposer.model();
-            self.shown.iter().map(|&lit| lit.signed(!holds(lit))).collect()
-        };
         if self.class.is_none() {
+            self.held.retain({
+                let holds = level.proposer.model();
+                move |&wish| holds(wish)
+            });
             self.class = self.class_of(level, around)?;
         }
-        let Some(Class { region, assumptions }) = &self.class else {
-            level.proposer.add_clause(&blocking);
+        let Some(Class { region, ties }) = &self.class else {
+            self.block(level);
+            level.is_met_by_wishes = false;
             return level.solve(&[], None);
         };
-        let fixed: HashSet<Var> = assumptions.iter().map(|lit| lit.var()).collect();
-        let is_single = blocking.iter().all(|lit| fixed.contains(&lit.var()) || level.proposer.is_fact(!*lit));
-        // Otherwise the same shown values could come again from another region.
-        if !is_single || !region.iter().all(|lit| self.is_shown[lit.index()]) {
-            level.proposer.add_clause(&blocking);
+        let mut open: Vec<Lit> = self.loose.iter().copied().filter(|&lit| !level.proposer.is_fixed(lit)).collect();
+        if !open.is_empty() {
+            let fixed: HashSet<Var> = region.iter().chain(ties).map(|lit| lit.var()).collect();
+            open.retain(|lit| !fixed.contains(&lit.var()));
         }
-        if !is_single && level.solve(assumptions, None)? {
+        if !open.is_empty() || !self.has_shown_regions {
+            self.block(level);
+            level.is_met_by_wishes &= self.has_shown_regions;
+        }
+        if !open.is_empty() && level.solve(&[&region[..], ties].concat(), None)? {
             Technique::SharedMinimum.note();
             return Ok(true);
         }
         Technique::BlockedRegion.note();
         level.proposer.add_clause(&region.iter().map(|&lit| !lit).collect::<Vec<Lit>>());
-        self.class = None;
-        level.solve(&[], None)
+        (self.class, self.regions) = (None, self.regions + 1);
+        // Where models are few they are hard to find, and each wish that is given up could cost a long refutation.
+        if self.regions < around.meter.tuning().first_blocked_models {
+            level.solve(&[], None)
+        } else {
+            level.solve_holding(&mut self.held)
+        }
+    }
+
+    fn block(&self, level: &mut Level) {
+        let blocking: Vec<Lit> = {
+            let holds = level.proposer.model();
+            self.shown.iter().map(|&lit| lit.signed(!holds(lit))).collect()
+        };
+        level.proposer.add_clause(&blocking);
     }
 
     /// Nothing if the inner level has no move at all.
     fn class_of(&self, level: &mut Level, around: &Rc<Surroundings>) -> Halting<Option<Class>> {
         let Level { proposer, challenges, .. } = level;
         let challenge = &mut challenges[self.challenge];
-        let layout = challenge.posed().inner.clone();
-        let order = layout.order.as_ref().expect("it has an order");
-        let (inner, mut givens) = challenge.given(proposer, around)?;
-        givens.insert(0, !inner.is_strict);
-        if !inner.solve(&givens, None)? {
-            return Ok(None);
-        }
-        let holds = inner.proposer.model();
-        let is_bound: Vec<bool> = layout.links.values().map(|link| !holds(link.inner)).collect();
-        let could_gain: Vec<bool> = order.gains.iter().map(|gain| holds(gain.inner)).collect();
-        drop(holds);
-
+        let found = if self.is_reflected {
+            Some(challenge.reflection(proposer))
+        } else {
+            challenge.equal_move(proposer, around)?
+        };
         let holds = proposer.model();
-        let mut region: Vec<Lit> = self.others.iter().map(|&lit| lit.signed(holds(lit))).collect();
-        region.extend(challenge.bounds.iter().zip(is_bound).filter(|(_, is_bound)| *is_bound).map(|(&bound, _)| bound));
-        drop(holds);
-        region.retain(|&lit| !proposer.is_fact(lit));
-        let no_gains =
-            challenge.leads.iter().zip(could_gain).filter(|(_, could_gain)| *could_gain).map(|(&lead, _)| !lead);
-        Ok(Some(Class { assumptions: region.iter().copied().chain(no_gains).collect(), region }))
+        let others = self.others.iter().map(|&lit| lit.signed(holds(lit)));
+        Ok(found.map(|EqualMove { needs, ties }| Class { region: others.chain(needs).collect(), ties }))
     }
 }

@@ -9,6 +9,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Surroundings;
 use super::layout::{Layout, Posed};
+use super::level::Level;
+use super::proposer::Proposer;
 use super::symbols::Symbols;
 use crate::circuit::{Circuit, Lit, Qbf, Var, Variation};
 use crate::solve::implied::unimplied;
@@ -20,8 +22,8 @@ pub struct Mirror {
     pub images: Vec<Lit>,
     /// That those conjuncts hold of the plain copy of which that is not known.
     pub premise: Lit,
-    /// Whether the plain copy satisfies all but the strictness, whatever is proposed.
-    pub is_faithful: bool,
+    /// The conjuncts of the plain copy, but for the strictness, if every proposal is known to satisfy them.
+    shared: Option<Vec<Lit>>,
     variation: Variation,
 }
 
@@ -52,36 +54,102 @@ impl Mirror {
         if !left.is_empty() && inner.order.is_none() {
             return Ok(None);
         }
-        let (is_faithful, premise) = (is_faithful && left.is_empty(), outer.circuit.all(left));
-        Ok(Some(Mirror { images, premise, is_faithful, variation }))
+        let shared = (is_faithful && left.is_empty()).then_some(premises);
+        Ok(Some(Mirror { images, premise: outer.circuit.all(left), shared, variation }))
+    }
+
+    /// Whether every proposal is itself a move that satisfies all but the strictness, and in which `lit` is as `image`.
+    pub fn is_faithful_on(&self, mut pairs: impl Iterator<Item = (Lit, Lit)>) -> bool {
+        self.shared.is_some() && pairs.all(|(lit, image)| self.variation.image_of(lit) == Some(image))
+    }
+
+    /// Whether every move that satisfies the inner conjuncts is also a proposal, once each variable is copied back.
+    pub fn is_onto(&self, posed: &Posed, layout: &Layout, outer: &mut Qbf, around: &Surroundings) -> Halting<bool> {
+        let (inner, Some(shared)) = (&*posed.inner, &self.shared) else { return Ok(false) };
+        let (mut seen, mut fixed) = (HashSet::new(), Vec::new());
+        for (own, &image) in inner.own.iter().zip(&self.images) {
+            if image.is_constant() {
+                fixed.push(own.lit.signed(image == Lit::TRUE));
+            } else if !outer.circuit.is_variable(image.var()) || !seen.insert(image.var()) {
+                return Ok(false);
+            }
+        }
+        let implies = |qbf: &Qbf, candidates: &[Lit]| {
+            around.meter.tick(20 * qbf.circuit.size())?;
+            Ok(unimplied(qbf, candidates, around.meter.tuning(), &around.budget).map_err(|_| Halt::Stopped)?.is_empty())
+        };
+        if !fixed.is_empty()
+            && !implies(
+                &Qbf { circuit: inner.circuit.clone(), clauses: inner.clauses.clone(), ..Qbf::default() },
+                &fixed,
+            )?
+        {
+            return Ok(false);
+        }
+        let wanted: Vec<Lit> = layout.clauses.iter().map(|clause| outer.circuit.any(clause.iter().copied())).collect();
+        let own =
+            std::mem::replace(&mut outer.clauses, shared.iter().chain([&posed.claim]).map(|&lit| [lit]).collect());
+        let is_onto = implies(outer, &wanted);
+        outer.clauses = own;
+        is_onto
     }
 
     /// Literals that all hold only if the copy, with `changes` made true, is a counterexample.
-    pub fn after(&mut self, changes: &[Lit], circuit: &mut Circuit) -> Vec<Lit> {
+    fn after(&mut self, changes: &[Lit], circuit: &mut Circuit) -> Vec<Lit> {
         let mut conjuncts = self.variation.broken_by(changes, circuit);
         conjuncts.push(self.premise);
         conjuncts
     }
 
     /// The steps that it has taken since it was last asked.
-    pub fn take_work(&mut self) -> usize {
+    fn take_work(&mut self) -> usize {
         std::mem::take(&mut self.variation.work)
     }
 
-    /// Adds the lessons of the single gains before any search, as far as they are small.
-    pub fn add_single_changes(&mut self, posed: &Posed, outer: &mut Qbf, around: &Surroundings) -> Halting<()> {
-        let (inner, tuning) = (&*posed.inner, around.meter.tuning());
+    /// The conditions of the counterexample that is nearest to the proposal. `inner` must have one for `question`.
+    pub fn least_change(
+        &mut self,
+        inner: &mut Level,
+        question: &[Lit],
+        proposer: &mut Proposer,
+        around: &Surroundings,
+    ) -> Halting<Option<Vec<Lit>>> {
+        let same: Vec<Lit> = {
+            let holds = proposer.model();
+            if !holds(self.premise) {
+                return Ok(None);
+            }
+            inner.layout.own.iter().zip(&self.images).map(|(own, &image)| own.lit.signed(holds(image))).collect()
+        };
+        let is_found = inner.solve(question, Some(&same))?;
+        assert!(is_found, "it has just had a counterexample");
+        Technique::LeastChange.note();
+        let holds = inner.proposer.model();
+        let changes: Vec<Lit> = same.into_iter().map(|lit| !lit).filter(|&change| holds(change)).collect();
+        let conditions = self.after(&changes, &mut proposer.circuit);
+        around.meter.tick(10 * self.take_work())?;
+        Ok(Some(conditions))
+    }
+
+    /// The conditions of each change that has one gain and nothing else, as far as they are small.
+    pub fn single_changes(
+        &mut self,
+        posed: &Posed,
+        circuit: &mut Circuit,
+        around: &Surroundings,
+    ) -> Halting<Vec<Vec<Lit>>> {
+        let (inner, mut changes) = (&*posed.inner, Vec::new());
         let gains = inner.order.iter().flat_map(|order| &order.gains).map(|gain| gain.inner);
-        let most_work = tuning.most_test_work(self.variation.size());
+        let most_work = around.meter.tuning().most_test_work(self.variation.size());
         for gain in gains.filter(|gain| inner.circuit.is_variable(gain.var())) {
             if self.variation.work > most_work {
                 break;
             }
             Technique::SingleChange.note();
-            let beats = self.after(&[gain], &mut outer.circuit);
-            outer.clauses.push(&beats.into_iter().chain([posed.claim]).map(|lit| !lit).collect::<Vec<Lit>>());
+            changes.push(self.after(&[gain], circuit));
         }
-        around.meter.tick(10 * self.take_work())
+        around.meter.tick(10 * self.take_work())?;
+        Ok(changes)
     }
 }
 

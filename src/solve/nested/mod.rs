@@ -3,23 +3,28 @@
 //! Nothing is prenexed, so parts that share no variable are solved apart, and sums, functions and recursion stay whole
 //! at every level. Where a quantifier asks for a smaller or larger set, proposals are minimal to begin with.
 
+mod approaches;
 mod challenge;
+mod cutting;
 mod layout;
 mod level;
 mod listing;
 mod mirror;
 mod proposer;
+mod shrinking;
 mod symbols;
 
-use std::cell::Cell;
-use std::rc::Rc;
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+pub use approaches::{Approach, approaches};
 pub use symbols::{Symbols, Table};
 
-use layout::{Cutter, Layout};
+use cutting::Cutter;
+use layout::Layout;
 use level::Level;
 use listing::Listing;
 
@@ -35,6 +40,8 @@ pub struct Surroundings {
     budget: Budget,
     symbols: Arc<Symbols>,
     bytes: Cell<usize>,
+    /// The inner ones that have been started.
+    levels: RefCell<HashMap<*const Layout, Weak<RefCell<Level>>>>,
 }
 
 impl Surroundings {
@@ -59,7 +66,8 @@ impl Levels {
             return Ok(None);
         };
         let outermost = Cutter::new(qbf, budget)?.outermost(&qbf.clauses, prefix.leading(Quantifier::Exists))?;
-        Ok(Some(Levels { outermost: Rc::new(outermost), symbols }))
+        let levels = Levels { outermost: Rc::new(outermost), symbols };
+        Ok((levels.outermost.depth <= options.tuning.most_unordered_levels || levels.has_order()).then_some(levels))
     }
 
     /// Whether some quantifier asks for a smaller or larger set.
@@ -73,10 +81,6 @@ impl Levels {
                 .extend(layout.posed.iter().map(|posed| &posed.inner).filter(|inner| seen.insert(Rc::as_ptr(inner))));
         }
         false
-    }
-
-    pub fn depth(&self) -> usize {
-        self.outermost.depth
     }
 }
 
@@ -95,7 +99,13 @@ pub struct Nested {
 impl Nested {
     pub fn new(Levels { outermost: layout, symbols }: Levels, meter: Meter, budget: &Budget) -> Nested {
         let images = layout.own.iter().map(|own| (own.source, own.lit)).collect();
-        let around = Rc::new(Surroundings { meter, budget: budget.clone(), symbols, bytes: Cell::new(0) });
+        let around = Rc::new(Surroundings {
+            meter,
+            budget: budget.clone(),
+            symbols,
+            bytes: Cell::new(0),
+            levels: RefCell::default(),
+        });
         Nested { layout, level: None, images, unread: Clauses::default(), listing: None, around }
     }
 
@@ -114,6 +124,7 @@ impl Nested {
             absent => absent.insert(Level::new(self.layout.clone(), &self.around)?),
         };
         for clause in std::mem::take(&mut self.unread).iter() {
+            level.is_met_by_wishes = false;
             level.proposer.add_clause(clause);
         }
         if !preferred.is_empty() {

@@ -39,6 +39,8 @@ pub struct Proposer {
     /// The literals that the copies may still take before some are dropped, and how many they may take in all.
     room: usize,
     capacity: usize,
+    /// How many assumptions the last question had.
+    assumed: usize,
     meter: Meter,
     budget: Budget,
 }
@@ -73,6 +75,7 @@ impl Proposer {
             copies: Vec::new(),
             room: capacity,
             capacity,
+            assumed: 0,
             meter: meter.clone(),
             budget: budget.clone(),
         })
@@ -109,6 +112,10 @@ impl Proposer {
         self.oracle.propagators().is_fact(name)
     }
 
+    pub fn is_fixed(&mut self, lit: Lit) -> bool {
+        self.is_fact(lit) || self.is_fact(!lit)
+    }
+
     /// After a false answer under assumptions on variables: those that cannot all hold.
     pub fn core(&mut self) -> Vec<Lit> {
         self.oracle
@@ -117,6 +124,12 @@ impl Proposer {
             .iter()
             .map(|name| Lit::new(self.variables[&name.var()], name.is_positive()))
             .collect()
+    }
+
+    /// After a false answer: whether this assumption was needed for it.
+    pub fn is_to_blame(&mut self, assumption: Lit) -> bool {
+        let name = self.name(assumption);
+        self.oracle.propagators().core().contains(&name)
     }
 
     /// The next search tries these values first.
@@ -134,6 +147,11 @@ impl Proposer {
         wishes.retain(|wish| !wish.is_constant());
         self.meter.tick(assumptions.len() + wishes.len())?;
         let (conflicts, solver) = (self.meter.tuning().wishful_conflicts, self.oracle.propagators());
+        // What was assumed before would stay on the trail, and stand before the wishes.
+        if assumptions.len() < std::mem::replace(&mut self.assumed, assumptions.len()) {
+            solver.restart();
+        }
+        solver.discount_levels(assumptions.len());
         solver.wish_for(&wishes);
         if wishes.is_empty() {
             return solver.solve(&assumptions);
@@ -147,6 +165,7 @@ impl Proposer {
             return Ok(false);
         }
         assumptions.extend(wishes.iter().filter(|&&wish| solver.holds(wish)));
+        solver.discount_levels(assumptions.len());
         solver.wish_for(&wishes);
         solver.solve(&assumptions)
     }
@@ -154,7 +173,7 @@ impl Proposer {
     /// The clause is over variables and outputs, and stays.
     pub fn add_clause(&mut self, clause: &[Lit]) {
         let names = self.names(clause);
-        self.oracle.propagators().add_clause(&names);
+        self.oracle.propagators().add_clause_in_place(&names);
         self.clauses.push(&names);
     }
 
