@@ -21,6 +21,7 @@ mod prenexing;
 mod questions;
 mod saved_files;
 mod scripts;
+mod second_order;
 mod specifications;
 mod splitting;
 mod stored;

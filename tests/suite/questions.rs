@@ -31,7 +31,7 @@ fn wanted(model: &Outcome) -> Printed {
 }
 
 /// Asks every question, by each route, with thresholds and threads drawn at random.
-fn compare(text: &str, all: &[Outcome], are_plain: &[bool], rng: &mut Rng) {
+pub fn compare(text: &str, all: &[Outcome], are_plain: &[bool], rng: &mut Rng) {
     let by_rank = ranked(all);
     for &plain in are_plain {
         let mut ground = GroundOptions::default();
@@ -194,7 +194,9 @@ fn sums_and_recursion_under_quantifiers() {
         let theme = [Theme::Graph, Theme::Functions, Theme::Numbers][rng.usize(..3)];
         let (text, all) = random_problem(rng, size, theme, true);
         compare(&text, &all, &[false, true], rng);
-        let mut models = ground("q.soq", &text).solve(&options(Engine::Auto, 1)).unwrap();
+        let mut options = options(Engine::Auto, 1);
+        options.tuning = options.tuning.without_nested_search();
+        let mut models = ground("q.soq", &text).solve(&options).unwrap();
         assert_eq!(models.next().is_some(), !all.is_empty(), "{text}");
         by_propagators.update(|count| count + u32::from(models.method() == "expansion on the structured formula"));
     });

@@ -1,0 +1,292 @@
+//! Reads sentences over one type `T = {1..n}` from their text, and evaluates them by trying every value.
+//!
+//! It knows the connectives, quantifiers with `where`, comparisons of terms and of relations, `+`, `count`, `sum`,
+//! comprehensions and `define`.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Element,
+    Relation(u32),
+    /// From T to T.
+    Function,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value {
+    Number(i64),
+    /// One bit for each tuple, in lexicographic order.
+    Relation(u32, u64),
+    /// The results, less one, as the digits of a number to the base n.
+    Function(u64),
+}
+
+type Binders = Vec<(String, Kind)>;
+
+pub enum Expr {
+    Number(i64),
+    Name(String),
+    Apply(String, Vec<Expr>),
+    Not(Box<Expr>),
+    Binary(&'static str, Box<[Expr; 2]>),
+    Quantified { is_forall: bool, binders: Binders, body: Box<Expr> },
+    Set(Binders, Box<Expr>),
+    Sum(Binders, Box<[Expr; 2]>),
+}
+
+/// From the loosest to the tightest. All group to the right.
+const OPERATORS: [&[&str]; 6] = [&["<=>"], &["=>"], &["|"], &["&"], &["=", "!=", "<", "<=", ">", ">="], &["+"]];
+const COMPARING: usize = 4;
+
+struct Parser<'p> {
+    tokens: std::iter::Peekable<std::vec::IntoIter<&'p str>>,
+}
+
+impl<'p> Parser<'p> {
+    fn new(text: &'p str) -> Self {
+        thread_local!(static TOKEN: regex_lite::Regex = regex_lite::Regex::new(r"\w+|<=>|=>|<=|>=|!=|::|:=|->|\S").unwrap());
+        let tokens: Vec<&str> = TOKEN.with(|token| token.find_iter(text).map(|found| found.as_str()).collect());
+        Parser { tokens: tokens.into_iter().peekable() }
+    }
+
+    fn takes(&mut self, token: &str) -> bool {
+        self.tokens.next_if_eq(&token).is_some()
+    }
+
+    fn expect(&mut self, tokens: &str) {
+        for token in tokens.split(' ') {
+            assert_eq!(self.tokens.next(), Some(token));
+        }
+    }
+
+    fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        let mut items = vec![item(self)];
+        while self.takes(",") {
+            items.push(item(self));
+        }
+        items
+    }
+
+    fn binders(&mut self) -> Binders {
+        let groups = self.list(|parser| {
+            let names = parser.list(|parser| parser.tokens.next().unwrap().to_owned());
+            parser.expect("::");
+            let kind = if parser.takes("T") {
+                Kind::Element
+            } else {
+                parser.expect("(");
+                let arity = parser.list(|parser| parser.expect("T")).len() as u32;
+                parser.expect(")");
+                if parser.takes("->") && parser.takes("T") { Kind::Function } else { Kind::Relation(arity) }
+            };
+            names.into_iter().map(|name| (name, kind)).collect::<Binders>()
+        });
+        groups.concat()
+    }
+
+    /// Binders, their guard, and what follows the colon.
+    fn binding(&mut self) -> (Binders, Expr, Expr) {
+        let binders = self.binders();
+        let guard = if self.takes("where") { self.expr(0) } else { Expr::Number(1) };
+        self.expect(":");
+        (binders, guard, self.expr(0))
+    }
+
+    fn expr(&mut self, level: usize) -> Expr {
+        let Some(operators) = OPERATORS.get(level) else { return self.primary() };
+        if level == COMPARING && self.takes("~") {
+            return Expr::Not(Box::new(self.expr(level)));
+        }
+        let left = self.expr(level + 1);
+        match operators.iter().find(|operator| self.takes(operator)) {
+            Some(operator) => Expr::Binary(operator, Box::new([left, self.expr(level)])),
+            None => left,
+        }
+    }
+
+    fn primary(&mut self) -> Expr {
+        let token = self.tokens.next().unwrap();
+        let (expr, closing) = match token {
+            "forall" | "exists" => {
+                let (is_forall, (binders, guard, body)) = (token == "forall", self.binding());
+                let body = Box::new(Expr::Binary(if is_forall { "=>" } else { "&" }, Box::new([guard, body])));
+                return Expr::Quantified { is_forall, binders, body };
+            }
+            "(" => (self.expr(0), ")"),
+            "{" => {
+                let (binders, _, body) = self.binding();
+                (Expr::Set(binders, Box::new(body)), "}")
+            }
+            "count" | "sum" => {
+                self.expect("{");
+                let (binders, guard, body) = self.binding();
+                (Expr::Sum(binders, Box::new([guard, body])), "}")
+            }
+            _ if self.takes("(") => (Expr::Apply(token.to_owned(), self.list(|parser| parser.expr(0))), ")"),
+            _ => return token.parse().map_or_else(|_| Expr::Name(token.to_owned()), Expr::Number),
+        };
+        self.expect(closing);
+        expr
+    }
+}
+
+pub fn parse(text: &str) -> Expr {
+    let mut parser = Parser::new(text);
+    let expr = parser.expr(0);
+    assert_eq!(parser.tokens.next(), None, "{text}");
+    expr
+}
+
+/// Truth values are the numbers 0 and 1.
+pub struct Structure {
+    pub size: u64,
+    pub globals: BTreeMap<String, Value>,
+    definitions: BTreeMap<String, Rc<(Binders, Expr)>>,
+}
+
+type Locals<'l> = Vec<(&'l str, Value)>;
+
+impl Structure {
+    pub fn new(size: u64) -> Structure {
+        Structure { size, globals: BTreeMap::new(), definitions: BTreeMap::new() }
+    }
+
+    /// `text` is a definition without its keyword and its full stop.
+    pub fn define(&mut self, text: &str) {
+        let mut parser = Parser::new(text);
+        let name = parser.tokens.next().unwrap().to_owned();
+        parser.expect("(");
+        let parameters = parser.binders();
+        parser.expect(") :=");
+        self.definitions.insert(name, Rc::new((parameters, parser.expr(0))));
+    }
+
+    pub fn values(&self, kind: Kind) -> impl Iterator<Item = Value> + use<> {
+        let count = match kind {
+            Kind::Element => self.size,
+            Kind::Relation(arity) => 1 << self.size.pow(arity),
+            Kind::Function => self.size.pow(self.size as u32),
+        };
+        (0..count).map(move |code| match kind {
+            Kind::Element => Value::Number(code as i64 + 1),
+            Kind::Relation(arity) => Value::Relation(arity, code),
+            Kind::Function => Value::Function(code),
+        })
+    }
+
+    /// The right side of a value statement, as soq prints it.
+    pub fn literal(&self, value: Value) -> String {
+        let digit = |code: u64, place: u32| code / self.size.pow(place) % self.size + 1;
+        let rows: Vec<String> = match value {
+            Value::Number(number) => return number.to_string(),
+            Value::Function(code) => {
+                (0..self.size as u32).map(|at| format!("{} -> {}", at + 1, digit(code, at))).collect()
+            }
+            Value::Relation(arity, bits) => {
+                let row = |tuple: u64| {
+                    (0..arity).rev().map(|place| digit(tuple, place).to_string()).collect::<Vec<_>>().join(",")
+                };
+                (0..self.size.pow(arity)).filter(|tuple| bits >> tuple & 1 == 1).map(row).collect()
+            }
+        };
+        format!("{{{}}}", rows.join("; "))
+    }
+
+    pub fn value(&self, expr: &Expr) -> Value {
+        self.evaluate(expr, &mut Vec::new())
+    }
+
+    fn number<'l>(&self, expr: &'l Expr, locals: &mut Locals<'l>) -> i64 {
+        let Value::Number(number) = self.evaluate(expr, locals) else { panic!("it is no number") };
+        number
+    }
+
+    /// Stops once `visit` says so, and then gives true.
+    fn any<'l>(
+        &self,
+        binders: &'l [(String, Kind)],
+        locals: &mut Locals<'l>,
+        visit: &mut dyn FnMut(&mut Locals<'l>) -> bool,
+    ) -> bool {
+        let Some(((name, kind), others)) = binders.split_first() else { return visit(locals) };
+        self.values(*kind).any(|value| {
+            locals.push((name, value));
+            let is_done = self.any(others, locals, visit);
+            locals.pop();
+            is_done
+        })
+    }
+
+    fn lookup(&self, name: &str, locals: &Locals) -> Value {
+        locals.iter().rfind(|(own, _)| *own == name).map_or_else(|| self.globals[name], |(_, value)| *value)
+    }
+
+    fn evaluate<'l>(&self, expr: &'l Expr, locals: &mut Locals<'l>) -> Value {
+        Value::Number(match expr {
+            Expr::Number(number) => *number,
+            Expr::Name(name) => return self.lookup(name, locals),
+            Expr::Apply(name, args) => {
+                self.apply(name, args.iter().map(|arg| self.evaluate(arg, locals)).collect(), locals)
+            }
+            Expr::Not(inner) => 1 - self.number(inner, locals),
+            Expr::Binary(operator, sides) => self.binary(operator, sides, locals),
+            Expr::Quantified { is_forall, binders, body } => {
+                let decides = &mut |locals: &mut Locals<'l>| (self.number(body, locals) == 1) != *is_forall;
+                (self.any(binders, locals, decides) != *is_forall).into()
+            }
+            Expr::Set(binders, body) => {
+                let (mut bits, mut tuple) = (0, 0);
+                self.any(binders, locals, &mut |locals| {
+                    bits |= (self.number(body, locals) as u64) << tuple;
+                    tuple += 1;
+                    false
+                });
+                return Value::Relation(binders.len() as u32, bits);
+            }
+            Expr::Sum(binders, parts) => {
+                let mut total = 0;
+                self.any(binders, locals, &mut |locals| {
+                    total += self.number(&parts[0], locals) * self.number(&parts[1], locals);
+                    false
+                });
+                total
+            }
+        })
+    }
+
+    fn apply(&self, name: &str, args: Vec<Value>, locals: &Locals) -> i64 {
+        let elements =
+            || args.iter().filter_map(|arg| if let Value::Number(number) = arg { Some(*number as u64) } else { None });
+        if elements().any(|element| element > self.size) {
+            return 0;
+        }
+        if let Some((parameters, body)) = self.definitions.get(name).map(|definition| &**definition) {
+            return self.number(body, &mut parameters.iter().map(|(name, _)| name.as_str()).zip(args).collect());
+        }
+        let tuple = elements().fold(0, |tuple, element| tuple * self.size + element - 1);
+        match self.lookup(name, locals) {
+            Value::Relation(_, bits) => (bits >> tuple & 1) as i64,
+            Value::Function(code) => (code / self.size.pow(tuple as u32) % self.size + 1) as i64,
+            Value::Number(_) => panic!("{name} takes no arguments"),
+        }
+    }
+
+    fn binary<'l>(&self, operator: &str, [left, right]: &'l [Expr; 2], locals: &mut Locals<'l>) -> i64 {
+        match (operator, self.evaluate(left, locals)) {
+            ("&", Value::Number(0)) => 0,
+            ("|", Value::Number(1)) | ("=>", Value::Number(0)) => 1,
+            ("&" | "|" | "=>", _) => self.number(right, locals),
+            ("+", Value::Number(left)) => left + self.number(right, locals),
+            (_, left) => {
+                let (at_most, at_least) = match (left, self.evaluate(right, locals)) {
+                    (Value::Number(left), Value::Number(right)) => (left <= right, left >= right),
+                    (Value::Relation(_, left), Value::Relation(_, right)) => (left & !right == 0, right & !left == 0),
+                    (left, right) => (left == right, left == right),
+                };
+                super::meaning::compares(if operator == "<=>" { "=" } else { operator }, at_most, at_least).into()
+            }
+        }
+    }
+}
