@@ -1,0 +1,2 @@
+chosen(X) :- node(X), not chosen(Y) : edge(X,Y).
+#show chosen/1.
