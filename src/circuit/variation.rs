@@ -11,6 +11,9 @@ use super::{Circuit, Function, Lit, Var};
 /// A conjunction with more inputs than this gets gates for its beginnings and ends, which all changes of one share.
 const WIDE: usize = 8;
 
+/// A further fixpoint costs a solver far more than so many gates do.
+const WORK_PER_PREMISE: usize = 50;
+
 pub struct Variation {
     /// In the order of their ids. Literals in here speak of their positions.
     nodes: Vec<Node>,
@@ -179,7 +182,8 @@ impl Variation {
             (Function::And, _) => node.live.iter().chain(changed).map(image).collect(),
             _ => node.inputs.iter().map(|&input| self.changed_image(input, effects)).collect(),
         };
-        self.work += inputs.len() + if let Function::Fixpoint(program) = &function { program.size() } else { 0 };
+        self.work += inputs.len()
+            + if let Function::Fixpoint(program) = &function { WORK_PER_PREMISE * program.size() } else { 0 };
         target.apply(&function, &mut inputs)
     }
 

@@ -10,6 +10,7 @@ use crate::connectives::{Connective, Quantifier, Sign};
 use crate::data::{Comparison, Domain, Slot, Sort, Universe};
 use crate::logic::{Argument, Call, Formula, Scope, SecondOrder, Signature, SymbolRef, Term, Theory, TypedVariable};
 use crate::source::{Span, deeper};
+use crate::tuning::Tuning;
 
 /// The slots that have been given out, and what the relations and functions in them are.
 #[derive(Default)]
@@ -64,6 +65,7 @@ impl Substitution {
 pub struct Workshop<'w> {
     pub theory: Theory,
     pub universe: &'w Universe,
+    pub tuning: &'w Tuning,
     pub slots: Slots,
     /// The subformulas that have been copied so far, as a measure of effort.
     pub copied: usize,

@@ -1,7 +1,7 @@
 //! Puts the least or greatest solution of some rules in the place of the quantified relations that they are about.
 //!
-//! [`horn`](super::horn) says why that solution decides the quantifier. A greatest one is what its plain rules allow,
-//! less an inductive definition of what the recursive ones then take out. So no complement is ever listed.
+//! [`horn`](super::horn) says why that solution decides the quantifier. A greatest one is the complement of an
+//! inductive definition. If its sort is large, that has only what the recursive rules take out of what the others allow.
 
 use std::rc::Rc;
 
@@ -10,7 +10,7 @@ use super::copying::{Replacement, Substitution, Workshop, joined, quantified, te
 use super::definitions::Parameters;
 use super::horn::{Forced, Reading, Rule};
 use crate::connectives::{Connective, Quantifier};
-use crate::data::{Comparison, LARGEST_ARITY, Slot};
+use crate::data::{Comparison, LARGEST_ARITY, Slot, product};
 use crate::logic::{Formula, Scope, SymbolRef, Term, TypedVariable};
 use crate::source::Span;
 
@@ -58,7 +58,8 @@ impl Workshop<'_> {
             } else {
                 let number = self.declare(&binder.name, span, &parameters, true);
                 let call = Formula::call(number, parameters.arguments(), span);
-                let (is_forced, ways) = if sign.is_positive() {
+                let is_small = product(&binder.signature.sort) <= self.tuning.largest_complement;
+                let (is_forced, ways) = if sign.is_positive() || is_small {
                     (call, [plain, recursive].concat())
                 } else {
                     let is_out = self.named(Formula::any(plain), &binder.name, &parameters, span);

@@ -57,7 +57,7 @@ struct Walker<'w> {
 
 /// `checked` must not have been prepared for grounding, and the result has been.
 pub fn rewrite(checked: &Theory, universe: &Universe, tuning: &Tuning) -> Rewritten {
-    let workshop = Workshop { theory: checked.clone(), universe, slots: Slots::default(), copied: 0 };
+    let workshop = Workshop { theory: checked.clone(), universe, tuning, slots: Slots::default(), copied: 0 };
     let sentences = checked.sentences.iter().map(|sentence| sentence.span);
     let mut starts: Vec<Span> = checked.definitions.iter().map(|definition| definition.span).chain(sentences).collect();
     starts.sort_unstable();
