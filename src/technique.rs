@@ -176,7 +176,7 @@ techniques! {
     SingleChange,
     /// A level learnt from the counterexample that is nearest to its proposal.
     LeastChange,
-    /// A level proposed the least step towards its wishes, or went back to the greatest.
+    /// A level proposed the least step towards its wishes.
     TimidProposal,
     /// A counterexample was beaten by another.
     ShrunkCounterexample,

@@ -37,6 +37,9 @@ thresholds! {
     /// Looking for a symmetric pair compares the parts of a body with each other, which is quadratic.
     most_symmetric_parts: usize = 16, least 0;
 
+    /// All tuples that a greatest fixpoint lacks are derived only if its sort has at most this many.
+    largest_complement: u64 = 100_000, least 0;
+
     /// How many first steps of a join are each planned to the end.
     most_join_starts: usize = 8, least 1;
     /// How many nested conditions may be tried as the source of a join. That search is exponential in their depth.
@@ -204,6 +207,10 @@ thresholds! {
     rivals_of_order: u64 = 10, least 0;
     /// A level decides its wishes first for this many conflicts, and then looks for any model.
     wishful_conflicts: u64 = 1000, least 0;
+    /// Or this many, where they only make a counterexample more general, and any will do after that.
+    generalising_conflicts: u64 = 30, least 0;
+    /// A listing learns all changes of one element once its models have taken more conflicts than this each.
+    conflicts_per_model: u64 = 3, least 0;
     /// Its lessons may take this many literals, beyond those of the level, before idle ones are first dropped.
     least_copied_literals: usize = 200_000, least 0;
     /// After this many lessons from its mirror, a challenge gives those of all changes of one element at once.

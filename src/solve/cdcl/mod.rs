@@ -233,6 +233,10 @@ impl Solver {
         self.wishes.extend(wishes);
     }
 
+    pub fn conflicts(&self) -> u64 {
+        self.schedule.conflicts()
+    }
+
     /// How much recent conflicts have had to do with it.
     pub fn activity(&self, var: Var) -> f64 {
         self.order.activity(var)

@@ -25,6 +25,7 @@ pub struct Challenge {
     mirror: Option<Mirror>,
     /// How many lessons that has given.
     changes: usize,
+    has_single_changes: bool,
     /// If it has an order: one literal for the outer parts of each link, and of each gain.
     pub bounds: Vec<Lit>,
     pub leads: Vec<Lit>,
@@ -61,7 +62,18 @@ impl Challenge {
         let has_mirror = outer.posed.len() <= around.meter.tuning().most_mirrors;
         let mirror = if has_mirror { Mirror::new(posed, outer, qbf, around)? } else { None };
         let (outer, refutation) = (outer.clone(), Vec::new());
-        Ok(Challenge { outer, number, inner: None, mirror, changes: 0, bounds, leads, reason: None, refutation })
+        Ok(Challenge {
+            outer,
+            number,
+            inner: None,
+            mirror,
+            changes: 0,
+            has_single_changes: false,
+            bounds,
+            leads,
+            reason: None,
+            refutation,
+        })
     }
 
     pub fn posed(&self) -> &Posed {
@@ -144,14 +156,25 @@ impl Challenge {
         } else if let Some(mirror) = &mut self.mirror {
             refuting.extend(mirror.least_change(inner, &question, proposer, around)?);
             self.changes += 1;
-            // Where the wishes keep missing, the proposals had better know all that one element can do.
-            if self.changes == around.meter.tuning().changes_before_all {
-                refuting.extend(mirror.single_changes(posed, &mut proposer.circuit, around)?);
-            }
         }
-        let lesson = |conditions: Vec<Lit>| conditions.into_iter().chain([posed.claim]).map(|lit| !lit).collect();
-        lessons.clauses.extend(refuting.into_iter().map(lesson));
+        lessons.clauses.extend(refuting.into_iter().map(|conditions| self.lesson(conditions)));
+        // Where the wishes keep missing, the proposals had better know all that one element can do.
+        if self.changes == around.meter.tuning().changes_before_all {
+            lessons.clauses.extend(self.single_changes(proposer, around)?);
+        }
         Ok(())
+    }
+
+    fn lesson(&self, conditions: Vec<Lit>) -> Vec<Lit> {
+        conditions.into_iter().chain([self.claim()]).map(|lit| !lit).collect()
+    }
+
+    /// The lessons of all changes of one element, the first time that it is asked.
+    pub fn single_changes(&mut self, proposer: &mut Proposer, around: &Surroundings) -> Halting<Vec<Vec<Lit>>> {
+        let Some(mirror) = self.mirror.as_mut().filter(|_| !self.has_single_changes) else { return Ok(Vec::new()) };
+        let changes = mirror.single_changes(&self.outer.posed[self.number], &mut proposer.circuit, around)?;
+        self.has_single_changes = true;
+        Ok(changes.into_iter().map(|conditions| self.lesson(conditions)).collect())
     }
 
     /// A move that would beat the proposal but for the strictness. Nothing if the inner level has none.

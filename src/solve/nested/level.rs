@@ -6,8 +6,9 @@ use std::rc::{Rc, Weak};
 use super::Surroundings;
 use super::challenge::{Challenge, Lessons};
 use super::layout::Layout;
-use super::proposer::Proposer;
-use crate::circuit::{Circuit, Lit, NEGATIVE, POSITIVE, Qbf, Side, Var, polarities};
+use super::proposer::{Proposer, Zeal};
+use super::wishes::Wishes;
+use crate::circuit::{Circuit, Lit, Qbf, Side, Var};
 use crate::solve::meter::Halting;
 use crate::source::deeper;
 use crate::technique::Technique;
@@ -22,11 +23,7 @@ pub struct Level {
     /// Whether a proposal with the most wishes meets its only challenge, as long as nothing is assumed. Whoever adds a
     /// clause that could rule out a model, but not one with fewer wishes, has to clear it.
     pub is_met_by_wishes: bool,
-    /// What a proposal should have as much of as can be: what its own order wants, or else what makes it refute most.
-    bold: Vec<Lit>,
-    /// The same, but with those turned that a deeper challenge is against. Empty if none is.
-    timid: Vec<Lit>,
-    is_timid: bool,
+    pub wishes: Wishes,
     /// The nodes that read a given, in order, and the other nodes that those read.
     mixed: Vec<Var>,
     boundary: Vec<Var>,
@@ -74,21 +71,18 @@ impl Level {
         outputs.extend(challenges.iter().flat_map(Challenge::outputs));
         let pairs = layout.order.iter().flat_map(|order| &order.gains).chain(layout.links.values());
         outputs.extend(pairs.filter(|_| layout.order.is_some()).map(|pair| pair.inner));
-        let bold = bold_wishes(&layout, &challenges);
-        outputs.extend(&bold);
-        let timid = timid_wishes(&qbf.circuit, &bold, &challenges);
+        let wishes = Wishes::of(&layout, &challenges, &qbf.circuit);
+        outputs.extend(&wishes.bold);
         let proposer = Proposer::new(qbf, &outputs, &around.meter, &around.budget)?;
         around.meter.tick(20 * proposer.size())?;
-        let (is_timid, around) = (!timid.is_empty(), around.clone());
+        let around = around.clone();
         Ok(Level {
             layout,
             proposer,
             challenges,
             is_strict,
             is_met_by_wishes,
-            bold,
-            timid,
-            is_timid,
+            wishes,
             mixed,
             boundary,
             bytes: 0,
@@ -115,35 +109,29 @@ impl Level {
         Ok(true)
     }
 
-    pub fn wishes(&self) -> &[Lit] {
-        &self.bold
-    }
-
     fn search(&mut self, assumptions: &[Lit], wishes: Option<&[Lit]>, needs_no_check: bool) -> Halting<bool> {
         let mut adopted: Option<Vec<Lit>> = None;
         loop {
             self.proposer.drop_idle_copies()?;
             self.around.count_memory(&mut self.bytes, self.proposer.bytes())?;
-            let own = if self.is_timid { &self.timid } else { &self.bold };
-            if !self.proposer.solve(assumptions, adopted.as_deref().or(wishes).unwrap_or(own))? {
+            let zeal = if wishes.is_some() { Zeal::Many } else { self.wishes.zeal };
+            let wishes = adopted.as_deref().or(wishes).unwrap_or(self.wishes.current());
+            if !self.proposer.solve(assumptions, wishes, zeal)? {
                 return Ok(false);
             }
             if needs_no_check {
                 Technique::MinimalByWishes.note();
                 return Ok(true);
             }
-            let lessons = deeper(|| self.examine())?;
-            if !self.timid.is_empty() {
-                Technique::TimidProposal.note();
-                self.is_timid = !self.is_timid;
-            }
-            if lessons.clauses.is_empty() {
+            let Lessons { clauses, better } = deeper(|| self.examine())?;
+            self.wishes.note(clauses.is_empty());
+            if clauses.is_empty() {
                 return Ok(true);
             }
-            for clause in &lessons.clauses {
+            for clause in &clauses {
                 self.proposer.learn(clause);
             }
-            adopted = lessons.better;
+            adopted = better;
         }
     }
 
@@ -218,32 +206,4 @@ fn mixed_nodes(layout: &Layout) -> (Vec<Var>, Vec<Var>) {
     boundary.sort_unstable();
     boundary.dedup();
     (mixed, boundary)
-}
-
-fn bold_wishes(layout: &Layout, challenges: &[Challenge]) -> Vec<Lit> {
-    /// Links that are mostly about pairs and triples are too many to decide first.
-    const MOST_LINKS_PER_VARIABLE: usize = 16;
-    let mut wishes: Vec<Lit> = challenges.iter().flat_map(Challenge::wishes).collect();
-    if wishes.is_empty() {
-        wishes = match &layout.order {
-            Some(order) => order.gains.iter().map(|gain| gain.inner).collect(),
-            None if layout.links.len() > MOST_LINKS_PER_VARIABLE * layout.own.len() => Vec::new(),
-            None => layout.links.values().map(|link| link.inner).collect(),
-        };
-    }
-    wishes.sort_unstable();
-    wishes.dedup_by_key(|wish| wish.var());
-    wishes
-}
-
-/// Where a challenge is met more easily the fewer wishes come true, the best proposals are a small step from the worst.
-fn timid_wishes(circuit: &Circuit, bold: &[Lit], challenges: &[Challenge]) -> Vec<Lit> {
-    let others = challenges.iter().map(Challenge::posed).filter(|posed| posed.inner.order.is_none());
-    let pulls: Vec<Lit> = others.flat_map(|posed| posed.pulls().chain(posed.givens_read_both_ways())).collect();
-    let polarities = polarities(circuit, &pulls);
-    let is_opposed = |wish: &Lit| polarities[wish.index()] == if wish.is_positive() { NEGATIVE } else { POSITIVE };
-    if !bold.iter().any(is_opposed) {
-        return Vec::new();
-    }
-    bold.iter().map(|wish| wish.signed(!is_opposed(wish))).collect()
 }

@@ -42,7 +42,7 @@ struct Class {
 impl Listing {
     /// Nothing unless a challenge with an order has to be met.
     pub fn new(level: &mut Level, shown: Vec<Lit>) -> Option<Listing> {
-        let held = level.wishes().to_vec();
+        let held = level.wishes.bold.clone();
         let Level { proposer, challenges, .. } = level;
         let is_required = |own: &Challenge| own.posed().inner.order.is_some() && proposer.is_fact(own.claim());
         let number = challenges.iter().position(is_required)?;
@@ -105,12 +105,21 @@ impl Listing {
         Technique::BlockedRegion.note();
         level.proposer.add_clause(&region.iter().map(|&lit| !lit).collect::<Vec<Lit>>());
         (self.class, self.regions) = (None, self.regions + 1);
+        self.enter_next_region(level, around)
+    }
+
+    fn enter_next_region(&mut self, level: &mut Level, around: &Surroundings) -> Halting<bool> {
+        let tuning = around.meter.tuning();
         // Where models are few they are hard to find, and each wish that is given up could cost a long refutation.
-        if self.regions < around.meter.tuning().first_blocked_models {
-            level.solve(&[], None)
-        } else {
-            level.solve_holding(&mut self.held)
+        if self.regions < tuning.first_blocked_models {
+            return level.solve(&[], None);
         }
+        if level.proposer.conflicts() > tuning.conflicts_per_model * self.regions as u64 {
+            for lesson in level.challenges[self.challenge].single_changes(&mut level.proposer, around)? {
+                level.proposer.learn(&lesson);
+            }
+        }
+        level.solve_holding(&mut self.held)
     }
 
     fn block(&self, level: &mut Level) {

@@ -13,6 +13,7 @@ mod mirror;
 mod proposer;
 mod shrinking;
 mod symbols;
+mod wishes;
 
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};

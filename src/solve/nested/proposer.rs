@@ -25,6 +25,15 @@ struct Lesson {
     size: usize,
 }
 
+/// How many of its wishes a model is to have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Zeal {
+    /// No model has all that it has, and more.
+    Most,
+    /// The same, as far as that is easy.
+    Many,
+}
+
 pub struct Proposer {
     pub circuit: Circuit,
     instance: Instance,
@@ -85,6 +94,10 @@ impl Proposer {
         self.instance.size()
     }
 
+    pub fn conflicts(&mut self) -> u64 {
+        self.oracle.propagators().conflicts()
+    }
+
     pub fn bytes(&self) -> usize {
         const BYTES_PER_WIRE: usize = 24;
         let loaded = Backend::Propagating.bytes(0, self.instance.size());
@@ -138,15 +151,14 @@ impl Proposer {
         self.oracle.propagators().prefer(names);
     }
 
-    /// Looks for a model such that none has all its true `wishes`, and more.
-    ///
-    /// Deciding the wishes first finds one at once where that is easy. Where it is not, any model is found freely, and
-    /// only the models that keep its wishes are searched in that order.
-    pub fn solve(&mut self, assumptions: &[Lit], wishes: &[Lit]) -> Halting<bool> {
+    /// Deciding the wishes first finds a model with the most of them at once, where that is easy. Where it is not, any
+    /// model is found freely, and only the models that keep its wishes are then searched in that order.
+    pub fn solve(&mut self, assumptions: &[Lit], wishes: &[Lit], zeal: Zeal) -> Halting<bool> {
         let (mut assumptions, mut wishes) = (self.names(assumptions), self.names(wishes));
         wishes.retain(|wish| !wish.is_constant());
         self.meter.tick(assumptions.len() + wishes.len())?;
-        let (conflicts, solver) = (self.meter.tuning().wishful_conflicts, self.oracle.propagators());
+        let (tuning, solver) = (self.meter.tuning(), self.oracle.propagators());
+        let conflicts = if zeal == Zeal::Most { tuning.wishful_conflicts } else { tuning.generalising_conflicts };
         // What was assumed before would stay on the trail, and stand before the wishes.
         if assumptions.len() < std::mem::replace(&mut self.assumed, assumptions.len()) {
             solver.restart();
@@ -159,11 +171,12 @@ impl Proposer {
         if let Some(truth) = solver.solve_within(&assumptions, conflicts)? {
             return Ok(truth);
         }
-        Technique::GrownModel.note();
         solver.wish_for(&[]);
-        if !solver.solve(&assumptions)? {
-            return Ok(false);
+        let truth = solver.solve(&assumptions)?;
+        if !truth || zeal == Zeal::Many {
+            return Ok(truth);
         }
+        Technique::GrownModel.note();
         assumptions.extend(wishes.iter().filter(|&&wish| solver.holds(wish)));
         solver.discount_levels(assumptions.len());
         solver.wish_for(&wishes);
