@@ -211,6 +211,8 @@ thresholds! {
     generalising_conflicts: u64 = 30, least 0;
     /// A listing learns all changes of one element once its models have taken more conflicts than this each.
     conflicts_per_model: u64 = 3, least 0;
+    /// How many proposals of an inner level go for all its wishes, before the least steps towards them get their share.
+    bold_openings: u32 = 24, least 0;
     /// Its lessons may take this many literals, beyond those of the level, before idle ones are first dropped.
     least_copied_literals: usize = 200_000, least 0;
     /// After this many lessons from its mirror, a challenge gives those of all changes of one element at once.

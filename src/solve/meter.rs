@@ -26,6 +26,7 @@ pub struct Meter(Rc<Inner>);
 
 struct Inner {
     unreported: Cell<u64>,
+    reported: Cell<u64>,
     checkpoint: RefCell<Checkpoint>,
     memory: usize,
     seed: u32,
@@ -40,7 +41,7 @@ impl Meter {
         checkpoint: impl FnMut(u64) -> Halting<()> + 'static,
     ) -> Meter {
         let checkpoint: RefCell<Checkpoint> = RefCell::new(Box::new(checkpoint));
-        Meter(Rc::new(Inner { unreported: Cell::new(0), checkpoint, memory, seed, tuning }))
+        Meter(Rc::new(Inner { unreported: Cell::new(0), reported: Cell::new(0), checkpoint, memory, seed, tuning }))
     }
 
     /// For an engine that runs alone on the caller's thread.
@@ -66,6 +67,11 @@ impl Meter {
         if bytes <= self.0.memory { Ok(()) } else { Err(Halt::GaveUp) }
     }
 
+    /// All the work so far.
+    pub fn spent(&self) -> u64 {
+        self.0.reported.get() + self.0.unreported.get()
+    }
+
     #[inline]
     pub fn tick(&self, work: usize) -> Halting<()> {
         let unreported = self.0.unreported.get() + work as u64;
@@ -74,6 +80,7 @@ impl Meter {
             return Ok(());
         }
         self.0.unreported.set(0);
+        self.0.reported.update(|reported| reported + unreported);
         self.0.checkpoint.borrow_mut()(unreported)
     }
 }

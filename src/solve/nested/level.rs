@@ -71,7 +71,7 @@ impl Level {
         outputs.extend(challenges.iter().flat_map(Challenge::outputs));
         let pairs = layout.order.iter().flat_map(|order| &order.gains).chain(layout.links.values());
         outputs.extend(pairs.filter(|_| layout.order.is_some()).map(|pair| pair.inner));
-        let wishes = Wishes::of(&layout, &challenges, &qbf.circuit);
+        let wishes = Wishes::of(&layout, &challenges, &qbf.circuit, around.meter.tuning());
         outputs.extend(&wishes.bold);
         let proposer = Proposer::new(qbf, &outputs, &around.meter, &around.budget)?;
         around.meter.tick(20 * proposer.size())?;
@@ -114,6 +114,7 @@ impl Level {
         loop {
             self.proposer.drop_idle_copies()?;
             self.around.count_memory(&mut self.bytes, self.proposer.bytes())?;
+            let started = self.around.meter.spent();
             let zeal = if wishes.is_some() { Zeal::Many } else { self.wishes.zeal };
             let wishes = adopted.as_deref().or(wishes).unwrap_or(self.wishes.current());
             if !self.proposer.solve(assumptions, wishes, zeal)? {
@@ -124,7 +125,7 @@ impl Level {
                 return Ok(true);
             }
             let Lessons { clauses, better } = deeper(|| self.examine())?;
-            self.wishes.note(clauses.is_empty());
+            self.wishes.charge(self.around.meter.spent() - started);
             if clauses.is_empty() {
                 return Ok(true);
             }

@@ -8,11 +8,10 @@ use super::layout::Layout;
 use super::proposer::Zeal;
 use crate::circuit::{Circuit, Lit, NEGATIVE, POSITIVE, polarities};
 use crate::technique::Technique;
+use crate::tuning::Tuning;
 
 /// Links that are mostly about pairs and triples are too many to decide first.
 const MOST_LINKS_PER_VARIABLE: usize = 16;
-/// After so many timid proposals, a bold one gets its chance again, however often those have failed.
-const MOST_TIMID_STEPS: u32 = 8;
 
 pub struct Wishes {
     pub bold: Vec<Lit>,
@@ -22,13 +21,15 @@ pub struct Wishes {
     /// The proposals that are the least step from the worst are then likely to pass, as in deleting one clause of an
     /// unsatisfiable set, and the bold ones to fail. But a bold one that passes saves all those steps.
     timid: Vec<Lit>,
-    /// How many timid proposals come before the next bold one, and how many came before the last.
-    timid_left: u32,
-    timid_run: u32,
+    /// How much more work the bold proposals have taken than the timid ones. The two kinds get equal shares.
+    bold_excess: i64,
+    /// How many bold ones come before that. Where they converge at all they do so soon, and each timid step may cost as
+    /// much as their last.
+    bold_openings: u32,
 }
 
 impl Wishes {
-    pub fn of(layout: &Layout, challenges: &[Challenge], circuit: &Circuit) -> Wishes {
+    pub fn of(layout: &Layout, challenges: &[Challenge], circuit: &Circuit, tuning: &Tuning) -> Wishes {
         let mut bold: Vec<Lit> = challenges.iter().flat_map(Challenge::wishes).collect();
         let zeal = if bold.is_empty() && layout.order.is_none() { Zeal::Many } else { Zeal::Most };
         if bold.is_empty() {
@@ -41,21 +42,28 @@ impl Wishes {
         bold.sort_unstable();
         bold.dedup_by_key(|wish| wish.var());
         let timid = turned_where_opposed(&bold, challenges, circuit);
-        Wishes { timid_left: u32::from(!timid.is_empty()), timid_run: 0, bold, zeal, timid }
+        // What the outermost level proposes timidly, the level that beats it improves on.
+        let bold_openings = if layout.is_outermost { 0 } else { tuning.bold_openings };
+        Wishes { bold_excess: 0, bold_openings, bold, zeal, timid }
+    }
+
+    fn is_timid(&self) -> bool {
+        self.bold_openings == 0 && self.bold_excess >= 0 && !self.timid.is_empty()
     }
 
     pub fn current(&self) -> &[Lit] {
-        if self.timid_left > 0 { &self.timid } else { &self.bold }
+        if self.is_timid() { &self.timid } else { &self.bold }
     }
 
-    /// After a proposal by the current ones has been examined.
-    pub fn note(&mut self, has_passed: bool) {
-        if self.timid_left > 0 {
+    /// Counts what it took to make a proposal by the current ones, and to examine it.
+    pub fn charge(&mut self, work: u64) {
+        if self.bold_openings > 0 {
+            self.bold_openings -= 1;
+        } else if self.is_timid() {
             Technique::TimidProposal.note();
-            self.timid_left -= 1;
-        } else if !self.timid.is_empty() {
-            self.timid_run = if has_passed { 0 } else { (self.timid_run + 1).min(MOST_TIMID_STEPS) };
-            self.timid_left = self.timid_run;
+            self.bold_excess -= work as i64;
+        } else {
+            self.bold_excess += work as i64;
         }
     }
 }
