@@ -164,6 +164,8 @@ techniques! {
     CountAsStrictness,
     /// A quantifier that reads no unknown was decided by itself.
     ClosedPart,
+    /// Such a one was not decided, since others had made it idle.
+    SkippedPart,
     /// A premise of one-element tests followed from the other sentences.
     ImpliedPremise,
     /// The nested search has answered.

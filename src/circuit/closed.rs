@@ -1,8 +1,9 @@
-//! Sets aside the quantifiers that read no variable from outside, where prenexing would have to copy them.
+//! Sets aside the quantifiers that read no variable from outside, where prenexing would have to copy them or would
+//! interleave their blocks with those of others.
 //!
 //! Such a one is true or false by itself. A variable takes its place, until a solver has found out which.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::free_groups::{FreeGroups, NEGATIVE, POSITIVE};
 use super::{Circuit, Clauses, Group, Lit, Node, Var};
@@ -18,20 +19,39 @@ pub struct Closed {
     pub round: u32,
 }
 
-/// Gives them by round, and then by group.
-pub fn set_aside_closed(circuit: &mut Circuit, clauses: &mut Clauses, budget: &Budget) -> Result<Vec<Closed>, Stop> {
+/// The closed gates that are worth it, by group and in order.
+fn choose(circuit: &Circuit, free: &FreeGroups, kept: &HashSet<Group>) -> HashMap<Group, Vec<Var>> {
+    let (mut gates, mut alternating) = (HashMap::<Group, Vec<Var>>::new(), HashSet::new());
+    // By node: the polarities of the quantifier gates at and under it.
+    let mut below = vec![0; circuit.len()];
+    for node in (1..circuit.len()).filter(|&node| free.quantified[node]) {
+        below[node] = circuit.inputs(node as Var).iter().fold(0, |all, input| all | below[input.index()]);
+        let Node::Exists(group) = circuit.node(node as Var) else { continue };
+        below[node] |= free.polarity[node];
+        if free.of(node as Var).is_empty() {
+            alternating.extend((below[node] == POSITIVE | NEGATIVE).then_some(group));
+            gates.entry(group).or_default().push(node as Var);
+        }
+    }
+    gates.retain(|group, gates| {
+        let is_copied = gates.len() > 1 || free.polarity[gates[0] as usize] == POSITIVE | NEGATIVE;
+        !kept.contains(group) && (is_copied || (alternating.len() > 1 && alternating.contains(group)))
+    });
+    gates
+}
+
+/// Gives them by round, and then by group. The groups in `kept` stay in the formula.
+pub fn set_aside_closed(
+    circuit: &mut Circuit,
+    clauses: &mut Clauses,
+    kept: &HashSet<Group>,
+    budget: &Budget,
+) -> Result<Vec<Closed>, Stop> {
     if !circuit.has_binders() {
         return Ok(Vec::new());
     }
     let free = FreeGroups::new(circuit, clauses.lits(), budget)?;
-    let mut gates: HashMap<Group, Vec<Var>> = HashMap::new();
-    for gate in (1..circuit.len() as Var).filter(|&gate| free.polarity[gate as usize] != 0 && free.of(gate).is_empty())
-    {
-        if let Node::Exists(group) = circuit.node(gate) {
-            gates.entry(group).or_default().push(gate);
-        }
-    }
-    gates.retain(|_, gates| gates.len() > 1 || free.polarity[gates[0] as usize] == POSITIVE | NEGATIVE);
+    let gates = choose(circuit, &free, kept);
     if gates.is_empty() {
         return Ok(Vec::new());
     }

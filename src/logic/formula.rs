@@ -115,8 +115,18 @@ pub struct SecondOrder {
     pub site: Site,
     /// Whether it gives a witness or a counterexample where it leads a sentence. One that rewriting moved there does not.
     pub is_reported: bool,
-    /// Whether its instances are to have the same variables, where only elements tell them apart.
-    pub is_shared: bool,
+    pub instances: Instances,
+}
+
+/// How the instances of a second-order quantifier are to be ground, where only elements tell them apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Instances {
+    /// Like the rest of the formula.
+    Together,
+    /// Each as a gate, so that it can be decided by itself.
+    Apart,
+    /// The same, and all over the same variables.
+    Shared,
 }
 
 impl Site {
@@ -176,7 +186,7 @@ impl Scope {
 impl SecondOrder {
     pub fn new(name: String, slot: Slot, signature: Signature, body: Formula, span: Span) -> Box<SecondOrder> {
         let site = Site::new(body.free_slots(), |other| other == slot, span);
-        Box::new(SecondOrder { name, slot, signature, body, site, is_reported: true, is_shared: false })
+        Box::new(SecondOrder { name, slot, signature, body, site, is_reported: true, instances: Instances::Together })
     }
 
     /// The quantifier of `model`, with another slot and body.

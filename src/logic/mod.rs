@@ -25,7 +25,7 @@ mod walks;
 
 pub use candidate::read_candidate;
 pub use declarations::{Inputs, analyse};
-pub use formula::{Argument, Call, Formula, Scope, SecondOrder, Site, SymbolRef, Term, TypedVariable};
+pub use formula::{Argument, Call, Formula, Instances, Scope, SecondOrder, Site, SymbolRef, Term, TypedVariable};
 pub use known::TableFile;
 pub use theory::{Definition, Direction, Known, Objective, Parameter, Sentence, Signature, Symbol, Theory};
 pub use usage::Usage;

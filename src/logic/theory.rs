@@ -139,18 +139,19 @@ impl Theory {
 
     /// Whether `test` passes for every definition that the formula calls, directly or through others.
     pub fn calls_only(&self, formula: &Formula, test: impl Fn(&Definition) -> bool) -> bool {
-        let (mut seen, mut pending) = (hashbrown::HashSet::new(), vec![formula]);
-        while let Some(formula) = pending.pop() {
+        let (mut seen, mut pending, mut passes) = (hashbrown::HashSet::new(), vec![formula], true);
+        while passes && let Some(formula) = pending.pop() {
             let mut note = |part: &Formula| {
                 if let Formula::Call(_, call) = part
                     && seen.insert(call.definition)
                 {
+                    passes &= test(&self.definitions[call.definition]);
                     pending.push(&self.definitions[call.definition].body);
                 }
             };
             formula.walk(&mut note, &mut |_| {});
         }
-        seen.into_iter().all(|number| test(&self.definitions[number]))
+        passes
     }
 
     /// Whether it reads only symbols that have values, also through its calls, and is sure to be ground in finite time.

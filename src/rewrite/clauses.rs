@@ -112,7 +112,7 @@ impl Workshop<'_> {
             }
         };
         for case in cases {
-            self.copied += clause.disjuncts.len();
+            self.spend(clause.disjuncts.len());
             deeper(|| self.split(clause.replacing(at, case), symbols, depth, copies, out));
         }
     }

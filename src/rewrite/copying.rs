@@ -1,6 +1,7 @@
 //! Copies formulas under a substitution. Every binder of a copy gets a slot that nothing else has, so no name is ever
 //! captured, and any part may be moved anywhere within the scope of its free slots.
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -67,8 +68,8 @@ pub struct Workshop<'w> {
     pub universe: &'w Universe,
     pub tuning: &'w Tuning,
     pub slots: Slots,
-    /// The subformulas that have been copied so far, as a measure of effort.
-    pub copied: usize,
+    /// The subformulas that have been copied so far, and the definitions that have been looked into.
+    pub effort: Cell<usize>,
 }
 
 /// A junction in which a constant part has been folded.
@@ -101,6 +102,16 @@ pub fn terms_of(vars: &[TypedVariable]) -> Vec<Term> {
 }
 
 impl Workshop<'_> {
+    pub fn spend(&self, steps: usize) {
+        self.effort.update(|effort| effort + steps);
+    }
+
+    /// Unfolding can double a formula at each level of calls, so all rules stop at a size that no one writes.
+    pub fn is_exhausted(&self) -> bool {
+        const MOST_EFFORT: usize = 2_000_000;
+        self.effort.get() > MOST_EFFORT
+    }
+
     pub fn signature(&self, symbol: SymbolRef) -> &Signature {
         match symbol {
             SymbolRef::Global(number) => &self.theory.symbols[number].signature,
@@ -172,7 +183,7 @@ impl Workshop<'_> {
     }
 
     fn formula(&mut self, formula: &Formula, with: &mut Substitution) -> Formula {
-        self.copied += 1;
+        self.spend(1);
         deeper(|| match formula {
             Formula::Atom { sign, symbol, args, span } => {
                 let args = self.terms(args, with);

@@ -13,6 +13,9 @@ use crate::logic::{
 };
 use crate::source::{Span, deeper};
 
+/// No more calls than this are unfolded within each other, so that a formula stays about as deep as its text may be.
+pub const DEEPEST_UNFOLDING: usize = 32;
+
 /// The parameters of a definition, in slots of the workshop.
 #[derive(Clone, Default)]
 pub struct Parameters(pub Vec<(Slot, Parameter)>);
@@ -69,7 +72,10 @@ pub fn has_symbol(formula: &Formula, symbols: &[SymbolRef]) -> bool {
 impl Workshop<'_> {
     /// Whether `test` passes for the body of a definition that the formula calls, directly or through others.
     fn calls_any(&self, formula: &Formula, test: impl Fn(&Formula) -> bool) -> bool {
-        !self.theory.calls_only(formula, |definition| !test(&definition.body))
+        !self.theory.calls_only(formula, |definition| {
+            self.spend(1);
+            !test(&definition.body)
+        })
     }
 
     /// Whether it reads one of `symbols`, also through its calls.
@@ -135,12 +141,18 @@ impl Workshop<'_> {
 
     /// The formula with the calls that read `symbols` unfolded, as far as they can be, outside terms and arguments.
     pub fn inlined(&mut self, formula: &Formula, symbols: &[SymbolRef]) -> Formula {
+        self.inlined_within(formula, symbols, DEEPEST_UNFOLDING)
+    }
+
+    fn inlined_within(&mut self, formula: &Formula, symbols: &[SymbolRef], depth: usize) -> Formula {
         deeper(|| match formula {
-            Formula::Call(sign, call) if self.mentions(formula, symbols) => match self.unfolded(call) {
-                Some(body) => self.inlined(&body, symbols).under(*sign),
-                None => formula.clone(),
-            },
-            _ => with_children(formula, |child| self.inlined(child, symbols)),
+            Formula::Call(sign, call) if depth > 0 && !self.is_exhausted() && self.mentions(formula, symbols) => {
+                match self.unfolded(call) {
+                    Some(body) => self.inlined_within(&body, symbols, depth - 1).under(*sign),
+                    None => formula.clone(),
+                }
+            }
+            _ => with_children(formula, |child| self.inlined_within(child, symbols, depth)),
         })
     }
 
@@ -150,10 +162,12 @@ impl Workshop<'_> {
         while let Some(formula) = pending.pop() {
             match formula {
                 Formula::Junction(Connective::And, parts) => pending.extend(parts.into_iter().rev()),
-                Formula::Call(sign, ref call) if test(self, &formula) => match self.unfolded(call) {
-                    Some(body) => pending.push(body.under(sign)),
-                    None => conjuncts.push(formula),
-                },
+                Formula::Call(sign, ref call) if !self.is_exhausted() && test(self, &formula) => {
+                    match self.unfolded(call) {
+                        Some(body) => pending.push(body.under(sign)),
+                        None => conjuncts.push(formula),
+                    }
+                }
                 other => conjuncts.push(other),
             }
         }
@@ -248,7 +262,7 @@ fn passing(slots: impl Iterator<Item = Slot>, parameters: &Parameters) -> Substi
 }
 
 /// The formula with each direct subformula replaced.
-pub fn with_children(formula: &Formula, mut replace: impl FnMut(&Formula) -> Formula) -> Formula {
+fn with_children(formula: &Formula, mut replace: impl FnMut(&Formula) -> Formula) -> Formula {
     match formula {
         Formula::Junction(connective, parts) => joined(*connective, parts.iter().map(replace)),
         Formula::Iff(sides) => Formula::Iff(Box::new([replace(&sides[0]), replace(&sides[1])])),

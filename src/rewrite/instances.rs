@@ -10,7 +10,7 @@ use super::copying::{Workshop, equated, quantified};
 use super::definitions::has_symbol;
 use crate::connectives::{Quantifier, Sign};
 use crate::data::Slot;
-use crate::logic::{Formula, Parameter, Scope, SymbolRef, TypedVariable};
+use crate::logic::{Formula, Instances, Parameter, Scope, SymbolRef, TypedVariable};
 
 /// The conjuncts of a goal, by whether they depend on some elements.
 struct Parted {
@@ -19,7 +19,7 @@ struct Parted {
 }
 
 /// A chain under a first-order quantifier of its own kind, both read as existential.
-pub struct Instances {
+pub struct Family {
     vars: Vec<TypedVariable>,
     guards: Vec<Formula>,
     pub chain: Chain,
@@ -30,7 +30,7 @@ fn depends_on(formula: &Formula, slots: &[Slot]) -> bool {
 }
 
 impl Workshop<'_> {
-    pub fn instances(&mut self, quantifier: Quantifier, scope: &Scope) -> Option<Instances> {
+    pub fn family(&mut self, quantifier: Quantifier, scope: &Scope) -> Option<Family> {
         let (mut vars, mut guards, mut rest) =
             (scope.vars.clone(), Vec::new(), scope.body.clone().under(quantifier.goal()));
         loop {
@@ -45,14 +45,14 @@ impl Workshop<'_> {
                 }
                 [only] => {
                     let chain = Chain::of(&only).filter(|chain| chain.quantifier.is_exists())?;
-                    return Some(Instances { vars, guards, chain: Chain { quantifier, ..chain } });
+                    return Some(Family { vars, guards, chain: Chain { quantifier, ..chain } });
                 }
             }
         }
     }
 
     /// One chain for all the instances.
-    pub fn merged(&mut self, Instances { vars, guards, chain }: &Instances) -> Option<Chain> {
+    pub fn merged(&mut self, Family { vars, guards, chain }: &Family) -> Option<Chain> {
         let slots: Vec<Slot> = vars.iter().map(|var| var.slot).collect();
         let Parted { common, own } = self.parted(chain, &slots)?;
         let own = Formula::all(guards.iter().cloned().chain(own));
@@ -60,19 +60,32 @@ impl Workshop<'_> {
         Some(Chain { goal: Formula::all(common.into_iter().chain([some])), ..chain.clone() })
     }
 
-    /// The chain with each symbol marked as shared, and each common conjunct right under the last symbol that it reads.
-    pub fn shared(&mut self, chain: &Chain) -> Option<Formula> {
-        let free = self.free_parameters(&[chain.clone().formula()], &[]).0;
+    /// The chain, marked so that its instances can be decided one by one, if they read no unknown and that can pay.
+    pub fn for_each_instance(&mut self, chain: &Chain) -> Option<Formula> {
+        let whole = chain.clone().formula();
+        let free = self.free_parameters(std::slice::from_ref(&whole), &[]).0;
         let elements = free.iter().filter(|(_, parameter)| matches!(parameter, Parameter::Element(_)));
         let slots: Vec<Slot> = elements.map(|(slot, _)| *slot).collect();
-        if slots.is_empty() {
+        if chain.binders.is_empty() || slots.is_empty() || self.reads_unknown(&whole) {
             return None;
         }
-        let Parted { mut common, own } = self.parted(chain, &slots)?;
+        if !self.theory.may_unfold_endlessly(&whole)
+            && let Some(shared) = self.shared(chain, &slots)
+        {
+            return Some(shared);
+        }
+        let mut apart = chain.clone();
+        apart.binders[0].instances = Instances::Apart;
+        (slots.len() == free.len() && self.is_second_order(&chain.goal)).then(|| apart.formula())
+    }
+
+    /// Each common conjunct comes right under the last symbol that it reads.
+    fn shared(&mut self, chain: &Chain, elements: &[Slot]) -> Option<Formula> {
+        let Parted { mut common, own } = self.parted(chain, elements)?;
         let mut goal = Formula::all(own);
         for binder in chain.binders.iter().rev() {
             let mut binder = binder.clone();
-            binder.is_shared = true;
+            binder.instances = Instances::Shared;
             let here = common.extract_if(.., |conjunct| depends_on(conjunct, &[binder.slot]));
             let inner = Formula::all(here.chain([goal]));
             goal = Chain { quantifier: Quantifier::Exists, binders: vec![binder], goal: inner }.formula();

@@ -18,10 +18,15 @@ impl Workshop<'_> {
         misses
     }
 
+    /// The position of an obstacle which says that the relations are to go beyond some others, as they are forced.
+    pub fn strictness(&mut self, reading: &Reading) -> Option<usize> {
+        let turned: Vec<Forced> = reading.forced.iter().map(|own| Forced { sign: !own.sign, ..*own }).collect();
+        reading.obstacles.iter().position(|clause| self.compared_with(clause, &turned).is_some())
+    }
+
     /// Where rules only bound the relations, and a conjunct says that they stay short of the bound.
     fn only_one_not_monotone<'r>(&mut self, reading: &'r Reading) -> Option<&'r Clause> {
-        let turned: Vec<Forced> = reading.forced.iter().map(|own| Forced { sign: !own.sign, ..*own }).collect();
-        let strictness = reading.obstacles.iter().position(|clause| self.compared_with(clause, &turned).is_some())?;
+        let strictness = self.strictness(reading)?;
         let others = reading.obstacles.iter().enumerate().filter(|(at, _)| *at != strictness).map(|(_, clause)| clause);
         let mut blockers = others.chain(reading.rules.iter().filter(|rule| rule.is_recursive).map(|rule| &rule.clause));
         blockers.next().filter(|first| blockers.all(|other| other.span == first.span))

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::chains::Chain;
 use super::copying::{Slots, Substitution, Workshop, joined};
-use super::definitions::has_symbol;
+use super::definitions::{DEEPEST_UNFOLDING, has_symbol};
 use super::fixpoints::{Solution, substituting};
 use super::horn::Reading;
 use super::pinning::Pinned;
@@ -47,6 +47,8 @@ struct Walker<'w> {
     workshop: Workshop<'w>,
     /// How often a rule has applied.
     changes: usize,
+    /// How many calls have been unfolded around the formula in hand.
+    unfoldings: usize,
     /// By definition, and the place of its call.
     versions: HashMap<(usize, Place), Version>,
     /// Of the statements, in order.
@@ -57,24 +59,16 @@ struct Walker<'w> {
 
 /// `checked` must not have been prepared for grounding, and the result has been.
 pub fn rewrite(checked: &Theory, universe: &Universe, tuning: &Tuning) -> Rewritten {
-    let workshop = Workshop { theory: checked.clone(), universe, tuning, slots: Slots::default(), copied: 0 };
+    let workshop = Workshop { theory: checked.clone(), universe, tuning, slots: Slots::default(), effort: 0.into() };
     let sentences = checked.sentences.iter().map(|sentence| sentence.span);
     let mut starts: Vec<Span> = checked.definitions.iter().map(|definition| definition.span).chain(sentences).collect();
     starts.sort_unstable();
     let (versions, misses, treatments) = Default::default();
-    let mut walker = Walker { workshop, changes: 0, versions, starts, misses, treatments };
+    let mut walker = Walker { workshop, changes: 0, unfoldings: 0, versions, starts, misses, treatments };
     walker.sentences();
     walker.objectives();
     let Walker { workshop: Workshop { theory, .. }, changes, treatments, misses, .. } = walker;
     Rewritten { theory: (changes > 0).then(|| theory.prepared(tuning)), treatments, misses }
-}
-
-impl Workshop<'_> {
-    /// Unfolding can double a formula at each level of calls, so all rules stop at a size that no one writes.
-    pub fn is_exhausted(&self) -> bool {
-        const MOST_COPIED: usize = 2_000_000;
-        self.copied > MOST_COPIED
-    }
 }
 
 impl Walker<'_> {
@@ -82,7 +76,7 @@ impl Walker<'_> {
         let mut sentences = std::mem::take(&mut self.workshop.theory.sentences);
         let copies = sentences.iter().map(|sentence| self.workshop.copy(&sentence.formula, Substitution::default()));
         let mut formulas: Vec<Formula> = copies.collect();
-        self.workshop.copied = 0;
+        self.workshop.effort.set(0);
         let is_pinned = self.pin_among(&mut formulas);
         for (sentence, mut formula) in sentences.iter_mut().zip(formulas) {
             if self.has_changed(|walker| walker.formula(&mut formula, Place::Leading)) || is_pinned {
@@ -169,13 +163,16 @@ impl Walker<'_> {
 
     fn call(&mut self, formula: &mut Formula, place: Place) {
         let Formula::Call(sign, call) = formula else { unreachable!("it is a call") };
-        let unfolded = self.workshop.unfolded(call).filter(|_| place == Place::Leading);
+        let may_unfold = place == Place::Leading && self.unfoldings < DEEPEST_UNFOLDING;
+        let unfolded = may_unfold.then(|| self.workshop.unfolded(call)).flatten();
         // An argument that may be outside its type puts a quantifier around the body, under which nothing leads.
         if let Some(body) = unfolded.filter(|body| !matches!(body, Formula::FirstOrder(..))) {
             let mut body = body.under(*sign);
+            self.unfoldings += 1;
             if self.has_changed(|walker| walker.formula(&mut body, place)) {
                 *formula = body;
             }
+            self.unfoldings -= 1;
         } else if let Some(version) =
             self.version(call, if place == Place::Inner { place } else { Place::LeadingInCall })
         {
@@ -217,16 +214,25 @@ impl Walker<'_> {
         if let Some(chain) = self.workshop.as_proper_part(quantifier, scope) {
             return Some((chain, Technique::DeletionsAsSubsets));
         }
-        let instances = self.workshop.instances(quantifier, scope)?;
-        let merged = self.workshop.merged(&instances)?;
-        // A fixpoint for each element is better than a search for all.
-        (self.has_fixpoint(&merged) || !self.has_fixpoint(&instances.chain))
-            .then_some((merged, Technique::MergedInstances))
+        let family = self.workshop.family(quantifier, scope)?;
+        let merged = self.workshop.merged(&family)?;
+        // A recursion for each element is better than a search for all, unless that is one for a smaller set.
+        let is_recursion = |reading: &Reading| reading.obstacles.is_empty() && reading.is_recursive();
+        let is_better_apart = self.readings(&family.chain).iter().any(is_recursion)
+            && self
+                .readings(&merged)
+                .iter()
+                .all(|own| !own.obstacles.is_empty() && self.workshop.strictness(own).is_none());
+        (!is_better_apart).then_some((merged, Technique::MergedInstances))
     }
 
-    fn has_fixpoint(&mut self, chain: &Chain) -> bool {
-        self.workshop.readings(&chain.goal, &chain.relations(), chain.binders[0].site.span)[0].obstacles.is_empty()
-            && chain.relations().len() == chain.binders.len()
+    /// None if the chain has a function.
+    fn readings(&mut self, chain: &Chain) -> Vec<Reading> {
+        let relations = chain.relations();
+        if relations.len() < chain.binders.len() {
+            return Vec::new();
+        }
+        self.workshop.readings(&chain.goal, &relations, chain.binders[0].site.span)
     }
 
     fn chain(&mut self, mut chain: Chain, place: Place) -> Formula {
@@ -239,14 +245,9 @@ impl Walker<'_> {
         let below = if chain.quantifier.is_exists() { place } else { Place::Inner };
         self.formula(&mut chain.goal, below);
         self.eliminate(&mut chain, place);
-        let whole = chain.clone().formula();
-        let may_share = place == Place::Inner
-            && !chain.binders.is_empty()
-            && !self.workshop.reads_unknown(&whole)
-            && !self.workshop.theory.may_unfold_endlessly(&whole);
-        let shared = may_share.then(|| self.workshop.shared(&chain)).flatten();
-        self.changes += usize::from(shared.is_some());
-        shared.unwrap_or(whole)
+        let marked = (place == Place::Inner).then(|| self.workshop.for_each_instance(&chain)).flatten();
+        self.changes += usize::from(marked.is_some());
+        marked.unwrap_or_else(|| chain.formula())
     }
 
     /// Tries all relations of the chain together, and else each by itself.

@@ -7,19 +7,38 @@ use hashbrown::{HashMap, HashSet};
 
 use super::consequences::possibilities;
 use super::space::Means;
-use crate::circuit::{Circuit, Clauses, Closed, Extraction, Lit, Node, Var};
+use crate::circuit::{Circuit, Clauses, Closed, Extraction, Lit, Node, Qbf, Var};
 use crate::source::Fallible;
 use crate::technique::Technique;
 
-/// The truth of each, as a constant, by its stand-in.
-pub fn decide_closed(circuit: &Circuit, closed: &[Closed], means: Means<'_>) -> Fallible<HashMap<Var, Lit>> {
-    let mut known: HashMap<Var, Lit> = HashMap::new();
-    for alike in closed.chunk_by(|one, other| (one.round, one.group) == (other.round, other.group)) {
+/// Puts its truth in the place of each stand-in that matters.
+pub fn decide_closed(qbf: &mut Qbf, closed: &[Closed], means: Means<'_>) -> Fallible<()> {
+    /// The nodes that may be looked at in all, to see which stand-ins have ceased to matter.
+    const MOST_REVIEWED: usize = 20_000_000;
+    let batches: Vec<&[Closed]> =
+        closed.chunk_by(|one, other| (one.round, one.group) == (other.round, other.group)).collect();
+    let between_reviews = 1 + batches.len() * qbf.circuit.len() / MOST_REVIEWED;
+    let is_read_by_others = qbf.circuit.reachable(closed.iter().map(|own| own.body));
+    let (mut known, mut matters) = (HashMap::new(), qbf.used());
+    for (number, alike) in (1..).zip(batches) {
+        if !alike.iter().any(|own| matters[own.stand_in as usize] || is_read_by_others[own.stand_in as usize]) {
+            Technique::SkippedPart.note();
+            continue;
+        }
         Technique::ClosedPart.note();
-        let truths = decide_alike(circuit, alike, &known, means)?;
+        let truths = decide_alike(&qbf.circuit, alike, &known, means)?;
         known.extend(alike.iter().map(|own| own.stand_in).zip(truths.into_iter().map(Lit::constant)));
+        if number % between_reviews == 0 {
+            qbf.replace(&known);
+            if qbf.clauses.iter().any(|clause| clause.iter().all(|&lit| lit == Lit::FALSE)) {
+                return Ok(());
+            }
+            let open = qbf.clauses.iter().filter(|clause| !clause.contains(&Lit::TRUE));
+            matters = qbf.circuit.reachable(open.flatten().copied());
+        }
     }
-    Ok(known)
+    qbf.replace(&known);
+    Ok(())
 }
 
 fn decide_alike(

@@ -26,8 +26,7 @@ impl Translation {
         drop_implied_premises(qbf, &self.tests, &options.tuning, budget)?;
         if !self.closed.is_empty() {
             let symbols = self.symbols();
-            let means = self.means(&symbols, options, budget);
-            qbf.replace(&decide_closed(&self.qbf.circuit, &self.closed, means)?);
+            decide_closed(qbf, &self.closed, self.means(&symbols, options, budget))?;
         }
         qbf.prefix = without_idle_blocks(&qbf.prefix, qbf);
         Ok(Some(settled))

@@ -18,7 +18,7 @@ use crate::connectives::{Connective, Quantifier, Sign};
 use crate::data::{Comparison, Tuple};
 use crate::ground::encode::{Operand, Side, common_options};
 use crate::ground::setting::Frame;
-use crate::logic::{Formula, Term};
+use crate::logic::{Formula, Instances, Term};
 use crate::source::{Fallible, deeper};
 
 /// Where a formula stands in its sentence.
@@ -88,7 +88,9 @@ impl<'a> Emitter<'a> {
                 self.assert_distinct(*comparison, sides, place.under(*sign), frame)
             }
             Formula::SecondOrder(quantifier, binder)
-                if stands_alone && (place.is_leading || !binder.site.is_cached) =>
+                if stands_alone
+                    && binder.instances == Instances::Together
+                    && (place.is_leading || !binder.site.is_cached) =>
             {
                 deeper(|| self.assert_second_order(*quantifier, binder, place, frame))
             }

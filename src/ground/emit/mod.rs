@@ -119,8 +119,12 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
     }
     let scores = if options.objectives { emitter.scores()? } else { Vec::new() };
     let Emitter { mut matrix, store, quantifiers, bounds_time, .. } = emitter;
-    let closed =
-        if options.plain { Vec::new() } else { set_aside_closed(&mut matrix.circuit, &mut matrix.clauses, budget)? };
+    let claimed = records.iter().flat_map(|record| &record.claims).flat_map(|claim| &claim.groups).copied().collect();
+    let closed = if options.plain {
+        Vec::new()
+    } else {
+        set_aside_closed(&mut matrix.circuit, &mut matrix.clauses, &claimed, budget)?
+    };
     let prenexed = prenex(setting, matrix, store.into_instances(), records)?;
     Ok(Grounding {
         closed,

@@ -11,7 +11,7 @@ use crate::data::{Slot, Tuple, product};
 use crate::ground::setting::Frame;
 use crate::ground::store::{Constraints, Contents, Feasibility, Instance, InstanceId};
 use crate::ground::{InductiveEncoding, Role};
-use crate::logic::{Formula, SecondOrder};
+use crate::logic::{Formula, Instances, SecondOrder};
 use crate::record::Claim;
 use crate::source::{Fallible, deeper};
 use crate::technique::Technique;
@@ -186,7 +186,8 @@ impl<'a> Emitter<'a> {
     ) -> Fallible<Lit> {
         let (goal, first_node) = (quantifier.goal(), self.matrix.circuit.len() as Var);
         // Ranks are bound by the instance that first needs them, so the next could not use their gates.
-        let is_shared = binder.is_shared && self.setting.options.inductive != InductiveEncoding::Ranked;
+        let is_shared =
+            binder.instances == Instances::Shared && self.setting.options.inductive != InductiveEncoding::Ranked;
         let id = if is_shared {
             self.bind_shared(quantifier, binder, frame)?
         } else {
@@ -219,7 +220,7 @@ impl<'a> Emitter<'a> {
         if is_in_chain || self.setting.options.plain {
             return circuit.exists(unbound.group, unbound.body);
         }
-        let may_test = !binder.is_shared && binder.signature.result.is_none();
+        let may_test = binder.instances != Instances::Shared && binder.signature.result.is_none();
         let tests = may_test.then(|| circuit.one_element_tests(unbound, self.setting.tuning)).flatten();
         // A claim about the data alone keeps its variables, for the counterexample.
         let reads_unknown = |tests: &Tests| {
