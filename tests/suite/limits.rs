@@ -68,6 +68,22 @@ fn unfolding_depth() {
 }
 
 #[test]
+fn rewriting_stops_on_long_and_on_doubling_chains_of_definitions() {
+    let chain = |length: usize, step: &str| {
+        let define =
+            |at: usize| format!("define d{}(S :: (T)) := {}.\n", at + 1, step.replace("BEFORE", &format!("d{at}(S)")));
+        let definitions: String = (0..length).map(define).collect();
+        format!(
+            "type T = {{1..3}}\np :: (T)\ndefine d0(S :: (T)) := S(1) & forall R :: (T) : S <= R => R(2).\n{definitions}\
+             d{length}(p) & ~exists S :: (T) : S < p & d{length}(S).\n"
+        )
+    };
+    for text in [chain(20_000, "S(1) & (S(3) & ~S(3) | BEFORE)"), chain(200, "(BEFORE | ~S(1)) & (BEFORE | S(1))")] {
+        assert_eq!(run("c.soq", &text, "").exits(0).out, "SATISFIABLE\np = {1; 2}\n");
+    }
+}
+
+#[test]
 fn decompressed_size() {
     let folder = Folder::with(&[]);
     folder.shell("yes c | head -c 30000000 | gzip -1 > z.qdimacs.gz").exits(0);
@@ -108,6 +124,28 @@ fn time_and_memory_limits_hold_in_each_phase() {
     }
     Folder::with(&[]).shell("yes c | soq solve - --memory-limit 60").exits(3);
     Folder::with(&[]).shell("sleep 2 | soq solve - --time-limit 0.2").exits(3);
+}
+
+#[test]
+fn limits_hold_in_the_nested_search_and_in_independent_parts() {
+    let fits =
+        "define fits(S :: (P)) := exists f :: (P) -> H : forall x, y in S, h :: H : x < y & f(x) = h => f(y) != h.";
+    for question in [
+        "p :: (P)\n~fits(p) & forall S :: (P) where S < p : fits(S).",
+        "define spares(z :: P) := fits({x :: P : z > 0 | x >= 0}).\nshow spares.",
+    ] {
+        let text = format!("type P = {{0..30}}\ntype H = {{1..30}}\n{fits}\n{question}\n");
+        for threads in [1, 3] {
+            assert_eq!(run("l.soq", &text, &format!("--time-limit 0.4 --threads {threads}")).exits(3).out, "UNKNOWN\n");
+        }
+        let (formula, budget) =
+            (ground("l.soq", &text), soq::Budget::new(Some(std::time::Duration::from_millis(300)), None));
+        let first = formula
+            .with_budget(&budget)
+            .solve(&options(soq::Engine::Auto, 1))
+            .and_then(|mut models| models.next().unwrap());
+        assert!(matches!(first, Err(soq::Error::Stopped(soq::Stop::Time))), "{text}");
+    }
 }
 
 #[test]

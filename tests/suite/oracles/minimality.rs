@@ -200,13 +200,22 @@ pub fn random_statement(rng: &mut Rng, size: usize, theme: Theme) -> Statement {
     ];
     let atom = if is_binary { "(1, u)" } else { "(u)" };
     let (mut sentences, mut shown): (Vec<String>, Vec<&str>) = (Vec::new(), vec!["p", "q"]);
-    match writer.rng.u8(..10) {
+    match writer.rng.u8(..12) {
         0..=1 => sentences.push("best(p)".to_owned()),
         2..=4 => sentences.extend(["G(p)".to_owned(), minimality.replace('P', "p")]),
         5 => sentences.extend(["best(p)".to_owned(), "exists u :: T : a(u) & ~pATOM".to_owned()]),
         6 => sentences.push("q(1) <=> best(p)".to_owned()),
         7 => sentences.push("forall u :: T : q(u) => forall P :: SORT : best(P) => PATOM".to_owned()),
         8 => sentences.push("forall P :: SORT : best(P) => exists u :: T : PATOM & ~q(u)".to_owned()),
+        9 => {
+            let instance = if is_binary { "best(P) & P(u, g(u))" } else { "best({x :: T : P(x) & x != u}) & P(g(u))" };
+            let around = writer.pick(&[
+                "forall u :: T where a(u) : exists",
+                "exists u :: T : exists",
+                "exists u :: T : q(u) & ~exists",
+            ]);
+            sentences.push(format!("{around} P :: SORT : {instance}"));
+        }
         _ => {
             let wording = writer.pick(&["forall P :: SORT : best(P) => PATOM", "exists P :: SORT : best(P) & PATOM"]);
             definitions.push(format!("sure(u :: T) := {wording}"));
@@ -229,6 +238,25 @@ pub fn random_statement(rng: &mut Rng, size: usize, theme: Theme) -> Statement {
     let specification = Specification { definitions, sentences, shown, objective, is_binary };
     let (text, models) = specification.with_data(rng, if is_binary { 2 } else { elements });
     Statement { text, models, is_near_miss }
+}
+
+/// A game of two moves for each element, of which some, all or a number have to be won.
+pub fn independent_games(rng: &mut Rng) -> (String, Vec<Outcome>) {
+    let mut writer = Writer { rng, is_dual: false, is_binary: false, may_read_unknowns: false };
+    let [first, second] = ["P", "R"].map(|name| writer.condition(&NEITHER).replace('X', name));
+    let game = format!(
+        "wins(u :: T) := exists P :: (T) : (P(u) | {first}) & \
+         forall R :: (T) : {second} & R(g(u)) => exists x :: T : e(u, x) & (R(x) <=> P(x))"
+    );
+    let sentence = writer.pick(&[
+        "forall u :: T : wins(u)",
+        "p(1) | exists u :: T : wins(u)",
+        "forall u :: T : q(u) => ~wins(u)",
+        "p(1) & (wins(1) | wins(2)) | q(2) & ~wins(3)",
+        "count{u :: T : wins(u)} = count{u :: T : p(u)}",
+    ]);
+    let (definitions, sentences) = (vec![game], vec![sentence.to_owned()]);
+    Specification { definitions, sentences, shown: vec!["p", "q"], objective: None, is_binary: false }.with_data(rng, 3)
 }
 
 struct Specification {
