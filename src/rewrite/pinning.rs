@@ -9,8 +9,9 @@ use super::clauses::{Clause, Depth};
 use super::copying::{Replacement, Substitution, Workshop};
 use super::fixpoints::Solution;
 use super::horn::{Forced, Reading, Rule};
-use crate::connectives::Quantifier;
-use crate::logic::{Formula, SymbolRef};
+use crate::connectives::{Quantifier, Sign};
+use crate::data::Comparison;
+use crate::logic::{Formula, SymbolRef, Term};
 
 pub struct Pinned {
     /// How the quantifier was read.
@@ -45,6 +46,11 @@ impl Workshop<'_> {
 
     /// If the check says that some relation is short of another, in the direction in which it is forced: those others.
     pub fn compared_with(&mut self, check: &Clause, forced: &[Forced]) -> Option<Vec<SymbolRef>> {
+        if let ([own], [], [only]) = (forced, check.vars.as_slice(), check.disjuncts.as_slice())
+            && let Some(rival) = self.outnumbering(only, own)
+        {
+            return Some(vec![rival]);
+        }
         let symbols: Vec<SymbolRef> = forced.iter().map(|own| own.symbol).collect();
         let inclusions = self.clauses(&!check.formula(), &symbols, Depth::Cases, check.span);
         if inclusions.len() != forced.len() {
@@ -59,6 +65,26 @@ impl Workshop<'_> {
             rivals.push(rival);
         }
         Some(rivals)
+    }
+
+    /// The relation of which a comparison of sizes says that it has more forced tuples than `own`. For the least
+    /// solution, which lies within that relation, this is the same as lacking one.
+    fn outnumbering(&self, formula: &Formula, own: &Forced) -> Option<SymbolRef> {
+        let [less, more] = match formula {
+            Formula::Compare { sign: Sign::Positive, comparison: Comparison::Less, sides } => [&sides[0], &sides[1]],
+            Formula::Compare { sign: Sign::Negative, comparison: Comparison::AtMost, sides } => [&sides[1], &sides[0]],
+            _ => return None,
+        };
+        let counted = |term: &Term| {
+            let Term::Sum(scope) = term else { return None };
+            let Formula::Atom { sign: Sign::Positive, symbol, .. } = scope.body else { return None };
+            let is_whole = self.distinct_variables(&scope.body, &scope.vars)?.len() == scope.vars.len();
+            (is_whole && scope.weight.is_none()).then_some(symbol)
+        };
+        let (less, more) = (counted(less)?, counted(more)?);
+        let (symbol, rival) = if own.sign.is_positive() { (less, more) } else { (more, less) };
+        let is_alike = self.is_same_sort(&self.signature(symbol).sort, &self.signature(rival).sort);
+        (symbol == own.symbol && rival != symbol && is_alike).then_some(rival)
     }
 
     /// The relation, of the same sort, of which the clause says that all its forced tuples are forced in `own` too.
