@@ -4,10 +4,10 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Translation;
 use crate::budget::Budget;
-use crate::circuit::{Group, Node};
+use crate::circuit::{Circuit, Extraction, Group, Lit, Node, Var};
 use crate::record::{Method, Miss, Treatment};
-use crate::solve::{Approach, SolveOptions, approaches};
-use crate::source::Span;
+use crate::solve::{Approach, SolveOptions, Symbols, approaches};
+use crate::source::{Fallible, Span};
 
 /// One method for one quantifier.
 #[derive(PartialEq)]
@@ -20,12 +20,12 @@ pub struct Account {
 }
 
 impl Translation {
-    /// In the order of the text. The literal translation has none.
+    /// In the order of the text. The literal translation has none, and none is known if the budget runs out.
     pub fn accounts(&self, budget: &Budget) -> Vec<Account> {
         if self.options.plain || self.treatments.is_empty() {
             return Vec::new();
         }
-        let (approaches, mut accounts) = (self.approaches(budget), Vec::new());
+        let (Ok(approaches), mut accounts) = (self.approaches(budget), Vec::new()) else { return Vec::new() };
         let closed: HashSet<Group> = self.closed.iter().map(|own| own.group).collect();
         for Treatment { name, span, method } in &self.treatments {
             let approach = |groups: &[Group]| groups.iter().filter_map(|group| approaches.get(group)).max().copied();
@@ -41,8 +41,7 @@ impl Translation {
                 }
                 Method::Ground(groups) => match approach(groups) {
                     Some(approach) => (spell(approach).to_owned(), approach != Approach::Along),
-                    None if self.closed.is_empty() => ("decided in grounding".to_owned(), false),
-                    None => ("decided in grounding, or before the search".to_owned(), false),
+                    None => ("decided in grounding".to_owned(), false),
                 },
             };
             let misses = self.misses.iter().filter(|(about, _)| about == span && is_searched);
@@ -59,20 +58,36 @@ impl Translation {
         accounts
     }
 
-    /// By the group that grounding gave to an instance. None is known if the budget runs out.
-    fn approaches(&self, budget: &Budget) -> HashMap<Group, Approach> {
-        let space = self.space(&SolveOptions { tuning: self.tuning, ..SolveOptions::default() }, budget);
-        let (Ok(by_gate), Some(tree)) = (approaches(&space), &self.tree) else { return HashMap::new() };
-        let mut found = HashMap::new();
-        for binder in &tree.binders {
-            let Node::Variable(own) = self.qbf.circuit.node(binder.vars[0]) else { unreachable!("it binds variables") };
-            let approach = by_gate.get(&own).copied().unwrap_or(Approach::Along);
-            found
-                .entry(binder.group)
-                .and_modify(|known: &mut Approach| *known = approach.max(*known))
-                .or_insert(approach);
+    /// By the group that grounding gave to an instance.
+    fn approaches(&self, budget: &Budget) -> Fallible<HashMap<Group, Approach>> {
+        let options = SolveOptions { tuning: self.tuning, ..SolveOptions::default() };
+        let (circuit, mut found) = (&self.qbf.circuit, HashMap::new());
+        let mut note = |original: Group, approach: Option<&Approach>| {
+            let approach = approach.copied().unwrap_or(Approach::Along);
+            found.entry(original).and_modify(|known: &mut Approach| *known = approach.max(*known)).or_insert(approach);
+        };
+        let by_gate = approaches(&self.space(&options, budget))?;
+        for binder in self.tree.iter().flat_map(|tree| &tree.binders) {
+            note(binder.group, by_gate.get(&group_of(binder.vars[0], circuit)));
         }
-        found
+        // One instance of a closed quantifier speaks for all.
+        let sites = self
+            .treatments
+            .iter()
+            .filter_map(|own| if let Method::Ground(groups) = &own.method { Some(groups) } else { None });
+        let bodies: HashMap<Group, Lit> = self.closed.iter().map(|own| (own.group, own.body)).collect();
+        for &body in sites.filter_map(|groups| groups.iter().find_map(|group| bodies.get(group))) {
+            let copy = Extraction::of(circuit, &[body], |_| None);
+            let variables = copy.images.iter().filter(|(var, _)| circuit.is_variable(**var));
+            let groups: HashMap<Group, Group> =
+                variables.map(|(&var, image)| (group_of(var, circuit), group_of(image.var(), &copy.circuit))).collect();
+            let clauses = [[copy.image(body)]].into_iter().collect();
+            let by_gate = approaches(&self.means(&Symbols::default(), &options, budget).space(copy, clauses)?)?;
+            for (original, own) in groups {
+                note(original, by_gate.get(&own));
+            }
+        }
+        Ok(found)
     }
 
     fn obstacle(&self, miss: Miss) -> (Span, String) {
@@ -82,6 +97,11 @@ impl Translation {
         };
         (span, format!("no {method}, since `{}` {fault}", self.sources.excerpt(span)))
     }
+}
+
+fn group_of(var: Var, circuit: &Circuit) -> Group {
+    let Node::Variable(group) = circuit.node(var) else { unreachable!("it is a variable") };
+    group
 }
 
 fn spell(approach: Approach) -> &'static str {
