@@ -10,12 +10,14 @@ use crate::source::Span;
 impl Workshop<'_> {
     /// `starts` are where the sentences and definitions begin, in order.
     pub fn misses(&mut self, readings: &[Reading], starts: &[Span]) -> Vec<Miss> {
-        let mut misses = Vec::new();
         let nearly_solved = readings.iter().find(|reading| reading.obstacles.len() == 1 && reading.is_recursive());
-        misses.extend(nearly_solved.map(|reading| Miss::NotHorn(extent(&reading.obstacles[0], starts))));
         let against_tests = readings.iter().find_map(|reading| self.only_one_not_monotone(reading));
-        misses.extend(against_tests.map(|clause| Miss::NotMonotone(extent(clause, starts))));
-        misses
+        // A conjunct with a quantifier of its own is no near miss.
+        let place = |clause: Option<&Clause>| {
+            clause.filter(|clause| !self.is_second_order(&clause.formula())).map(|clause| extent(clause, starts))
+        };
+        let not_horn = place(nearly_solved.map(|reading| &reading.obstacles[0])).map(Miss::NotHorn);
+        not_horn.into_iter().chain(place(against_tests).map(Miss::NotMonotone)).collect()
     }
 
     /// The position of an obstacle which says that the relations are to go beyond some others, as they are forced.

@@ -1,19 +1,16 @@
-//! Goes through a theory and applies the rules. A statement or definition in which none applies stays as it is.
+//! Goes through a theory, and has the rules tried wherever they could apply.
+//! A statement or definition in which none applies stays as it is.
 
 use hashbrown::HashMap;
 
 use super::chains::Chain;
 use super::copying::{Slots, Substitution, Workshop, joined};
-use super::definitions::{DEEPEST_UNFOLDING, has_symbol};
-use super::fixpoints::{Solution, substituting};
-use super::horn::Reading;
-use super::pinning::Pinned;
-use crate::connectives::{Connective, Quantifier, Sign};
+use super::definitions::DEEPEST_UNFOLDING;
+use crate::connectives::{Connective, Sign};
 use crate::data::Universe;
-use crate::logic::{Call, Formula, Scope, SymbolRef, Term, Theory};
-use crate::record::{Method, Miss, Treatment};
+use crate::logic::{Call, Formula, Term, Theory};
+use crate::record::{Miss, Treatment};
 use crate::source::{Span, deeper};
-use crate::technique::Technique;
 use crate::tuning::Tuning;
 
 #[derive(Default)]
@@ -27,7 +24,7 @@ pub struct Rewritten {
 
 /// Whether the symbol of a quantifier may be printed, as a witness or a counterexample.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
+pub enum Place {
     /// Only conjunctions, calls, `exists` over symbols and alternatives that the data decides lie above it.
     Leading,
     /// The same within a definition that was not unfolded, where it is not known what the parameters stand for.
@@ -43,18 +40,20 @@ enum Version {
     Changed(usize),
 }
 
-struct Walker<'w> {
-    workshop: Workshop<'w>,
+pub struct Walker<'w> {
+    pub workshop: Workshop<'w>,
     /// How often a rule has applied.
-    changes: usize,
+    pub changes: usize,
     /// How many calls have been unfolded around the formula in hand.
     unfoldings: usize,
+    /// Whether that is part of a recursive definition.
+    pub is_in_recursion: bool,
     /// By definition, and the place of its call.
     versions: HashMap<(usize, Place), Version>,
     /// Of the statements, in order.
-    starts: Vec<Span>,
-    misses: Vec<(Span, Miss)>,
-    treatments: Vec<Treatment>,
+    pub starts: Vec<Span>,
+    pub misses: Vec<(Span, Miss)>,
+    pub treatments: Vec<Treatment>,
 }
 
 /// `checked` must not have been prepared for grounding, and the result has been.
@@ -64,7 +63,8 @@ pub fn rewrite(checked: &Theory, universe: &Universe, tuning: &Tuning) -> Rewrit
     let mut starts: Vec<Span> = checked.definitions.iter().map(|definition| definition.span).chain(sentences).collect();
     starts.sort_unstable();
     let (versions, misses, treatments) = Default::default();
-    let mut walker = Walker { workshop, changes: 0, unfoldings: 0, versions, starts, misses, treatments };
+    let mut walker =
+        Walker { workshop, changes: 0, unfoldings: 0, is_in_recursion: false, versions, starts, misses, treatments };
     walker.sentences();
     walker.objectives();
     let Walker { workshop: Workshop { theory, .. }, changes, treatments, misses, .. } = walker;
@@ -100,14 +100,14 @@ impl Walker<'_> {
         self.workshop.theory.objectives = objectives;
     }
 
-    fn has_changed(&mut self, work: impl FnOnce(&mut Self)) -> bool {
+    pub fn has_changed(&mut self, work: impl FnOnce(&mut Self)) -> bool {
         let before = self.changes;
         work(self);
         self.changes > before
     }
 
     /// No rule adds a free slot, so the lists of those in the binders above stay right, if too long.
-    fn formula(&mut self, formula: &mut Formula, place: Place) {
+    pub fn formula(&mut self, formula: &mut Formula, place: Place) {
         if self.workshop.is_exhausted() || !self.workshop.is_second_order(formula) {
             return;
         }
@@ -187,10 +187,12 @@ impl Walker<'_> {
         let key = (call.definition, if original.is_inductive { Place::Inner } else { place });
         if !self.versions.contains_key(&key) {
             let (copy, number) = (original.clone(), self.workshop.theory.definitions.len());
+            let was_in_recursion = std::mem::replace(&mut self.is_in_recursion, copy.is_recursive);
             self.workshop.theory.definitions.push(copy);
             self.versions.extend([(key, Version::UnderWay(number)), ((number, key.1), Version::Unchanged)]);
             let (parameters, mut body) = self.workshop.body_of(number);
             let has_changed = self.has_changed(|walker| walker.formula(&mut body, key.1));
+            self.is_in_recursion = was_in_recursion;
             if has_changed {
                 self.workshop.define(number, &parameters, &body);
             }
@@ -203,165 +205,6 @@ impl Walker<'_> {
                 self.changes += 1;
                 Some(number)
             }
-        }
-    }
-
-    /// One chain that says what a quantifier over elements does, and the rule that gave it.
-    fn regrouped(&mut self, quantifier: Quantifier, scope: &Scope) -> Option<(Chain, Technique)> {
-        if self.workshop.theory.may_unfold_endlessly(&scope.body) {
-            return None;
-        }
-        if let Some(chain) = self.workshop.as_proper_part(quantifier, scope) {
-            return Some((chain, Technique::DeletionsAsSubsets));
-        }
-        let family = self.workshop.family(quantifier, scope)?;
-        let merged = self.workshop.merged(&family)?;
-        // A recursion for each element is better than a search for all, unless that is one for a smaller set.
-        let is_recursion = |reading: &Reading| reading.obstacles.is_empty() && reading.is_recursive();
-        let is_better_apart = self.readings(&family.chain).iter().any(is_recursion)
-            && self
-                .readings(&merged)
-                .iter()
-                .all(|own| !own.obstacles.is_empty() && self.workshop.strictness(own).is_none());
-        (!is_better_apart).then_some((merged, Technique::MergedInstances))
-    }
-
-    /// None if the chain has a function.
-    fn readings(&mut self, chain: &Chain) -> Vec<Reading> {
-        let relations = chain.relations();
-        if relations.len() < chain.binders.len() {
-            return Vec::new();
-        }
-        self.workshop.readings(&chain.goal, &relations, chain.binders[0].site.span)
-    }
-
-    fn chain(&mut self, mut chain: Chain, place: Place) -> Formula {
-        if place == Place::Inner {
-            for binder in &mut chain.binders {
-                binder.is_reported = false;
-            }
-            self.pin_own_symbols(&mut chain);
-        }
-        let below = if chain.quantifier.is_exists() { place } else { Place::Inner };
-        self.formula(&mut chain.goal, below);
-        self.eliminate(&mut chain, place);
-        let marked = (place == Place::Inner).then(|| self.workshop.for_each_instance(&chain)).flatten();
-        self.changes += usize::from(marked.is_some());
-        marked.unwrap_or_else(|| chain.formula())
-    }
-
-    /// Tries all relations of the chain together, and else each by itself.
-    fn eliminate(&mut self, chain: &mut Chain, place: Place) {
-        const MOST_SINGLES: usize = 8;
-        let whole = chain.clone().formula();
-        let is_closed = whole.free_slots().is_empty() && !self.workshop.reads_unknown(&whole);
-        let is_printed = match place {
-            Place::Inner => false,
-            Place::Leading if is_closed => true,
-            // A claim about unknowns has no counterexample to print.
-            Place::Leading if chain.quantifier == Quantifier::Forall => false,
-            Place::Leading | Place::LeadingInCall => return,
-        };
-        let relations = chain.relations();
-        if relations.is_empty() || self.workshop.theory.may_unfold_endlessly(&whole) {
-            return;
-        }
-        if !self.solve_for(&relations, chain, is_printed) && (2..=MOST_SINGLES).contains(&relations.len()) {
-            for &relation in relations.iter().rev().filter(|_| !is_printed) {
-                self.solve_for(&[relation], chain, is_printed);
-            }
-        }
-    }
-
-    /// Says whether the relations have got their solutions. Those that are printed keep their quantifiers.
-    fn solve_for(&mut self, relations: &[SymbolRef], chain: &mut Chain, is_printed: bool) -> bool {
-        let span = chain.binders[0].site.span;
-        let mut readings = self.workshop.readings(&chain.goal, relations, span);
-        if !readings[0].obstacles.is_empty() && relations.len() == chain.binders.len() {
-            let misses = self.workshop.misses(&readings, &self.starts);
-            self.misses.extend(misses.into_iter().map(|miss| (span, miss)));
-        }
-        let reading = readings.remove(0);
-        if !reading.obstacles.is_empty() || (is_printed && !reading.is_recursive()) {
-            return false;
-        }
-        let Some(solutions) = self.workshop.solutions(&reading, chain) else { return false };
-        Technique::EliminatedQuantifier.note();
-        self.note_solved(&reading, chain);
-        chain.goal = self.workshop.checks_on(&solutions, &reading);
-        if is_printed {
-            chain.goal = Formula::all([self.workshop.ties(&solutions), chain.goal.clone()]);
-        } else {
-            chain.unbind(relations);
-        }
-        true
-    }
-
-    /// Says whether any conjunct has changed.
-    fn pin_among(&mut self, conjuncts: &mut [Formula]) -> bool {
-        self.has_changed(|walker| {
-            for at in 0..conjuncts.len() {
-                while let Some(solutions) = walker.pin_in(conjuncts, at) {
-                    conjuncts[at] = Formula::all([conjuncts[at].clone(), walker.workshop.ties(&solutions)]);
-                }
-            }
-        })
-    }
-
-    /// Where the goal pins relations of the chain itself, their solutions take their place.
-    fn pin_own_symbols(&mut self, chain: &mut Chain) {
-        while let Some(solutions) = self.pin_in(std::slice::from_mut(&mut chain.goal), 0) {
-            let symbols: Vec<SymbolRef> = solutions.iter().map(|solution| solution.symbol).collect();
-            let is_own = symbols.iter().all(|&symbol| chain.binder(symbol).is_some());
-            if is_own && !solutions.iter().any(|solution| has_symbol(&solution.members.body, &symbols)) {
-                chain.goal = self.workshop.copy(&chain.goal, substituting(&solutions));
-                chain.unbind(&symbols);
-            } else {
-                chain.goal = Formula::all([chain.goal.clone(), self.workshop.ties(&solutions)]);
-            }
-        }
-    }
-
-    /// Takes a quantifier that pins some relations out of the conjunct at `at`, and gives their solutions.
-    fn pin_in(&mut self, conjuncts: &mut [Formula], at: usize) -> Option<Vec<Solution>> {
-        if self.workshop.is_exhausted() || !self.workshop.is_second_order(&conjuncts[at]) {
-            return None;
-        }
-        let parts = self.workshop.opened(conjuncts[at].clone(), &|workshop, call| workshop.is_second_order(call));
-        for (position, part) in parts.iter().enumerate() {
-            let chain = match part {
-                _ if self.workshop.theory.may_unfold_endlessly(part) => None,
-                Formula::FirstOrder(Quantifier::Forall, scope) if self.workshop.is_second_order(part) => {
-                    self.regrouped(Quantifier::Forall, scope).map(|(chain, _)| chain)
-                }
-                _ => Chain::of(part),
-            };
-            let Some(chain) = chain else { continue };
-            // A claim about the data alone keeps its quantifier, for the counterexample.
-            if part.free_slots().is_empty() && !self.workshop.reads_unknown(part) {
-                continue;
-            }
-            let others = Formula::all(parts[..position].iter().chain(&parts[position + 1..]).cloned());
-            let whole = std::mem::replace(&mut conjuncts[at], others);
-            if let Some(Pinned { reading, solutions }) = self.workshop.pin(&chain, conjuncts) {
-                Technique::PinnedRelation.note();
-                self.note_solved(&reading, &chain);
-                return Some(solutions);
-            }
-            conjuncts[at] = whole;
-        }
-        None
-    }
-
-    fn note_solved(&mut self, reading: &Reading, chain: &Chain) {
-        self.changes += 1;
-        for own in &reading.forced {
-            let binder = chain.binder(own.symbol).expect("it is bound");
-            let rules = || reading.rules.iter().filter(|rule| rule.head().0 == own.symbol);
-            let source = rules().find(|rule| rule.is_recursive).or(rules().next()).and_then(|rule| rule.clause.source);
-            let source = source.map(|number| self.workshop.theory.definitions[number].name.clone());
-            let method = Method::Fixpoint { sign: own.sign, is_recursive: reading.is_recursive(), source };
-            self.treatments.push(Treatment { name: binder.name.clone(), span: binder.site.span, method });
         }
     }
 }

@@ -149,6 +149,12 @@ fn statistics_name_the_conjunct_that_is_in_the_way() {
         methods("forall S :: (T) : three(S) => exists x in S : ~p(x)."),
         ["S: counterexamples, from a solver of its own"]
     );
+    assert_eq!(
+        methods(
+            "define sure(x :: T) := forall R :: (T) : mixed(R) & (~exists S :: (T) : S < R & mixed(S)) => R(x).\nshow sure."
+        )[..2],
+        ["R: decided by itself, before the search", "S: minimal sets, by shrinking"]
+    );
     assert_eq!(methods("exists S :: (T) : three(S) & S <= p."), ["S: chosen along with the symbols around it"]);
 }
 
@@ -159,6 +165,9 @@ fn a_quantifier_that_a_fixpoint_decides_still_gives_its_witness_or_counterexampl
     };
     assert_eq!(solve("exists S :: (T) : closed(S) & ~S(5)."), "SATISFIABLE\n# witness: S = {1; 2; 3; 4}\n");
     assert_eq!(solve("forall S :: (T) : closed(S) => S(5)."), "UNSATISFIABLE\n# counterexample: S = {1; 2; 3; 4}\n");
+    let least = "closed(R) & forall S :: (T) : closed(S) => R <= S";
+    assert_eq!(solve(&format!("exists R :: (T) : {least}.")), "SATISFIABLE\n# witness: R = {1; 2; 3; 4}\n");
+    assert_eq!(solve(&format!("~exists R :: (T) : {least}.")), "UNSATISFIABLE\n# counterexample: R = {1; 2; 3; 4}\n");
     let two_claims = "forall S :: (T) : closed(S) => S(4).\n\
                       forall R :: (T) : mixed(R) & (~exists S :: (T) : S < R & mixed(S)) => R(3).";
     assert_eq!(solve(two_claims), "UNSATISFIABLE\n# counterexample: R = {1; 2; 4}\n");
@@ -179,4 +188,16 @@ fn least_relations_and_certain_answers_are_ground_in_linear_size() {
     };
     assert_eq!(tuples("examples/reachability.soq", "roads.lp", "linked"), 4000);
     assert_eq!(tuples("benches/race/certain_answers.soq", "staff.lp", "certain"), 500);
+}
+
+#[test]
+fn a_recursive_call_is_never_moved_under_a_quantifier() {
+    let text = "inductive far(y :: T) := y = 1 | exists x :: T : e(x, y) & far(x) & exists S :: (T) : three(S) & ~S(x).\n\
+                p = far.";
+    let shown = |plain: bool| {
+        let mut options = soq::GroundOptions::default();
+        options.plain = plain;
+        all_models(&load("g.soq", &format!("{GRAPH}{text}")).ground(options).unwrap())[0].to_string()
+    };
+    assert_eq!([shown(false), shown(true)], ["p = {1; 2; 3; 4}\n"; 2]);
 }

@@ -77,7 +77,8 @@ const RULES_ON_PAIRS: [&str; 4] = [
 ];
 
 /// That `P` is least or minimal, where `F` is the inner condition. The comparisons are turned for the dual.
-const MINIMAL: [&str; 9] = [
+const MINIMAL: [&str; 10] = [
+    "forall S :: SORT : F(S) => count{TUPLE :: T : P(TUPLE)} <= count{TUPLE :: T : S(TUPLE)}",
     "~exists S :: SORT : S < P & F(S)",
     "forall S :: SORT where S <= P : F(S) => S = P",
     "forall S :: SORT : F(S) => ~(S < P)",
@@ -201,7 +202,8 @@ pub fn random_statement(rng: &mut Rng, size: usize, theme: Theme) -> Statement {
     let atom = if is_binary { "(1, u)" } else { "(u)" };
     let (mut sentences, mut shown): (Vec<String>, Vec<&str>) = (Vec::new(), vec!["p", "q"]);
     match writer.rng.u8(..12) {
-        0..=1 => sentences.push("best(p)".to_owned()),
+        0 => sentences.push("best(p)".to_owned()),
+        1 => sentences.push(writer.pick(&["best(p)", "exists P :: SORT : best(P) & P <= p"]).to_owned()),
         2..=4 => sentences.extend(["G(p)".to_owned(), minimality.replace('P', "p")]),
         5 => sentences.extend(["best(p)".to_owned(), "exists u :: T : a(u) & ~pATOM".to_owned()]),
         6 => sentences.push("q(1) <=> best(p)".to_owned()),
