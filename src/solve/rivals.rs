@@ -34,8 +34,8 @@ struct Rivals {
     /// The clauses that it has yet to get.
     unread: Clauses,
     question: Question,
-    /// Their work for each hundred units of the nested search.
-    share: u64,
+    /// Whether a level of the nested search asks for a smaller or larger set.
+    has_order: bool,
 }
 
 #[derive(Default)]
@@ -62,9 +62,9 @@ impl Rivalry {
         let levels = if space.has_choice_of_method() { Levels::of(space)? } else { None };
         let SolveOptions { tuning, seed, .. } = space.options;
         let has_order = levels.as_ref().is_some_and(Levels::has_order);
-        let share = if has_order { tuning.rivals_of_order } else { tuning.rivals_share };
         let (session, unread, question) = Default::default();
-        let rivals = Rc::new(RefCell::new(Rivals { space: space.clone(), usage, session, unread, question, share }));
+        let rivals =
+            Rc::new(RefCell::new(Rivals { space: space.clone(), usage, session, unread, question, has_order }));
         let nested = levels.map(|levels| {
             let (memory, rivals) = ((space.budget.memory() / 4) as usize, rivals.clone());
             let meter = Meter::new(memory, seed, tuning, move |work| rivals.borrow_mut().checkpoint(work));
@@ -123,22 +123,26 @@ impl Rivalry {
 }
 
 impl Rivals {
-    /// The nested search starts alone if it has won before, for about as long as they need to read the formula.
+    /// The nested search starts alone, for about as long as they need to read the formula, unless they have won last
+    /// and it has no order to go by.
     fn pose(&mut self, assumptions: &[Lit], has_nested_won: bool) -> Result<(), Stop> {
         const WORK_PER_WIRE: u64 = 30;
         let Space { qbf, options, budget, .. } = &self.space;
         let unread = if self.session.is_none() { (qbf.circuit.size() + qbf.clauses.lits().len()) as u64 } else { 0 };
-        let head_start = if has_nested_won { options.tuning.least_slice + WORK_PER_WIRE * unread } else { 0 };
+        let head_start =
+            if has_nested_won || self.has_order { options.tuning.least_slice + WORK_PER_WIRE * unread } else { 0 };
         self.question = Question { assumptions: assumptions.to_vec(), work: 0, head_start, stage: Stage::Waiting };
         budget.check()
     }
 
     fn checkpoint(&mut self, work: u64) -> Halting<()> {
         self.space.budget.check().map_err(|_| Halt::Stopped)?;
+        let tuning = &self.space.options.tuning;
+        let share = if self.has_order { tuning.rivals_of_order } else { tuning.rivals_share };
         let Question { work: done, head_start, .. } = &mut self.question;
         *done += work;
-        if done >= head_start && self.share > 0 {
-            let due = 1 + (*done - *head_start) * self.share / 100;
+        if done >= head_start && share > 0 {
+            let due = 1 + (*done - *head_start) * share / 100;
             self.proceed(if self.space.options.thread_count() > 1 { Pace::Meanwhile } else { Pace::Until(due) });
         }
         if let Stage::Ended(Ok(_)) = self.question.stage { Err(Halt::Stopped) } else { Ok(()) }

@@ -68,6 +68,11 @@ impl Mirror {
         let (inner, Some(shared)) = (&*posed.inner, &self.shared) else { return Ok(false) };
         let (mut seen, mut fixed) = (HashSet::new(), Vec::new());
         for (own, &image) in inner.own.iter().zip(&self.images) {
+            // What is shown below takes for granted that functions have legal values, which a set need not give them.
+            let is_in_cell = |circuit: &Circuit, lit: Lit| circuit.cells.alternatives_of(lit.var()).is_some();
+            if is_in_cell(&outer.circuit, image) && !is_in_cell(&inner.circuit, own.lit) {
+                return Ok(false);
+            }
             if image.is_constant() {
                 fixed.push(own.lit.signed(image == Lit::TRUE));
             } else if !outer.circuit.is_variable(image.var()) || !seen.insert(image.var()) {
