@@ -155,6 +155,10 @@ fn statistics_name_the_conjunct_that_is_in_the_way() {
         )[..2],
         ["R: decided by itself, before the search", "S: minimal sets, by shrinking"]
     );
+    for quantifier in ["exists", "~exists"] {
+        let ruled_out = format!("{quantifier} S :: (T) : three(S) & S(1) & ~S(1) & p(1).");
+        assert_eq!(methods(&ruled_out), ["S: decided in grounding"]);
+    }
     assert_eq!(methods("exists S :: (T) : three(S) & S <= p."), ["S: chosen along with the symbols around it"]);
 }
 

@@ -45,6 +45,11 @@ impl Census {
         self.entry(binder, None).groups.push(group);
     }
 
+    /// For an instance whose bounds leave its symbol no value.
+    pub fn note_ruled_out(&mut self, binder: &SecondOrder, quantifier: Quantifier) {
+        self.entry(binder, Some(quantifier));
+    }
+
     pub fn note_tested(&mut self, binder: &SecondOrder, quantifier: Quantifier) {
         self.entry(binder, Some(quantifier)).is_tested = true;
     }
@@ -52,8 +57,10 @@ impl Census {
     pub fn treatments(self) -> Vec<Treatment> {
         let mut treatments = Vec::new();
         for Entry { symbols, groups, is_tested } in self.0.into_values() {
-            let methods =
-                [is_tested.then_some(Method::OneElementTests), (!groups.is_empty()).then_some(Method::Ground(groups))];
+            let methods = [
+                is_tested.then_some(Method::OneElementTests),
+                (!is_tested || !groups.is_empty()).then_some(Method::Ground(groups)),
+            ];
             for method in methods.into_iter().flatten() {
                 treatments.extend(symbols.iter().cloned().map(|(name, span)| Treatment {
                     name,

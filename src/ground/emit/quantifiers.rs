@@ -193,7 +193,10 @@ impl<'a> Emitter<'a> {
         } else {
             self.bind_symbol(quantifier, binder, role, Constraints::InBody, frame)?
         };
-        let Some(id) = id else { return Ok(Lit::FALSE.under(goal)) };
+        let Some(id) = id else {
+            self.quantifiers.census.note_ruled_out(binder, quantifier);
+            return Ok(Lit::FALSE.under(goal));
+        };
         let group = self.store[id].group;
         let next_in_chain = match &binder.body {
             Formula::SecondOrder(kind, inner) if *kind == quantifier => Some(inner.site.id),
@@ -255,7 +258,10 @@ impl<'a> Emitter<'a> {
                     self.quantifiers.census.note_outermost(binder, self.store[id].group);
                     self.assert(&binder.body, place, frame)
                 }
-                None => Ok(self.assert_lit(Lit::FALSE.under(place.value), place)),
+                None => {
+                    self.quantifiers.census.note_ruled_out(binder, quantifier);
+                    Ok(self.assert_lit(Lit::FALSE.under(place.value), place))
+                }
             };
         }
         if !place.is_leading {
