@@ -82,9 +82,13 @@ impl Race {
 
     /// The search tries the values in `preferred` first.
     pub fn solve(&mut self, assumptions: &[Lit], preferred: &[Lit]) -> Result<Answer, Stop> {
+        self.ask_for_model(assumptions, preferred);
+        Ok(self.next_model()?.unwrap_or_default())
+    }
+
+    pub fn ask_for_model(&mut self, assumptions: &[Lit], preferred: &[Lit]) {
         let (assumptions, preferred) = (self.translate(assumptions), self.translate(preferred));
         self.ask(Goal::Model { assumptions, preferred, caps: self.settled.len() });
-        Ok(self.next_model()?.unwrap_or_default())
     }
 
     /// A better model than the last. Once there is none, all later models are as good as that.
@@ -167,8 +171,14 @@ impl Race {
         self.setting.board.call_for_help();
     }
 
-    /// Works until the board has a new model, or its question is closed.
+    /// A new model, or nothing if the question is closed.
     fn next_model(&mut self) -> Result<Option<Answer>, Stop> {
+        Ok(self.work_until(u64::MAX)?.filter(|answer| answer.truth))
+    }
+
+    /// Works until the board has a new model or its question is closed, or else gives nothing once that has had this much
+    /// work.
+    pub fn work_until(&mut self, work: u64) -> Result<Option<Answer>, Stop> {
         loop {
             let mut state = self.setting.board.state();
             self.winner = state.winner.or(self.winner);
@@ -177,6 +187,9 @@ impl Race {
                 return Ok(Some(Race::answer(&self.outputs, |lit| solution.holds(lit))));
             }
             if state.winner.is_some() {
+                return Ok(Some(Answer::default()));
+            }
+            if self.crew.spent >= work {
                 return Ok(None);
             }
             let is_helped = state.needs_help;
