@@ -4,7 +4,9 @@ mod atoms;
 mod symbols;
 
 pub use atoms::Atoms;
-pub use symbols::{interpret, is_printable, model_of, relation_of, settled_first, shown_model};
+pub use symbols::{
+    interpret, interpretation, is_printable, model_of, named_apart, relation_of, settled_first, shown_model,
+};
 
 use crate::circuit::{Lit, Qbf, Quantifier, Var};
 use crate::formats::Labels;

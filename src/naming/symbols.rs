@@ -3,25 +3,34 @@
 use hashbrown::{HashMap, HashSet};
 
 use crate::circuit::{Prefix, Quantifier, Var};
-use crate::data::{Value, product};
+use crate::data::{Universe, Value, product};
 use crate::ground::{Choice, Graph, Legend, Role};
+use crate::logic::Signature;
 use crate::model::{Element, Interpretation, Model};
 use crate::solve::Answer;
 
-/// The names of the entries, with `@2`, `@3` and so on for later ones that share a name.
-fn distinct_names(legend: &Legend, entries: impl IntoIterator<Item = usize>) -> Vec<String> {
+/// With `@2`, `@3` and so on for later ones that are the same.
+fn distinct_names<'n>(names: impl Iterator<Item = &'n str>) -> Vec<String> {
     let mut counts: HashMap<&str, usize> = HashMap::new();
-    let name = |number: usize| {
-        let name = legend.entries[number].name.as_str();
+    let distinct = |name: &'n str| {
         let count = counts.entry(name).and_modify(|count| *count += 1).or_insert(1);
         if *count == 1 { name.to_owned() } else { format!("{name}@{count}") }
     };
-    entries.into_iter().map(name).collect()
+    names.map(distinct).collect()
+}
+
+/// Any `@` and number that a name has already is made anew.
+pub fn named_apart(values: impl IntoIterator<Item = (String, Interpretation)>) -> Model {
+    let (names, values): (Vec<String>, Vec<Interpretation>) = values.into_iter().unzip();
+    let stems = names.iter().map(|name| name.split_once('@').map_or(name.as_str(), |(stem, _)| stem));
+    Model { values: distinct_names(stems).into_iter().zip(values).collect(), ..Model::default() }
 }
 
 pub(super) fn variable_names(legend: &Legend, nodes: usize) -> Vec<String> {
     let mut names = vec![String::new(); nodes];
-    for (entry, name) in legend.entries.iter().zip(distinct_names(legend, 0..legend.entries.len())) {
+    for (entry, name) in
+        legend.entries.iter().zip(distinct_names(legend.entries.iter().map(|entry| entry.name.as_str())))
+    {
         entry.each_label(&legend.universe, |lit, label| {
             names[lit.index()] = format!("{name}{}", &label[entry.name.len()..])
         });
@@ -30,9 +39,17 @@ pub(super) fn variable_names(legend: &Legend, nodes: usize) -> Vec<String> {
 }
 
 pub fn interpret(legend: &Legend, number: usize, answer: &Answer, choices: &[Choice]) -> Interpretation {
-    let signature = &legend.entries[number].signature;
-    let Graph { cells, rows } = legend.graph(number, &|lit| answer.holds(lit), choices);
-    let element = |&value: &Value| Element::of(value, &legend.universe);
+    let graph = legend.graph(number, &|lit| answer.holds(lit), choices);
+    of_graph(&legend.entries[number].signature, graph, &legend.universe)
+}
+
+/// `rows` are the tuples of a relation, or the arguments of a function each with its result.
+pub fn interpretation(signature: &Signature, rows: &[Vec<Value>], universe: &Universe) -> Interpretation {
+    of_graph(signature, Graph { cells: rows.concat(), rows: rows.len() }, universe)
+}
+
+fn of_graph(signature: &Signature, Graph { cells, rows }: Graph, universe: &Universe) -> Interpretation {
+    let element = |&value: &Value| Element::of(value, universe);
     let elements = |row: &[Value]| row.iter().map(element).collect();
     match (signature.sort.len(), &signature.result) {
         (0, None) => Interpretation::Truth(rows > 0),
@@ -61,11 +78,8 @@ pub fn shown_model(legend: &Legend, answer: &Answer, choices: &[Choice]) -> Mode
 }
 
 pub fn model_of(legend: &Legend, entries: &[usize], answer: &Answer) -> Model {
-    let values = entries.iter().map(|&number| interpret(legend, number, answer, &[]));
-    Model {
-        values: distinct_names(legend, entries.iter().copied()).into_iter().zip(values).collect(),
-        ..Model::default()
-    }
+    let value = |&number: &usize| (legend.entries[number].name.clone(), interpret(legend, number, answer, &[]));
+    named_apart(entries.iter().map(value))
 }
 
 /// Whether a quantified symbol has values that can be listed.
