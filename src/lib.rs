@@ -34,6 +34,7 @@ mod circuit;
 mod conflict;
 mod connectives;
 mod data;
+mod evaluate;
 mod formats;
 mod ground;
 mod load;

@@ -192,6 +192,38 @@ techniques! {
     ReleasedWish,
     /// Two quantifiers that are alike were given one solver.
     SharedLevel,
+    /// The evaluator was asked about a game.
+    EvaluatedGame,
+    /// It was not, since other games had made that one idle.
+    SkippedGame,
+    /// The engines beside it were the first to decide one.
+    GameWonByEngines,
+    /// It gave up on one.
+    GameLeftToEngines,
+    /// A position was in its table.
+    RecalledPosition,
+    /// A position agreed with an earlier one on all that its result depended on.
+    RecalledLesson,
+    /// The same for two moves of one turn.
+    SkippedMove,
+    /// A turn was decided without a search of any of its moves.
+    GlancedWin,
+    /// A position had the same value for two separate ranges of its counter.
+    SecondWindow,
+    /// The table of positions was full.
+    ForgottenPositions,
+    /// So was the room for code and lessons.
+    ForgottenBodies,
+    /// Several threads searched a game.
+    SharedSearch,
+    /// A quantified relation in a game was fixed by its conditions.
+    PinnedMove,
+    /// A quantified relation or function in a game was chosen cell by cell.
+    BranchedMove,
+    /// An inductive definition was read on a position.
+    InductiveCondition,
+    /// A large condition on a position remembered its value.
+    RememberedTest,
     /// A block's solver in `abstraction` did not look ahead.
     IgnoredInnerBlocks,
     /// `expansion` learnt functions from its samples.

@@ -220,6 +220,37 @@ thresholds! {
     /// In a level with more challenges than this, none gets a mirror.
     most_mirrors: usize = 8, least 0;
 
+    /// A game is evaluated for each value of the unknown constants that it reads, if those have at most this many.
+    most_games_per_call: u64 = 4096, least 1;
+    /// One with first-order moves is left to the grounder if that takes no more work than this, about 50 ms.
+    work_before_stand_ins: u64 = 5_000_000, least 0;
+    /// The grounder and the engines first try a game once the evaluator has done this much work on it.
+    work_before_rival: u64 = 3_000_000, least 0;
+    /// Their work for each hundred units of the evaluator.
+    game_rivals_share: u64 = 12, least 0;
+    /// The same where there is no opponent.
+    puzzle_rivals_share: u64 = 100, least 0;
+    /// Other threads join in after this much.
+    work_before_helpers: u64 = 1_000_000, least 1;
+    /// They are told of a position if its search is expected to take this much.
+    least_shared_search: u64 = 5000, least 0;
+    /// A turn first looks up all its moves if their searches are expected to take this much.
+    least_glanced_search: u64 = 1000, least 0;
+    /// A variable of a larger type than this takes its candidates from the data where it can.
+    most_tried_elements: u64 = 8, least 0;
+    /// A condition that takes more steps than this remembers its last value.
+    largest_repeated_test: usize = 64, least 0;
+    /// The most entries of the table of positions, whatever the memory.
+    most_positions: usize = 100_000_000, least 1;
+    /// And the most memory for one thread's code and lessons.
+    most_code_bytes: usize = 500_000_000, least 0;
+    /// A shape keeps lessons once it has had this many results.
+    outcomes_before_lessons: usize = 16, least 0;
+    /// A page of lessons is read for each this much work that a search is expected to take.
+    work_per_lesson_page: u64 = 30, least 1;
+    /// But no more pages than this.
+    most_lesson_pages: u64 = 128, least 0;
+
     /// A sum with no more groups than this is given to the solver as clauses, if it takes no more of those either.
     most_sum_clauses: usize = 12, least 0;
     /// A table gets support clauses for its second term if a value of the first has on average at most this many partners.

@@ -18,6 +18,14 @@ impl Signature {
         Signature { sort: sort.clone(), result: None }
     }
 
+    pub fn constant(domain: &Arc<Domain>) -> Signature {
+        Signature { sort: Sort::new(), result: Some(domain.clone()) }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.sort.is_empty() && self.result.is_some()
+    }
+
     /// Whether it is a function into an empty type, so that a quantifier over it may have no instance.
     pub fn has_empty_result(&self) -> bool {
         self.result.as_ref().is_some_and(|result| result.is_empty())
@@ -47,11 +55,22 @@ pub enum Known {
 
 #[derive(Clone, Debug)]
 pub struct Symbol {
-    /// Empty for a literal set in a formula.
+    /// Empty for a literal set in a formula, and for a stand-in.
     pub name: String,
     pub span: Span,
     pub signature: Signature,
     pub value: Option<Known>,
+}
+
+impl Symbol {
+    /// A predicate whose atoms stand for games, and get their values between grounding and search.
+    pub fn stand_in(span: Span, sort: &Sort) -> Symbol {
+        Symbol { name: String::new(), span, signature: Signature::relation(sort), value: None }
+    }
+
+    pub fn is_stand_in(&self) -> bool {
+        self.name.is_empty() && self.value.is_none()
+    }
 }
 
 #[derive(Clone, Debug)]
