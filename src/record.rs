@@ -58,6 +58,8 @@ pub enum Method {
         source: Option<String>,
     },
     OneElementTests,
+    /// It is part of a game, which is evaluated position by position.
+    Evaluated,
     /// It was ground, with these groups of variables for its instances. Of a chain, they are those of the first symbol.
     Ground(Vec<Group>),
 }

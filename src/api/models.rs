@@ -115,7 +115,11 @@ impl<'a> Models<'a> {
 
     /// What gave the last answer, in words.
     pub fn method(&self) -> String {
-        self.enumerator.method()
+        match (self.formula.translation.game_method(), self.enumerator.method()) {
+            (Some(games), rest) if rest.is_empty() => games.to_owned(),
+            (Some(games), rest) => format!("{games}, and then {rest}"),
+            (None, all) => all,
+        }
     }
 
     fn choices(&self) -> &[Choice] {

@@ -12,8 +12,8 @@ mod options;
 mod setting;
 mod store;
 
-pub use emit::{Grounding, Itemised, ground};
+pub use emit::{GameAtom, Grounding, Itemised, Lead, ground};
 pub use encode::Score;
 pub use legend::{Choice, Consequences, Entry, Graph, Legend, Replies, Role};
 pub use options::{FunctionEncoding, GroundOptions, InductiveEncoding};
-pub use setting::Setting;
+pub use setting::{Patience, Setting};

@@ -19,6 +19,17 @@ pub struct Setting<'a> {
     pub limits: &'a Limits,
     pub tuning: &'a Tuning,
     pub budget: &'a Budget,
+    pub patience: Patience,
+    /// Whether quantifiers that read no unknown are left out, to be decided before the search.
+    pub sets_aside_closed: bool,
+}
+
+/// How much unfolding of calls may take, before grounding gives up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Patience {
+    Endless,
+    /// In an engine's units.
+    Work(u64),
 }
 
 impl<'a> Setting<'a> {

@@ -12,7 +12,7 @@ use crate::budget::{Budget, Limits};
 use crate::bule::{self, Database, GroundProgram, Matching, Program};
 use crate::data::{Join, Universe};
 use crate::formats::{FormulaFile, Syntax};
-use crate::ground::{GroundOptions, Setting};
+use crate::ground::{GroundOptions, Patience, Setting};
 use crate::logic::Theory;
 use crate::model::Element;
 use crate::report::Report;
@@ -92,7 +92,17 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn setting<'a>(&'a self, theory: &'a Theory, options: GroundOptions, budget: &'a Budget) -> Setting<'a> {
-        Setting { theory, universe: &self.universe, options, limits: &self.limits, tuning: &self.tuning, budget }
+        let Loaded { universe, limits, tuning, .. } = self;
+        Setting {
+            theory,
+            universe,
+            options,
+            limits,
+            tuning,
+            budget,
+            patience: Patience::Endless,
+            sets_aside_closed: !options.plain,
+        }
     }
 
     pub fn bule_join<'a>(&'a self, budget: &'a Budget) -> Join<'a> {

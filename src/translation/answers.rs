@@ -3,9 +3,9 @@
 use super::Translation;
 use crate::budget::Budget;
 use crate::circuit::{Prefix, Quantifier};
-use crate::ground::{Choice, Role};
+use crate::ground::{Choice, Legend, Role};
 use crate::model::Model;
-use crate::naming::{Naming, model_of, settled_first, shown_model};
+use crate::naming::{Naming, model_of, named_apart, settled_first, shown_model};
 use crate::solve::{Answer, SolveOptions};
 
 pub enum Verdict {
@@ -34,18 +34,42 @@ impl Translation {
         let objective: Vec<Option<i64>> =
             self.scores.iter().map(|score| score.value(|lit| answer.holds(lit))).collect();
         Model {
-            witnesses: (!witnesses.is_empty()).then(|| Box::new(model_of(legend, witnesses, answer))),
+            witnesses: self.witness_values(legend, witnesses, answer).map(Box::new),
             bound: objective.clone(),
             objective,
             ..shown_model(legend, answer, choices)
         }
     }
 
+    /// Those of the entries and those of the games, in the order of the text.
+    fn witness_values(&self, legend: &Legend, entries: &[usize], answer: &Answer) -> Option<Model> {
+        let own = (!entries.is_empty()).then(|| model_of(legend, entries, answer));
+        let Some(results) = &self.game_results else { return own };
+        let mut values = Vec::new();
+        for (group, opening) in results.witnesses(answer) {
+            values.extend(opening.values.iter().map(|value| (group, value.clone())));
+        }
+        let groups = entries.iter().map(|&number| legend.entries[number].group);
+        values.extend(groups.zip(own.unwrap_or_default().values));
+        values.sort_by_key(|(group, _)| *group);
+        (!values.is_empty()).then(|| named_apart(values.into_iter().map(|(_, value)| value)))
+    }
+
     pub fn verdict(&self, answer: &Answer, options: &SolveOptions, budget: &Budget) -> Verdict {
+        self.verdict_under(&self.qbf.prefix, answer, options, budget)
+    }
+
+    pub(super) fn verdict_under(
+        &self,
+        prefix: &Prefix,
+        answer: &Answer,
+        options: &SolveOptions,
+        budget: &Budget,
+    ) -> Verdict {
         if answer.truth {
-            Verdict::True(self.model(&self.witnesses(&self.qbf.prefix), answer, &[]))
+            Verdict::True(self.model(&self.witnesses(prefix), answer, &[]))
         } else {
-            Verdict::False(self.counterexample(&self.qbf.prefix, answer, options, budget))
+            Verdict::False(self.counterexample(prefix, answer, options, budget))
         }
     }
 }

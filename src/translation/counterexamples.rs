@@ -68,6 +68,9 @@ impl Translation {
         options: &SolveOptions,
         budget: &Budget,
     ) -> Option<Model> {
+        if let Some(opening) = self.game_results.as_ref().and_then(|results| results.counterexample()) {
+            return Some(opening);
+        }
         match (&self.naming, &self.tree) {
             (Naming::Atoms(atoms), _) => {
                 atoms.is_led_by(Quantifier::Forall).then(|| atoms.model(Quantifier::Forall, answer))

@@ -36,6 +36,7 @@ impl Translation {
                     (format!("{end} {} of {rules}", if *is_recursive { "fixpoint" } else { "solution" }), false)
                 }
                 Method::OneElementTests => ("tests of single elements".to_owned(), false),
+                Method::Evaluated => ("evaluated position by position".to_owned(), false),
                 Method::Ground(groups) if groups.iter().any(|group| closed.contains(group)) => {
                     ("decided by itself, before the search".to_owned(), true)
                 }

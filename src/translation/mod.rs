@@ -1,8 +1,10 @@
 //! An input as a prenex formula, with the way back from its variables to the user's terms.
 
 mod answers;
+mod contest;
 mod counterexamples;
 mod exported;
+mod games;
 mod literal;
 mod methods;
 mod projection;
@@ -17,21 +19,23 @@ pub use answers::Verdict;
 
 pub use counterexamples::Refuter;
 pub use exported::{CompleteMove, Exported};
+use games::{Games, Results};
 pub use literal::Literal;
 pub use methods::Account;
 
-use crate::budget::{Budget, Limits};
+use crate::budget::{Budget, Limits, Stop};
 use crate::bule::Matching;
 use crate::circuit::{Closed, Qbf, QuantifierTree, Tests};
+use crate::evaluate::StandIns;
 use crate::formats::{Counts, FormulaFile, Syntax};
-use crate::ground::{GroundOptions, Grounding, Score, ground};
+use crate::ground::{GameAtom, GroundOptions, Grounding, Lead, Patience, Score, Setting, ground};
 use crate::load::{Content, Loaded};
 use crate::logic::Theory;
 use crate::naming::{Atoms, Naming};
 use crate::record::{Miss, Record, Treatment};
 use crate::report::{Error, Rendered, Report};
 use crate::rewrite::rewrite;
-use crate::source::{Diagnostic, Fallible, Sources, Span, with_stack_for};
+use crate::source::{Diagnostic, Fallible, Fault, Sources, Span, with_stack_for};
 use crate::tuning::Tuning;
 
 #[derive(Clone)]
@@ -43,6 +47,8 @@ pub struct Translation {
     /// What has to be [settled](Self::settled) before `qbf` is solved.
     closed: Vec<Closed>,
     tests: Vec<Tests>,
+    games: Option<Arc<Games>>,
+    game_results: Option<Arc<Results>>,
     pub scores: Vec<Score>,
     pub records: Vec<Record>,
     /// What rewriting and grounding have made of second-order quantifiers.
@@ -62,7 +68,7 @@ pub struct Translation {
 }
 
 impl Translation {
-    pub fn of(loaded: &Loaded, options: GroundOptions, budget: &Budget) -> Result<Translation, Error> {
+    pub fn of(loaded: &Arc<Loaded>, options: GroundOptions, budget: &Budget) -> Result<Translation, Error> {
         let (started, mut warnings) = (Instant::now(), Vec::new());
         let translate = || -> Fallible<Translation> {
             match &loaded.content {
@@ -82,15 +88,58 @@ impl Translation {
         Ok(Translation { options, warnings, grounding_time: started.elapsed(), ..translation })
     }
 
-    fn of_theory(theory: &Theory, loaded: &Loaded, options: GroundOptions, budget: &Budget) -> Fallible<Translation> {
+    fn of_theory(
+        theory: &Theory,
+        loaded: &Arc<Loaded>,
+        options: GroundOptions,
+        budget: &Budget,
+    ) -> Fallible<Translation> {
         let checked = theory.checked.as_ref().filter(|_| !options.plain);
         let rewritten = checked.map(|checked| rewrite(checked, &loaded.universe, &loaded.tuning)).unwrap_or_default();
         let setting = loaded.setting(rewritten.theory.as_ref().unwrap_or(theory), options, budget);
-        let Grounding { qbf, tree, legend, closed, tests, treatments, scores, records, bounds_time } =
-            ground(&setting, &loaded.sources)?;
-        let (treatments, misses) = ([rewritten.treatments, treatments].concat(), rewritten.misses);
+        let mut translation = match Translation::around_games(&setting, loaded)? {
+            Some(translation) => translation,
+            None => Translation::of_ground(&setting, loaded)?.0,
+        };
+        translation.treatments.splice(..0, rewritten.treatments);
+        Ok(Translation { misses: rewritten.misses, ..translation })
+    }
+
+    /// Nothing if it is to be ground whole.
+    fn around_games(setting: &Setting<'_>, loaded: &Arc<Loaded>) -> Fallible<Option<Translation>> {
+        let found = if setting.options.plain { None } else { StandIns::of(setting.theory, setting.tuning) };
+        let Some((stand_ins, outer)) = found else { return Ok(None) };
+        // The grounder decides first-order moves by itself, and can then use the results in its joins.
+        if !stand_ins.rules.has_second_order_moves {
+            let patience = Patience::Work(setting.tuning.work_before_stand_ins);
+            match Translation::of_ground(&Setting { patience, ..*setting }, loaded) {
+                Err(Fault::Stopped(Stop::GaveUp)) => {}
+                outcome => return Ok(Some(outcome?.0)),
+            }
+        }
+        let (mut translation, atoms, leads) =
+            match Translation::of_ground(&Setting { theory: &outer, ..*setting }, loaded) {
+                // The value of a game may be what ends a recursion, or rules out an overflow.
+                Err(Fault::Invalid(_)) => return Ok(None),
+                outcome => outcome?,
+            };
+        let games = Games { stand_ins, atoms, leads, loaded: loaded.clone() };
+        translation.treatments.extend(games.treatments());
+        Ok(Some(Translation { games: (!games.atoms.is_empty()).then(|| Arc::new(games)), ..translation }))
+    }
+
+    fn of_ground(setting: &Setting<'_>, loaded: &Loaded) -> Fallible<(Translation, Vec<GameAtom>, Vec<Lead>)> {
+        let Grounding { qbf, tree, legend, closed, tests, game_atoms, leads, treatments, scores, records, bounds_time } =
+            ground(setting, &loaded.sources)?;
         let plain = Translation::plain(qbf, Naming::Symbols(legend), loaded);
-        Ok(Translation { tree: Some(tree), closed, tests, scores, records, treatments, misses, bounds_time, ..plain })
+        let translation =
+            Translation { tree: Some(tree), closed, tests, scores, records, treatments, bounds_time, ..plain };
+        Ok((translation, game_atoms, leads))
+    }
+
+    /// What has decided its games, if it has any.
+    pub fn game_method(&self) -> Option<&str> {
+        self.game_results.as_ref().map(|results| results.method.as_str())
     }
 
     fn of_file(file: &FormulaFile, syntax: Syntax, loaded: &Loaded) -> Fallible<Translation> {
@@ -111,6 +160,8 @@ impl Translation {
             tree: None,
             closed: Vec::new(),
             tests: Vec::new(),
+            games: None,
+            game_results: None,
             scores: Vec::new(),
             records: Vec::new(),
             treatments: Vec::new(),

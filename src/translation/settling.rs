@@ -14,15 +14,18 @@ use crate::solve::{Means, SolveOptions, Symbols, Table, decide_closed, drop_impl
 use crate::source::Fallible;
 
 impl Translation {
-    /// The same with its closed quantifiers decided, and without the premises of tests that hold anyway. Nothing if it
-    /// has neither.
+    /// The same with its games and closed quantifiers decided, and without the premises of tests that hold anyway.
+    /// Nothing if it has none of those.
     pub fn settled(&self, options: &SolveOptions, budget: &Budget) -> Fallible<Option<Translation>> {
-        if self.closed.is_empty() && self.tests.is_empty() {
+        if self.closed.is_empty() && self.tests.is_empty() && self.games.is_none() {
             return Ok(None);
         }
         budget.announce("solving".to_owned());
-        let mut settled = Translation { closed: Vec::new(), tests: Vec::new(), ..self.clone() };
+        let mut settled = Translation { closed: Vec::new(), tests: Vec::new(), games: None, ..self.clone() };
         let qbf = Arc::make_mut(&mut settled.qbf);
+        if let Some(games) = &self.games {
+            settled.game_results = Some(Arc::new(games.decide(qbf, self, options, budget)?));
+        }
         drop_implied_premises(qbf, &self.tests, &options.tuning, budget)?;
         if !self.closed.is_empty() {
             let symbols = self.symbols();

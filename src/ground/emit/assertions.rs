@@ -95,6 +95,10 @@ impl<'a> Emitter<'a> {
                 deeper(|| self.assert_second_order(*quantifier, binder, place, frame))
             }
             Formula::Call(sign, call) if stands_alone => deeper(|| self.assert_call(call, place.under(*sign), frame)),
+            _ if stands_alone && self.is_leading_game(formula, place) => {
+                self.note_lead(formula, place, frame)?;
+                self.assert_flat([formula], place, frame)
+            }
             _ => self.assert_flat([formula], place, frame),
         }
     }
@@ -135,7 +139,8 @@ impl<'a> Emitter<'a> {
         {
             return self.assert(only, place, frame);
         }
-        let Some(at) = part_to_spread(parts, place.value) else {
+        let game = parts.len().checked_sub(1).filter(|&last| self.is_leading_game(parts[last], place));
+        let Some(at) = game.or_else(|| part_to_spread(parts, place.value)) else {
             return self.assert_flat(parts.iter().copied(), place, frame);
         };
         let (height, mut progress) = (self.stack.len(), Progress::Open);

@@ -12,6 +12,7 @@ mod evaluation;
 mod facts;
 mod forecast;
 mod formulas;
+mod games;
 mod inductive;
 mod instances;
 mod items;
@@ -27,6 +28,7 @@ mod unfolding;
 
 use std::time::{Duration, Instant};
 
+pub use games::{GameAtom, Lead};
 pub use items::Itemised;
 
 use super::encode::Distinctions;
@@ -48,6 +50,8 @@ pub struct Grounding {
     pub closed: Vec<Closed>,
     /// What has taken the place of quantifiers over smaller or larger sets, outside all others.
     pub tests: Vec<Tests>,
+    pub game_atoms: Vec<GameAtom>,
+    pub leads: Vec<Lead>,
     pub treatments: Vec<Treatment>,
     pub scores: Vec<Score>,
     /// One for each sentence.
@@ -85,6 +89,7 @@ struct Emitter<'a> {
     claims: Vec<Claim>,
     /// The terms that it requires to differ.
     distinctions: Distinctions,
+    leads: Vec<Lead>,
     continuations: combinations::Continuations,
     /// Present only while the facts of one item are collected.
     facts: Option<facts::FactLog>,
@@ -118,17 +123,20 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
         }
     }
     let scores = if options.objectives { emitter.scores()? } else { Vec::new() };
-    let Emitter { mut matrix, store, quantifiers, bounds_time, .. } = emitter;
+    let Emitter { mut matrix, store, quantifiers, leads, bounds_time, .. } = emitter;
     let claimed = records.iter().flat_map(|record| &record.claims).flat_map(|claim| &claim.groups).copied().collect();
-    let closed = if options.plain {
-        Vec::new()
-    } else {
+    let closed = if setting.sets_aside_closed {
         set_aside_closed(&mut matrix.circuit, &mut matrix.clauses, &claimed, budget)?
+    } else {
+        Vec::new()
     };
+    let game_atoms = games::game_atoms(theory, store.instances());
     let prenexed = prenex(setting, matrix, store.into_instances(), records)?;
     Ok(Grounding {
         closed,
         tests: quantifiers.tests,
+        game_atoms,
+        leads,
         treatments: quantifiers.census.treatments(),
         scores,
         bounds_time,
@@ -149,8 +157,8 @@ fn prenex(
     let mut legend = Legend::new(instances, setting.theory, setting.universe);
     legend.add_copies(&tree.copies, &circuit);
     let qbf = Qbf { circuit, clauses, prefix };
-    let (closed, tests, treatments, scores) = Default::default();
-    Ok(Grounding { qbf, tree, legend, closed, tests, treatments, scores, records, bounds_time: Duration::ZERO })
+    let (closed, tests, game_atoms, leads, treatments, scores, bounds_time) = Default::default();
+    Ok(Grounding { qbf, tree, legend, closed, tests, game_atoms, leads, treatments, scores, records, bounds_time })
 }
 
 impl<'a> Emitter<'a> {
@@ -171,6 +179,7 @@ impl<'a> Emitter<'a> {
             needs_time: Duration::ZERO,
             claims: Vec::new(),
             distinctions: Distinctions::default(),
+            leads: Vec::new(),
             continuations: Default::default(),
             facts: None,
         })
@@ -184,6 +193,8 @@ impl<'a> Emitter<'a> {
         let (mut unknowns, mut frame) = (self.store.unknowns(), vec![Value::default(); frame_size]);
         // Bounds would list their values. The solver narrows them without that.
         unknowns.retain(|&id| !self.store.is_magnitude(id));
+        // What the sentences need of a game must be checked, and not taken for granted.
+        unknowns.retain(|&id| !self.setting.theory.symbols[id.index()].is_stand_in());
         let free_work = self.setting.tuning.free_bound_work;
         Ok(self.derive_bounds(&unknowns, &formulas, Sign::Positive, free_work, &mut frame)?.feasibility)
     }

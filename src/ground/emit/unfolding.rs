@@ -3,9 +3,10 @@
 use hashbrown::HashSet;
 
 use super::Emitter;
+use crate::budget::Stop;
 use crate::connectives::Sign;
 use crate::data::{Tuple, Value};
-use crate::ground::setting::Frame;
+use crate::ground::setting::{Frame, Patience};
 use crate::ground::store::InstanceId;
 use crate::logic::{Parameter, Theory};
 use crate::source::{Diagnostic, Fallible, Span};
@@ -44,6 +45,7 @@ pub struct Calls {
     start: usize,
     /// Those whose value is among the clauses already.
     asserted: HashSet<(GroundCall, Sign)>,
+    unfolded: u64,
 }
 
 impl Calls {
@@ -81,6 +83,7 @@ impl Emitter<'_> {
     ) -> Fallible<T> {
         const ENDLESS: &str = "the unfolding of this call does not end";
         self.matrix.check_size()?;
+        self.check_patience()?;
         let (repeats, most) = (self.calls.is_repeated_by(call), self.setting.limits.depth);
         self.calls.chain.push(call.clone());
         if repeats {
@@ -94,6 +97,18 @@ impl Emitter<'_> {
         let result = work(self, &mut call.frame(self.setting.theory));
         self.calls.chain.pop();
         result
+    }
+
+    fn check_patience(&mut self) -> Result<(), Stop> {
+        const WORK_PER_CALL: u64 = 1000;
+        const WORK_PER_WIRE: u64 = 20;
+        self.calls.unfolded += 1;
+        match self.setting.patience {
+            Patience::Work(most) if WORK_PER_CALL * self.calls.unfolded + WORK_PER_WIRE * self.matrix.size() > most => {
+                Err(Stop::GaveUp)
+            }
+            _ => Ok(()),
+        }
     }
 
     #[cold]
