@@ -235,7 +235,7 @@ thresholds! {
     /// They are told of a position if its search is expected to take this much.
     least_shared_search: u64 = 5000, least 0;
     /// A turn first looks up all its moves if their searches are expected to take this much.
-    least_glanced_search: u64 = 1000, least 0;
+    least_glanced_search: u64 = 2000, least 0;
     /// A variable of a larger type than this takes its candidates from the data where it can.
     most_tried_elements: u64 = 8, least 0;
     /// A condition that takes more steps than this remembers its last value.
@@ -246,10 +246,10 @@ thresholds! {
     most_code_bytes: usize = 500_000_000, least 0;
     /// A shape keeps lessons once it has had this many results.
     outcomes_before_lessons: usize = 16, least 0;
-    /// A page of lessons is read for each this much work that a search is expected to take.
-    work_per_lesson_page: u64 = 30, least 1;
-    /// But no more pages than this.
-    most_lesson_pages: u64 = 128, least 0;
+    /// It keeps no more pages of them than this for one level.
+    most_lesson_pages: usize = 256, least 0;
+    /// A search that takes less work than this gets no place in the table.
+    least_stored_search: u64 = 100, least 0;
 
     /// A sum with no more groups than this is given to the solver as clauses, if it takes no more of those either.
     most_sum_clauses: usize = 12, least 0;

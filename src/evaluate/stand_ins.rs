@@ -129,7 +129,7 @@ impl Replacer<'_> {
     fn stand_in(&mut self, formula: &Formula) -> Option<Formula> {
         let is_game = match formula {
             Formula::Call(_, call) => self.rules.layout(call.definition).is_some(),
-            Formula::SecondOrder(_, binder) => binder.signature.is_constant(),
+            Formula::SecondOrder(..) => true,
             _ => false,
         };
         if !is_game || !self.rules.has_self_contained_calls(formula) {

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::lessons::Lessons;
+use super::lessons::{Lessons, Lookup};
 use super::{LEVELS, Outcome, Visit};
 use crate::evaluate::Context;
 use crate::evaluate::code::Code;
@@ -28,9 +28,9 @@ impl<const W: usize> Body<W> {
         (if self.has_counter { visit.position.counter as usize } else { visit.depth }) % LEVELS
     }
 
-    pub fn lesson(&self, visit: &Visit<W>, most_pages: usize) -> (Option<Outcome<W>>, usize) {
-        let lessons = self.lessons.borrow();
-        lessons.get(self.level(visit)).map_or((None, 0), |lessons| lessons.find(&visit.position, most_pages))
+    /// Nothing if it keeps no lessons.
+    pub fn look_up(&self, visit: &Visit<W>, most_pages: usize) -> Option<Lookup<W>> {
+        Some(self.lessons.borrow_mut().get_mut(self.level(visit))?.find(&visit.position, most_pages))
     }
 }
 
@@ -90,13 +90,19 @@ impl<'b, const W: usize> Bodies<'b, W> {
     }
 
     /// A shape gets room for lessons once it has been met often.
-    pub fn learn(&mut self, shape: Shape, visit: &Visit<W>, outcome: Outcome<W>, most_pages: usize) {
+    pub fn learn(&mut self, shape: Shape, visit: &Visit<W>, outcome: Outcome<W>, saving: u64) {
         let Some(body) = self.kept(shape).filter(|body| body.width > 0) else { return };
         body.outcomes.update(|count| count + 1);
         if body.outcomes.get() > self.context.tuning.outcomes_before_lessons {
             let mut lessons = body.lessons.borrow_mut();
             lessons.resize_with(LEVELS, Lessons::default);
-            let growth = lessons[body.level(visit)].add(visit.position.bits, outcome, body.width, most_pages);
+            let growth = lessons[body.level(visit)].add(
+                visit.position.bits,
+                outcome,
+                body.width,
+                saving,
+                self.context.tuning.most_lesson_pages,
+            );
             drop(lessons);
             self.bytes += growth;
         }

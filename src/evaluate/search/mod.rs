@@ -13,6 +13,7 @@ use std::rc::Rc;
 use bodies::{Bodies, Body};
 pub use crew::{Decider, Memory, memory};
 use crew::{Shared, Signpost};
+use lessons::{Lookup, WORK_PER_PAGE};
 
 use super::Context;
 use super::code::{Bits, Position, Reason};
@@ -47,7 +48,7 @@ struct Search<'s, const W: usize> {
     context: &'s Context<'s>,
     shared: &'s Shared<W>,
     bodies: Bodies<'s, W>,
-    /// By label: the work of the searches that the move has won.
+    /// By label: the work of the searches that the move has won, less a part of those that it has not.
     history: Vec<u64>,
     /// By definition and level: what a search takes, on average.
     efforts: Vec<[u64; LEVELS]>,
@@ -75,27 +76,27 @@ impl<'s, const W: usize> Search<'s, W> {
         self.efforts[body.definition][body.level(visit)]
     }
 
-    /// Reading lessons may take a small part of what it could save.
-    fn affordable_pages(&self, body: &Body<W>, visit: &Visit<W>) -> usize {
-        let tuning = self.context.tuning;
-        (2 + self.effort(body, visit) / tuning.work_per_lesson_page).min(tuning.most_lesson_pages) as usize
-    }
-
     /// Its value, if that is known without a search.
-    fn recall(&mut self, shape: Shape, visit: &Visit<W>, pulse: &mut Pulse<'_>) -> Halting<Option<Outcome<W>>> {
-        if let Some(body) = self.bodies.kept(shape).filter(|body| body.width > 0) {
-            let most_pages = self.affordable_pages(body, visit);
-            let (lesson, pages) = body.lesson(visit, most_pages);
-            pulse.tick(3 + 3 * pages)?;
-            if let Some(outcome) = lesson {
+    fn recall(
+        &mut self,
+        shape: Shape,
+        visit: &Visit<W>,
+        most_pages: usize,
+        pulse: &mut Pulse<'_>,
+    ) -> Halting<Option<Outcome<W>>> {
+        if let Some(body) = self.bodies.kept(shape)
+            && let Some(Lookup { outcome, pages_read, is_old }) = body.look_up(visit, most_pages)
+        {
+            pulse.tick(5 + WORK_PER_PAGE * pages_read)?;
+            if let Some(outcome) = outcome {
                 Technique::RecalledLesson.note();
-                if 2 * pages > most_pages {
-                    self.bodies.learn(shape, visit, outcome, most_pages);
+                if is_old {
+                    self.bodies.learn(shape, visit, outcome, self.effort(body, visit));
                 }
-                return Ok(lesson);
+                return Ok(Some(outcome));
             }
         }
-        pulse.tick(10)?;
+        pulse.tick(15)?;
         let known = self.shared.table.get(shape, &visit.position);
         if known.is_some() {
             Technique::RecalledPosition.note();
@@ -103,10 +104,7 @@ impl<'s, const W: usize> Search<'s, W> {
         Ok(known)
     }
 
-    fn call(&mut self, shape: Shape, visit: &Visit<W>, pulse: &mut Pulse<'_>) -> Halting<Outcome<W>> {
-        if let Some(known) = self.recall(shape, visit, pulse)? {
-            return Ok(known);
-        }
+    fn search(&mut self, shape: Shape, visit: &Visit<W>, pulse: &mut Pulse<'_>) -> Halting<Outcome<W>> {
         if visit.depth > self.context.limits.depth {
             return Err(Halt::GaveUp);
         }
@@ -121,8 +119,11 @@ impl<'s, const W: usize> Search<'s, W> {
         self.searched += 1;
         let effort = &mut self.efforts[body.definition][body.level(visit)];
         *effort = (*effort * 15 + work) / 16;
-        self.shared.table.put(shape, &visit.position, outcome, work);
-        self.bodies.learn(shape, visit, outcome, self.affordable_pages(&body, visit));
+        // What is this quick to find again is not worth a place in the table.
+        if work >= self.context.tuning.least_stored_search || body.width == 0 {
+            self.shared.table.put(shape, &visit.position, outcome, work);
+        }
+        self.bodies.learn(shape, visit, outcome, self.effort(&body, visit));
         Ok(outcome)
     }
 }

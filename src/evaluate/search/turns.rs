@@ -14,6 +14,8 @@ use crate::technique::Technique;
 
 /// A move is held against this many of the latest results of its turn.
 const MOST_COMPARED: usize = 32;
+/// Most moves fail, so the work that one has wasted counts for less than the work in which it has won.
+const WASTES_PER_WIN: u64 = 4;
 
 /// What the turns that are under way have put aside.
 pub struct Stacks<const W: usize> {
@@ -36,6 +38,10 @@ struct Move<const W: usize> {
     /// A move that changes no bit is seldom the best, however well it has done where it changed some.
     is_pass: bool,
     merit: u64,
+    /// Whether a glance has found nothing about it.
+    is_unknown: bool,
+    /// How many moves that has found the opponent to have after it.
+    replies: u32,
     is_put_off: bool,
 }
 
@@ -140,7 +146,15 @@ impl<const W: usize> Search<'_, W> {
                 sitting.varied |= next.bits ^ *first_bits.get_or_insert(next.bits);
                 is_pass = next.bits == visit.position.bits;
             }
-            self.stacks.moves.push(Move { branch: number, next, is_pass, merit, is_put_off: false });
+            self.stacks.moves.push(Move {
+                branch: number,
+                next,
+                is_pass,
+                merit,
+                is_unknown: false,
+                replies: 0,
+                is_put_off: false,
+            });
         }
         self.stacks.moves[sitting.first_move..].sort_by_key(|own| (own.is_pass, Reverse(own.merit)));
         None
@@ -166,16 +180,24 @@ impl<const W: usize> Search<'_, W> {
                         continue;
                     }
                     None => {
-                        let outcome = self.call(*shape, &sitting.visit_after(&own), pulse)?;
+                        // Only the newest lessons can have come since a glance.
+                        let (visit, most_pages) =
+                            (sitting.visit_after(&own), if own.is_unknown { 1 } else { usize::MAX });
+                        let outcome = match self.recall(*shape, &visit, most_pages, pulse)? {
+                            Some(known) => known,
+                            None => self.search(*shape, &visit, pulse)?,
+                        };
                         self.stacks.results.push(Sibling { shape: *shape, bits: own.next.bits, outcome });
                         outcome
                     }
                 },
             };
+            let (merit, work) = (&mut self.history[usize::from(branch.label)], pulse.spent() - started);
             if outcome.value != branch.wanted {
-                self.history[usize::from(branch.label)] += pulse.spent() - started;
+                *merit += work;
                 return Ok(sitting.failure(own, &outcome));
             }
+            *merit = merit.saturating_sub(work / WASTES_PER_WIN);
             sitting.explain_target(branch, &own.next, &outcome, &mut reason);
         }
         self.explain_rest(sitting, &mut reason);
@@ -192,6 +214,7 @@ impl<const W: usize> Search<'_, W> {
     }
 
     /// Where a search is long, it pays to see first whether any move is known to decide the turn, or ends the game.
+    /// Of the others, those that leave the fewest replies go first.
     fn glance(&mut self, sitting: &Sitting<'_, W>, pulse: &mut Pulse<'_>) -> Halting<Option<Outcome<W>>> {
         let moves = sitting.first_move..self.stacks.moves.len();
         for at in moves.clone().filter(|_| moves.len() > 1) {
@@ -204,15 +227,23 @@ impl<const W: usize> Search<'_, W> {
             }
             let known = match body.map(|body| &body.code) {
                 Some(code) if code.sense == branch.wanted && !code.conditions.holds(code.root.condition, &own.next) => {
-                    Some(self.call(shape, &visit, pulse)?)
+                    Some(self.search(shape, &visit, pulse)?)
                 }
-                _ => self.recall(shape, &visit, pulse)?,
+                _ => self.recall(shape, &visit, usize::MAX, pulse)?,
             };
+            self.stacks.moves[at].is_unknown = known.is_none();
+            if known.is_none()
+                && let Some(body) = self.bodies.kept(shape)
+            {
+                pulse.tick(body.code.root.work)?;
+                self.stacks.moves[at].replies = replies(&body.code.conditions, &body.code.root, &own.next);
+            }
             if let Some(outcome) = known.filter(|outcome| outcome.value != branch.wanted) {
                 Technique::GlancedWin.note();
                 return Ok(Some(sitting.failure(own, &outcome)));
             }
         }
+        self.stacks.moves[moves].sort_by_key(|own| (own.is_pass, own.replies));
         Ok(None)
     }
 
@@ -255,4 +286,14 @@ impl<const W: usize> Search<'_, W> {
             outcome.value == branch.wanted && wider == *reason
         })
     }
+}
+
+/// The number of legal moves in a position.
+fn replies<const W: usize>(conditions: &Conditions<W>, turn: &Turn<W>, position: &Position<W>) -> u32 {
+    let legal = turn.branches.iter().filter(|branch| conditions.holds(branch.guard, position));
+    let count = |branch: &Branch<W>| match &branch.target {
+        Target::Call(..) => 1,
+        Target::Turn(inner) => replies(conditions, inner, position),
+    };
+    legal.map(count).sum()
 }
