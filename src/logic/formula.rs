@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::Signature;
 use super::symbolic::Variant;
+use super::{Signature, Sorting};
 use crate::connectives::{Connective, Quantifier, Sign};
 use crate::data::{Comparison, Domain, Operator, Slot, Sort, Tuple, Value, Variable};
 use crate::source::Span;
@@ -116,6 +116,8 @@ pub struct SecondOrder {
     /// Whether it gives a witness or a counterexample where it leads a sentence. One that rewriting moved there does not.
     pub is_reported: bool,
     pub instances: Instances,
+    /// The sorts of its symbol that its body leaves free, once the theory has been prepared.
+    pub sorting: Option<Arc<Sorting>>,
 }
 
 /// How the instances of a second-order quantifier are to be ground, where only elements tell them apart.
@@ -186,7 +188,8 @@ impl Scope {
 impl SecondOrder {
     pub fn new(name: String, slot: Slot, signature: Signature, body: Formula, span: Span) -> Box<SecondOrder> {
         let site = Site::new(body.free_slots(), |other| other == slot, span);
-        Box::new(SecondOrder { name, slot, signature, body, site, is_reported: true, instances: Instances::Together })
+        let instances = Instances::Together;
+        Box::new(SecondOrder { name, slot, signature, body, site, is_reported: true, instances, sorting: None })
     }
 
     /// The quantifier of `model`, with another slot and body.
@@ -198,6 +201,7 @@ impl SecondOrder {
             signature: model.signature.clone(),
             body,
             site,
+            sorting: None,
             ..*model
         })
     }

@@ -2,6 +2,7 @@
 //! and numbers the sites.
 
 use super::miniscope::Miniscoper;
+use super::sorts::add_sortings;
 use super::symbolic::add_variants;
 use super::usage::find_usages;
 use super::{Formula, Scope, Site, Term, Theory, recursion};
@@ -36,6 +37,8 @@ impl Theory {
 }
 
 pub fn prepare(theory: &mut Theory, tuning: &Tuning) {
+    // Moving quantifiers brings in orders that the user has not written.
+    add_sortings(theory);
     find_usages(&mut theory.definitions);
     add_variants(theory, tuning);
     let call_costs: Vec<Cost> = theory.definitions.iter().map(|definition| Cost::Call(definition.component)).collect();

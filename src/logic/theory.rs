@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Argument, Formula, SymbolRef, Term, Usage};
+use super::{Argument, Formula, Sorting, SymbolRef, Term, Usage};
 use crate::data::{Domain, KnownFunction, Relation, Sort};
 use crate::source::Span;
 
@@ -145,6 +145,8 @@ pub struct Theory {
     pub shown: Vec<usize>,
     /// The number of [`Site`](super::Site)s in all formulas.
     pub sites: usize,
+    /// The sorts of the unknown symbols that the text leaves free, once it has been prepared.
+    pub sorting: Option<Arc<Sorting>>,
     /// The theory before it was prepared for grounding, if it has a second-order quantifier to rewrite.
     pub checked: Option<Arc<Theory>>,
 }
