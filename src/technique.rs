@@ -192,6 +192,14 @@ techniques! {
     ReleasedWish,
     /// Two quantifiers that are alike were given one solver.
     SharedLevel,
+    /// A clause was made to break a symmetry.
+    BrokenSymmetry,
+    /// It restricts a second-order quantifier.
+    RestrictedQuantifier,
+    /// Two elements that are in rows of the data were found interchangeable.
+    InterchangeableInData,
+    /// Things that must all differ were put first for that.
+    CliqueFirst,
     /// The evaluator was asked about a game.
     EvaluatedGame,
     /// It was not, since other games had made that one idle.

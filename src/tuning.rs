@@ -220,6 +220,13 @@ thresholds! {
     /// In a level with more challenges than this, none gets a mirror.
     most_mirrors: usize = 8, least 0;
 
+    /// To break a symmetry, a swap of two elements compares at most this many atoms with their images.
+    most_pairs_per_swap: usize = 300, least 1;
+    /// And all swaps together this many.
+    most_compared_pairs: usize = 30_000, least 0;
+    /// The steps in which conditions are read to find an order for that.
+    most_ordering_work: usize = 2_000_000, least 0;
+
     /// A game is evaluated for each value of the unknown constants that it reads, if those have at most this many.
     most_games_per_call: u64 = 4096, least 1;
     /// One with first-order moves is left to the grounder if that takes no more work than this, about 50 ms.

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Alternatives, Circuit, Exclusion, Lit, Node, Provided, Weighted};
+use super::{Alternatives, Circuit, Exclusion, Lit, Node, Provided, Var, Weighted};
 use crate::technique::Technique;
 
 /// Holds if the weights of the true inputs add up to `bound` or more.
@@ -70,6 +70,11 @@ pub fn greatest_common_divisor(mut a: i128, mut b: i128) -> i128 {
 }
 
 impl Circuit {
+    /// Whether the negation of a node says that at most one of its inputs is true.
+    pub fn is_at_least_two(&self, node: Var) -> bool {
+        matches!(self.node(node), Node::AtLeast(number) if self.structure.thresholds[number as usize].is_at_least_two())
+    }
+
     /// Whether the weights of the true literals add up to `bound` or more.
     pub fn linear(&mut self, terms: &[Weighted], bound: i128) -> Lit {
         let mut sum = NormalSum::of(terms.iter().copied());

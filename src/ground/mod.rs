@@ -11,9 +11,11 @@ mod matrix;
 mod options;
 mod setting;
 mod store;
+mod symmetry;
 
 pub use emit::{GameAtom, Grounding, Itemised, Lead, ground};
 pub use encode::Score;
 pub use legend::{Choice, Consequences, Entry, Graph, Legend, Replies, Role};
 pub use options::{FunctionEncoding, GroundOptions, InductiveEncoding};
 pub use setting::{Patience, Setting};
+pub use symmetry::Choosing;

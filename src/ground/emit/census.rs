@@ -1,16 +1,21 @@
 //! Notes what has become of the instances of each second-order quantifier, for statistics.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use crate::circuit::Group;
 use crate::connectives::Quantifier;
-use crate::logic::{Formula, SecondOrder};
+use crate::logic::{Formula, SecondOrder, Sorting};
 use crate::record::{Method, Treatment};
 use crate::source::Span;
 
-/// By site, of the first quantifier of each chain.
 #[derive(Default)]
-pub struct Census(BTreeMap<usize, Entry>);
+pub struct Census {
+    /// By site, of the first quantifier of each chain.
+    entries: BTreeMap<usize, Entry>,
+    /// By place: the quantifiers whose symmetry has been broken.
+    pub restricted: BTreeMap<Span, Arc<Sorting>>,
+}
 
 struct Entry {
     /// Those of its chain.
@@ -21,7 +26,7 @@ struct Entry {
 
 impl Census {
     fn entry(&mut self, binder: &SecondOrder, chain: Option<Quantifier>) -> &mut Entry {
-        self.0.entry(binder.site.id).or_insert_with(|| {
+        self.entries.entry(binder.site.id).or_insert_with(|| {
             let (mut symbols, mut last) = (vec![(binder.name.clone(), binder.site.span)], binder);
             while let Formula::SecondOrder(kind, next) = &last.body
                 && Some(*kind) == chain
@@ -54,9 +59,13 @@ impl Census {
         self.entry(binder, Some(quantifier)).is_tested = true;
     }
 
+    pub fn note_restricted(&mut self, binder: &SecondOrder, sorting: &Arc<Sorting>) {
+        self.restricted.entry(binder.site.span).or_insert_with(|| sorting.clone());
+    }
+
     pub fn treatments(self) -> Vec<Treatment> {
         let mut treatments = Vec::new();
-        for Entry { symbols, groups, is_tested } in self.0.into_values() {
+        for Entry { symbols, groups, is_tested } in self.entries.into_values() {
             let methods = [
                 is_tested.then_some(Method::OneElementTests),
                 (!is_tested || !groups.is_empty()).then_some(Method::Ground(groups)),

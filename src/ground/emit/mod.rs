@@ -20,12 +20,15 @@ mod memo;
 mod needs;
 mod objectives;
 mod quantifiers;
+mod restricting;
 mod splitting;
 mod sum_tables;
 mod symbolic;
 mod terms;
 mod unfolding;
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use games::{GameAtom, Lead};
@@ -38,9 +41,9 @@ use super::{Legend, Score, Setting};
 use crate::circuit::{Closed, Lit, Qbf, QuantifierTree, Tests, set_aside_closed};
 use crate::connectives::Sign;
 use crate::data::Value;
-use crate::logic::Sentence;
+use crate::logic::{Sentence, Sorting};
 use crate::record::{Claim, Record, Treatment};
-use crate::source::{Fallible, Sources};
+use crate::source::{Fallible, Sources, Span};
 
 pub struct Grounding {
     pub qbf: Qbf,
@@ -53,6 +56,8 @@ pub struct Grounding {
     pub game_atoms: Vec<GameAtom>,
     pub leads: Vec<Lead>,
     pub treatments: Vec<Treatment>,
+    /// By place: the quantifiers whose symmetry has been broken.
+    pub restricted: BTreeMap<Span, Arc<Sorting>>,
     pub scores: Vec<Score>,
     /// One for each sentence.
     pub records: Vec<Record>,
@@ -137,6 +142,7 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
         tests: quantifiers.tests,
         game_atoms,
         leads,
+        restricted: quantifiers.census.restricted.clone(),
         treatments: quantifiers.census.treatments(),
         scores,
         bounds_time,
@@ -157,8 +163,21 @@ fn prenex(
     let mut legend = Legend::new(instances, setting.theory, setting.universe);
     legend.add_copies(&tree.copies, &circuit);
     let qbf = Qbf { circuit, clauses, prefix };
-    let (closed, tests, game_atoms, leads, treatments, scores, bounds_time) = Default::default();
-    Ok(Grounding { qbf, tree, legend, closed, tests, game_atoms, leads, treatments, scores, records, bounds_time })
+    let (closed, tests, game_atoms, leads, treatments, restricted, scores, bounds_time) = Default::default();
+    Ok(Grounding {
+        qbf,
+        tree,
+        legend,
+        closed,
+        tests,
+        game_atoms,
+        leads,
+        treatments,
+        restricted,
+        scores,
+        records,
+        bounds_time,
+    })
 }
 
 impl<'a> Emitter<'a> {

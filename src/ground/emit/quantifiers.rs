@@ -212,16 +212,23 @@ impl<'a> Emitter<'a> {
         for ranks in closed.ranks.into_iter().rev() {
             reaches_goal = circuit.let_in(ranks.group, ranks.constraint, reaches_goal);
         }
-        Ok(self.close(Unbound { group, body: reaches_goal, first_node }, quantifier, binder, role).under(goal))
+        Ok(self.close(Unbound { group, body: reaches_goal, first_node }, id, quantifier, binder, role).under(goal))
     }
 
     /// The gate for a quantifier whose body has been ground, or tests that say the same. A chain is taken whole, by its
     /// first quantifier.
-    fn close(&mut self, unbound: Unbound, quantifier: Quantifier, binder: &'a SecondOrder, role: Role) -> Lit {
+    fn close(
+        &mut self,
+        unbound: Unbound,
+        id: InstanceId,
+        quantifier: Quantifier,
+        binder: &'a SecondOrder,
+        role: Role,
+    ) -> Lit {
         let (circuit, quantifiers) = (&mut self.matrix.circuit, &mut self.quantifiers);
         let is_in_chain = quantifiers.open.last().is_some_and(|open| open.next_in_chain == Some(binder.site.id));
         if is_in_chain || self.setting.options.plain {
-            return circuit.exists(unbound.group, unbound.body);
+            return self.restricted_gate(unbound, id, binder);
         }
         let may_test = binder.instances != Instances::Shared && binder.signature.result.is_none();
         let tests = may_test.then(|| circuit.one_element_tests(unbound, self.setting.tuning)).flatten();
@@ -231,7 +238,7 @@ impl<'a> Emitter<'a> {
         };
         let Some(tests) = tests.filter(|tests| role != Role::Counterexample || reads_unknown(tests)) else {
             quantifiers.census.note_ground(binder, quantifier, unbound.group);
-            return circuit.exists(unbound.group, unbound.body);
+            return self.restricted_gate(unbound, id, binder);
         };
         quantifiers.census.note_tested(binder, quantifier);
         let gate = tests.gate;
@@ -256,7 +263,10 @@ impl<'a> Emitter<'a> {
             return match self.bind_symbol(quantifier, binder, role, Constraints::TopLevel, frame)? {
                 Some(id) => {
                     self.quantifiers.census.note_outermost(binder, self.store[id].group);
-                    self.assert(&binder.body, place, frame)
+                    let first_clause = self.matrix.clauses.len();
+                    let progress = self.assert(&binder.body, place, frame)?;
+                    self.restrict_outermost(id, binder, first_clause);
+                    Ok(progress)
                 }
                 None => {
                     self.quantifiers.census.note_ruled_out(binder, quantifier);

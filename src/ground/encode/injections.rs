@@ -33,6 +33,12 @@ impl Distinctions {
         self.pairs.is_empty()
     }
 
+    /// For each pair, a clause over one variable of each term. It only says which terms they are.
+    pub fn samples(&self) -> Clauses {
+        let sample = |term: u32| self.terms[term as usize].options.first().map_or(Lit::TRUE, |case| case.when);
+        self.pairs.iter().map(|pair| pair.map(sample)).collect()
+    }
+
     fn number(&mut self, term: &Rc<Cases>) -> u32 {
         *self.numbers.entry(term.clone()).or_insert_with(|| {
             self.terms.push(term.clone());

@@ -82,20 +82,38 @@ impl Entry {
         matches!(self.contents, Contents::Cells { is_binary: true, .. })
     }
 
+    /// The atom of a row, or the variables of its cell.
+    pub(super) fn row_lits(&self, number: usize) -> &[Lit] {
+        match &self.contents {
+            Contents::Atoms { lits, .. } => &lits[number..=number],
+            Contents::Cells { cells, .. } => &cells[number].lits,
+        }
+    }
+
+    /// That the cell of a row has this value.
+    pub(super) fn has_result(&self, number: usize, value: Value, universe: &Universe, circuit: &mut Circuit) -> Lit {
+        let (Contents::Cells { cells, is_binary }, Some(result)) = (&self.contents, &self.signature.result) else {
+            unreachable!("only a function has results")
+        };
+        let cell = &cells[number];
+        match cell.position(value, result, universe) {
+            None => Lit::FALSE,
+            Some(_) if cell.count(result) == 1 => Lit::TRUE,
+            Some(position) if *is_binary => cell.has_code(position, result, circuit),
+            Some(position) => cell.lits[position as usize],
+        }
+    }
+
     /// Calls `visit` with each variable or constant, its row, and its position in its cell.
     pub fn each_atom(&self, mut visit: impl FnMut(Lit, (&[Value], usize))) {
         for number in 0..self.len() {
-            let lits = match &self.contents {
-                Contents::Atoms { lits, .. } => &lits[number..=number],
-                Contents::Cells { cells, .. } => &cells[number].lits,
-            };
-            for (position, &lit) in lits.iter().enumerate() {
+            for (position, &lit) in self.row_lits(number).iter().enumerate() {
                 visit(lit, (self.row(number), position));
             }
         }
     }
 
-    fn numbered_rows(&self) -> TupleSet {
+    pub(super) fn numbered_rows(&self) -> TupleSet {
         let mut numbers = TupleSet::default();
         for number in 0..self.len() {
             numbers.insert(self.row(number));
@@ -176,7 +194,7 @@ impl Legend {
     }
 }
 
-fn entry_of(instance: Instance, universe: &Universe) -> Option<Entry> {
+pub(super) fn entry_of(instance: Instance, universe: &Universe) -> Option<Entry> {
     let Instance { name, role, group, signature, contents, .. } = instance;
     let (rows, contents) = match contents {
         _ if name.is_empty() => return None,

@@ -23,10 +23,7 @@ impl Entry {
         let mut spelt = Vec::new();
         for (row, cell) in cells.iter().enumerate() {
             let value = function.apply(self.row(row), universe)?;
-            let position = match &cell.candidates {
-                Some(candidates) => candidates.iter().position(|&candidate| candidate == value)? as u64,
-                None => result.position(value, universe)?,
-            };
+            let position = cell.position(value, result, universe)?;
             for (at, lit) in (0..).zip(&cell.lits).filter(|(_, lit)| !lit.is_constant()) {
                 spelt.push(lit.signed(if *is_binary { position >> at & 1 == 1 } else { position == at }));
             }

@@ -34,6 +34,19 @@ impl Cell {
             None => result.value(position, universe),
         }
     }
+
+    /// Nothing if the value is no candidate.
+    pub fn position(&self, value: Value, result: &Domain, universe: &Universe) -> Option<u64> {
+        match &self.candidates {
+            Some(candidates) => candidates.iter().position(|&candidate| candidate == value).map(|at| at as u64),
+            None => result.position(value, universe),
+        }
+    }
+
+    /// That a binary cell has the candidate at this position.
+    pub fn has_code(&self, position: u64, result: &Domain, circuit: &mut Circuit) -> Lit {
+        Code::new(&self.lits, self.count(result)).means(position, circuit)
+    }
 }
 
 #[derive(Clone)]
