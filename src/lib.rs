@@ -58,7 +58,7 @@ mod whole_file;
 
 pub use api::{
     Certificate, Count, Decoded, Format, Formula, Game, Input, Models, Problem, QuantifierStatistics,
-    SentenceStatistics, Statistics, decode, join,
+    SentenceStatistics, Statistics, SymmetryStatistics, decode, join,
 };
 pub use budget::{Budget, Limits, Stop};
 pub use bule::DefaultShow;

@@ -18,4 +18,4 @@ pub use models::Models;
 pub use play::Game;
 pub use problem::Problem;
 pub use questions::Count;
-pub use statistics::{QuantifierStatistics, SentenceStatistics, Statistics};
+pub use statistics::{QuantifierStatistics, SentenceStatistics, Statistics, SymmetryStatistics};

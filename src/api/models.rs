@@ -48,7 +48,11 @@ impl Formula {
     /// Starts the search for models. There are none if the formula is false.
     pub fn solve(&self, options: &SolveOptions) -> Result<Models<'static>, Error> {
         let formula = self.solved_with(options)?;
-        formula.list(formula.translation.space(options, &self.budget), Quantifier::Exists)
+        let mut space = formula.translation.space(options, &self.budget);
+        if options.models == 1 {
+            formula.translation.break_symmetry(&mut space);
+        }
+        formula.list(space, Quantifier::Exists)
     }
 
     /// Lists the counterexamples of a Bule program or formula file whose outermost block is universal.

@@ -6,7 +6,7 @@ use super::Formula;
 
 use crate::record::Record;
 use crate::source::{Locator, Place};
-use crate::translation::Account;
+use crate::translation::{Account, Symmetry};
 
 /// The size of a formula, and what it took to ground. `Display` gives the lines of `--stats`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +30,21 @@ pub struct Statistics {
     pub sentences: Vec<SentenceStatistics>,
     /// How each second-order quantifier is solved, in the order of the text. The literal translation has none.
     pub quantifiers: Vec<QuantifierStatistics>,
+    /// The interchangeable elements that were found. The literal translation looks for none.
+    pub symmetries: Vec<SymmetryStatistics>,
+}
+
+/// Elements of one type that can be renamed. A type comes once for each of its uses that can be renamed by itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SymmetryStatistics {
+    /// The name of the type.
+    pub type_name: String,
+    /// The size of each class of interchangeable elements.
+    pub classes: Vec<usize>,
+    /// The second-order quantifier within which they are so. Without one they are so in the whole specification, which
+    /// is only used where one model is asked for.
+    pub quantifier: Option<Place>,
 }
 
 /// How one second-order quantifier is solved. One in a definition comes once for each method that its uses get.
@@ -79,7 +94,13 @@ impl Formula {
                 obstacles.into_iter().map(|(span, fault)| (translation.sources.place(span), fault)).collect();
             QuantifierStatistics { place: locator.place(span), name, method, obstacles }
         };
+        let symmetry = |Symmetry { type_name, classes, quantifier }| SymmetryStatistics {
+            type_name,
+            classes,
+            quantifier: quantifier.map(|span| translation.sources.place(span)),
+        };
         Statistics {
+            symmetries: translation.symmetries().into_iter().map(symmetry).collect(),
             variables: prefix.vars().count(),
             blocks: prefix.len(),
             gates: qbf.circuit.gates_among(&used).count(),
@@ -124,6 +145,19 @@ impl std::fmt::Display for Statistics {
         }
         if self.quantifiers.len() > MOST_SENTENCES {
             writeln!(f, "           and {} more quantifiers", self.quantifiers.len() - MOST_SENTENCES)?;
+        }
+        for SymmetryStatistics { type_name, classes, quantifier } in self.symmetries.iter().take(MOST_SENTENCES) {
+            write!(f, "symmetry   {} elements of `{type_name}` are interchangeable", classes.iter().sum::<usize>())?;
+            if classes.len() > 1 {
+                write!(f, ", in {} classes", classes.len())?;
+            }
+            match quantifier {
+                Some(place) => writeln!(f, ", within a quantifier: {place}")?,
+                None => writeln!(f)?,
+            }
+        }
+        if self.symmetries.len() > MOST_SENTENCES {
+            writeln!(f, "           and {} more symmetries", self.symmetries.len() - MOST_SENTENCES)?;
         }
         Ok(())
     }

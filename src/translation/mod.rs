@@ -10,8 +10,10 @@ mod methods;
 mod projection;
 mod questions;
 mod settling;
+mod symmetry;
 mod writing;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -22,6 +24,7 @@ pub use exported::{CompleteMove, Exported};
 use games::{Games, Results};
 pub use literal::Literal;
 pub use methods::Account;
+pub use symmetry::Symmetry;
 
 use crate::budget::{Budget, Limits, Stop};
 use crate::bule::Matching;
@@ -30,7 +33,7 @@ use crate::evaluate::StandIns;
 use crate::formats::{Counts, FormulaFile, Syntax};
 use crate::ground::{GameAtom, GroundOptions, Grounding, Lead, Patience, Score, Setting, ground};
 use crate::load::{Content, Loaded};
-use crate::logic::Theory;
+use crate::logic::{Sorting, Theory};
 use crate::naming::{Atoms, Naming};
 use crate::record::{Miss, Record, Treatment};
 use crate::report::{Error, Rendered, Report};
@@ -54,6 +57,10 @@ pub struct Translation {
     /// What rewriting and grounding have made of second-order quantifiers.
     treatments: Vec<Treatment>,
     misses: Vec<(Span, Miss)>,
+    /// Of the unknown symbols, unless it is the literal translation.
+    sorting: Option<Arc<Sorting>>,
+    /// By place: the quantifiers whose symmetry has been broken.
+    restricted: BTreeMap<Span, Arc<Sorting>>,
     /// For a prenex formula file, which is then the first of the sources.
     pub own_file: Option<Syntax>,
     pub counts: Counts,
@@ -102,7 +109,8 @@ impl Translation {
             None => Translation::of_ground(&setting, loaded)?.0,
         };
         translation.treatments.splice(..0, rewritten.treatments);
-        Ok(Translation { misses: rewritten.misses, ..translation })
+        let sorting = theory.sorting.clone().filter(|_| !options.plain);
+        Ok(Translation { misses: rewritten.misses, sorting, ..translation })
     }
 
     /// Nothing if it is to be ground whole.
@@ -129,11 +137,32 @@ impl Translation {
     }
 
     fn of_ground(setting: &Setting<'_>, loaded: &Loaded) -> Fallible<(Translation, Vec<GameAtom>, Vec<Lead>)> {
-        let Grounding { qbf, tree, legend, closed, tests, game_atoms, leads, treatments, scores, records, bounds_time } =
-            ground(setting, &loaded.sources)?;
+        let Grounding {
+            qbf,
+            tree,
+            legend,
+            closed,
+            tests,
+            game_atoms,
+            leads,
+            treatments,
+            restricted,
+            scores,
+            records,
+            bounds_time,
+        } = ground(setting, &loaded.sources)?;
         let plain = Translation::plain(qbf, Naming::Symbols(legend), loaded);
-        let translation =
-            Translation { tree: Some(tree), closed, tests, scores, records, treatments, bounds_time, ..plain };
+        let translation = Translation {
+            tree: Some(tree),
+            closed,
+            tests,
+            scores,
+            records,
+            treatments,
+            restricted,
+            bounds_time,
+            ..plain
+        };
         Ok((translation, game_atoms, leads))
     }
 
@@ -166,6 +195,8 @@ impl Translation {
             records: Vec::new(),
             treatments: Vec::new(),
             misses: Vec::new(),
+            sorting: None,
+            restricted: BTreeMap::new(),
             own_file: None,
             options: GroundOptions::default(),
             constants: loaded.constants.clone(),
