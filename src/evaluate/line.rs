@@ -1,12 +1,14 @@
 //! Follows a won game for as long as only the winner has a choice, and notes its moves.
 
 use super::compile::{Binding, Question};
-use super::pulse::{Checkpoint, Halting};
+use super::pulse::{Checkpoint, Halt, Halting};
 use super::{Chain, Judge};
 use crate::circuit::Lit;
 use crate::connectives::Quantifier;
 use crate::data::{Universe, Value, each_tuple};
 use crate::logic::{Formula, Known, Signature, Theory};
+
+const WORK_PER_STEP: u64 = 100;
 
 /// A value for a quantified symbol.
 #[derive(Clone)]
@@ -29,6 +31,10 @@ impl Judge<'_> {
         let (rules, mut choices, mut pending) = (evaluator.rules(), Vec::new(), vec![(question.clone(), value)]);
         let mut calls = hashbrown::HashSet::new();
         while let Some((question, value)) = pending.pop() {
+            if calls.len() > evaluator.context.limits.depth {
+                return Err(Halt::GaveUp);
+            }
+            checkpoint(WORK_PER_STEP)?;
             let part = |formula| Question { formula, ..question.clone() };
             match question.formula {
                 Formula::Junction(connective, parts) if connective.neutral() == value => {

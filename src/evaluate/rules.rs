@@ -62,10 +62,14 @@ impl Rules {
         }
         let callees: Vec<Vec<usize>> = definitions.iter().map(|own| callees(&own.body)).collect();
         let candidates = counters(theory, |number| may_be_searched(&definitions[number]));
+        // A recursion that asks nothing about its arguments cannot end, and the grounder will say so.
+        let ending: HashSet<usize> =
+            (definitions.iter().zip(&recursions)).filter(|(_, own)| own.tests_parameter).map(|(own, _)| own.component).collect();
         // Without a relation or a counter, the grounder's own table of calls does all that a search would.
         let is_game = |number: usize| {
-            let Recursion { has_second_order_move, changes_relation, alternates } = recursions[number];
-            has_second_order_move || changes_relation || (alternates && candidates[number].is_some())
+            let Recursion { has_second_order_move, changes_relation, alternates, .. } = recursions[number];
+            ending.contains(&definitions[number].component)
+                && (has_second_order_move || changes_relation || (alternates && candidates[number].is_some()))
         };
         let leads_to_game = reaching(theory, &callees, is_game);
         let is_searched = |number: usize| leads_to_game[number] && may_be_searched(&definitions[number]);
@@ -136,6 +140,7 @@ struct Recursion {
     has_second_order_move: bool,
     changes_relation: bool,
     alternates: bool,
+    tests_parameter: bool,
 }
 
 fn recursion(definition: &Definition, theory: &Theory) -> Recursion {
@@ -148,6 +153,9 @@ fn recursion(definition: &Definition, theory: &Theory) -> Recursion {
         Formula::Call(sign, call) if is_own(call) => {
             found.alternates |= *sign == Sign::Negative;
             found.changes_relation |= call.args.iter().any(|arg| matches!(arg, Argument::Comprehension(_)));
+        }
+        Formula::Atom { .. } | Formula::Compare { .. } | Formula::Call(..) => {
+            found.tests_parameter |= part.free_slots().iter().any(|&slot| slot < definition.parameters.len());
         }
         _ => {}
     };

@@ -124,6 +124,7 @@ impl<'c> Contest<'c> {
                 Column::Unknown(number) => constants.push((*number, value)),
             }
         }
+        // Each question counts its own work, and a quick one comes to no checkpoint.
         checkpoint(0)?;
         let question = Question { formula, frame, constants: &constants };
         let truth = self.judge.decide(&question, checkpoint)?;

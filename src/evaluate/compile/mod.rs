@@ -125,12 +125,16 @@ impl<'c> Compiler<'c> {
         Ok((number, draft.sketch, root))
     }
 
-    /// The frames after those moves of a chain that do not plainly lose. The question must be its first quantifier.
+    /// The frames after those moves of a chain that do not plainly lose, or after one that plainly wins. The question
+    /// must be its first quantifier.
     pub fn moves(&mut self, question: &Question<'_>, pulse: &mut Pulse<'_>) -> Halting<Vec<Frame>> {
         let (mut draft, mut frames) = (self.draft(question.constants, pulse), Vec::new());
-        let mut keep = |draft: &mut Draft<'_, '_, '_>, frame: &Frame, _: Lit| {
+        let mut keep = |draft: &mut Draft<'_, '_, '_>, frame: &Frame, wins: Lit| {
+            if wins == Lit::TRUE {
+                frames.clear();
+            }
             frames.push(frame.iter().map(|binding| draft.completed(binding)).collect());
-            Ok(Progress::Open)
+            Ok(if wins == Lit::TRUE { Progress::Decided } else { Progress::Open })
         };
         let _ = draft.each_move(question.formula, &mut question.frame.clone(), &mut keep).map_err(Snag::into_halt)?;
         Ok(frames)
