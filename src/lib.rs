@@ -66,7 +66,7 @@ pub use certify::Verification;
 pub use conflict::{Culprit, Instance};
 pub use ground::{Consequences, FunctionEncoding, GroundOptions, InductiveEncoding};
 pub use model::{Element, Interpretation, Model};
-pub use play::Question;
+pub use play::{Mistake, Question};
 pub use report::{Error, Message, Report, Severity};
 pub use solve::{Engine, ExternalFormat, SolveOptions};
 pub use source::Place;

@@ -10,7 +10,7 @@ use crate::circuit::{Quantifier, to_cnf};
 use crate::formats::{Labels, Layout, Syntax, WriteError, write_dimacs, write_dot, write_text};
 use crate::naming::{Naming, WithoutTable};
 use crate::report::{Error, Rendered, Report};
-use crate::solve::{Engine, SolveOptions};
+use crate::solve::SolveOptions;
 use crate::trace::{Rendering, System, trace};
 use crate::translation::{Literal, Translation};
 
@@ -55,7 +55,7 @@ impl Formula {
 
     /// Itself, ready for the search, or its literal translation if the options name a solver that reads nothing else.
     pub(super) fn solved_with(&self, options: &SolveOptions) -> Result<Formula, Error> {
-        if options.engine == Engine::Auto && options.external.is_empty() {
+        if options.has_choice_of_method() {
             let settled = self.translation.settled(options, &self.budget).rendered(&self.translation.sources)?;
             return Ok(Formula {
                 translation: settled.map_or_else(|| self.translation.clone(), Arc::new),

@@ -1,7 +1,8 @@
 //! A game in which the user takes the losing side.
 
 use super::Formula;
-use crate::play::{Play, Question};
+use crate::load::Content;
+use crate::play::{BlockPlay, Mistake, PositionPlay, Question};
 use crate::report::Error;
 use crate::solve::SolveOptions;
 
@@ -19,36 +20,82 @@ use crate::solve::SolveOptions;
 /// ```
 pub struct Game<'a>(Play<'a>);
 
+enum Play<'a> {
+    Blocks(Box<BlockPlay<'a>>),
+    Positions(Box<PositionPlay<'a>>),
+}
+
 impl Formula {
     /// Decides the formula, and makes the winner's moves up to the user's first turn.
+    ///
+    /// A specification that is a recursive game with no unknown symbol is played position by position, unless it was
+    /// ground [`plain`](crate::GroundOptions::plain) or the options name an engine or a solver.
     pub fn play(&self, options: &SolveOptions) -> Result<Game<'_>, Error> {
-        Play::start(self.literal()?, options, &self.budget).map(Game)
+        if let Some(loaded) = self.literal.as_ref().map(|literal| literal.loaded())
+            && let Content::Specification(theory) = &loaded.content
+            && options.has_choice_of_method()
+            && let Some(play) = PositionPlay::start(loaded, theory, options, &self.budget)?
+        {
+            return Ok(Game(Play::Positions(Box::new(play))));
+        }
+        Ok(Game(Play::Blocks(Box::new(BlockPlay::start(self.literal()?, options, &self.budget)?))))
     }
 }
 
 impl Game<'_> {
     /// The truth of the formula. If it is true, soq plays `exists` and the user `forall`.
     pub fn truth(&self) -> bool {
-        self.0.winner().is_exists()
+        match &self.0 {
+            Play::Blocks(play) => play.winner().is_exists(),
+            Play::Positions(play) => play.truth(),
+        }
     }
 
     /// soq's moves since the user's last.
     pub fn replies(&self) -> &[String] {
-        self.0.replies()
+        match &self.0 {
+            Play::Blocks(play) => play.replies(),
+            Play::Positions(play) => play.replies(),
+        }
+    }
+
+    /// The arguments of the latest call, as lines for people to read. Empty unless it is played position by position.
+    pub fn position(&self) -> &str {
+        match &self.0 {
+            Play::Blocks(_) => "",
+            Play::Positions(play) => play.position(),
+        }
     }
 
     /// What the user is to choose. Nothing once soq has won.
     pub fn question(&self) -> Option<Question> {
-        self.0.question()
+        match &self.0 {
+            Play::Blocks(play) => play.question(),
+            Play::Positions(play) => play.question(),
+        }
+    }
+
+    /// Why the user's last move has lost on the spot, if it has and the game is played position by position.
+    pub fn mistake(&self) -> Option<&Mistake> {
+        match &self.0 {
+            Play::Blocks(_) => None,
+            Play::Positions(play) => play.mistake(),
+        }
     }
 
     /// Makes the user's move, and soq's replies. After [`Error::Invalid`] the game is as it was.
     pub fn answer(&mut self, text: &str) -> Result<(), Error> {
-        self.0.answer(text)
+        match &mut self.0 {
+            Play::Blocks(play) => play.answer(text),
+            Play::Positions(play) => play.answer(text),
+        }
     }
 
     /// Takes back the user's last move and the replies to it. False if there is none.
     pub fn undo(&mut self) -> bool {
-        self.0.undo()
+        match &mut self.0 {
+            Play::Blocks(play) => play.undo(),
+            Play::Positions(play) => play.undo(),
+        }
     }
 }

@@ -28,10 +28,26 @@ impl<'j> Judge<'j> {
         self.decider.searched()
     }
 
+    fn pulse<'p>(&self, checkpoint: Checkpoint<'p>) -> Pulse<'p> {
+        Pulse::new(self.evaluator.context.tuning.work_between_checkpoints, checkpoint)
+    }
+
+    /// Whether it is decided without a look at any further position.
+    pub fn is_plain(&mut self, question: &Question<'_>, checkpoint: Checkpoint<'_>) -> Halting<bool> {
+        let mut pulse = self.pulse(checkpoint);
+        Ok(self.decider.compiler().question(question, &mut pulse)?.1.is_constant())
+    }
+
     /// For a call: the frame of its definition. Nothing if an argument is undefined or outside its type.
     pub fn callee_frame(&mut self, call: &Question<'_>, checkpoint: Checkpoint<'_>) -> Halting<Option<Frame>> {
-        let mut pulse = Pulse::new(self.evaluator.context.tuning.work_between_checkpoints, checkpoint);
+        let mut pulse = self.pulse(checkpoint);
         self.decider.compiler().callee_frame(call, &mut pulse)
+    }
+
+    /// For a quantifier: the frames after the moves of its chain that do not plainly lose, or after one that plainly wins.
+    pub fn moves(&mut self, question: &Question<'_>, checkpoint: Checkpoint<'_>) -> Halting<Vec<Frame>> {
+        let mut pulse = self.pulse(checkpoint);
+        self.decider.compiler().moves(question, &mut pulse)
     }
 
     /// For a quantifier whose player wins: what is left to decide after a winning move, through its whole chain.
@@ -41,8 +57,7 @@ impl<'j> Judge<'j> {
             (None, Formula::SecondOrder(quantifier, binder)) => (*quantifier, &binder.body),
             _ => unreachable!("the question is a quantifier"),
         };
-        let mut pulse = Pulse::new(self.evaluator.context.tuning.work_between_checkpoints, checkpoint);
-        let frames = self.decider.compiler().moves(question, &mut pulse)?;
+        let frames = self.moves(question, checkpoint)?;
         let after = |frame: Frame| Question { formula, frame, constants: question.constants };
         self.any_with(frames.into_iter().map(after).collect(), quantifier.is_exists(), checkpoint)
     }

@@ -20,10 +20,10 @@ pub use compile::{Binding, Chain, Frame, Question};
 pub use judge::Judge;
 pub use line::{Choice, graph};
 pub use pulse::{Halt, Halting};
-pub use rules::Rules;
+pub use rules::{Part, Rules};
 pub use stand_ins::{Column, StandIn, StandIns};
 
-use crate::budget::Limits;
+use crate::budget::{Budget, Limits};
 use crate::data::Universe;
 use crate::tuning::Tuning;
 
@@ -47,10 +47,17 @@ pub struct Context<'c> {
 /// What an evaluator may use.
 #[derive(Clone, Copy)]
 pub struct Resources<'r> {
-    pub limits: &'r Limits,
-    pub tuning: &'r Tuning,
-    pub bytes: usize,
-    pub threads: usize,
+    limits: &'r Limits,
+    tuning: &'r Tuning,
+    bytes: usize,
+    threads: usize,
+}
+
+impl<'r> Resources<'r> {
+    /// It leaves half of the memory to the engines beside it.
+    pub fn within(budget: &Budget, limits: &'r Limits, tuning: &'r Tuning, threads: usize) -> Self {
+        Resources { limits, tuning, bytes: usize::try_from(budget.memory() / 2).unwrap_or(usize::MAX), threads }
+    }
 }
 
 impl<'e> Evaluator<'e> {

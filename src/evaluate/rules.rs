@@ -63,8 +63,10 @@ impl Rules {
         let callees: Vec<Vec<usize>> = definitions.iter().map(|own| callees(&own.body)).collect();
         let candidates = counters(theory, |number| may_be_searched(&definitions[number]));
         // A recursion that asks nothing about its arguments cannot end, and the grounder will say so.
-        let ending: HashSet<usize> =
-            (definitions.iter().zip(&recursions)).filter(|(_, own)| own.tests_parameter).map(|(own, _)| own.component).collect();
+        let ending: HashSet<usize> = (definitions.iter().zip(&recursions))
+            .filter(|(_, own)| own.tests_parameter)
+            .map(|(own, _)| own.component)
+            .collect();
         // Without a relation or a counter, the grounder's own table of calls does all that a search would.
         let is_game = |number: usize| {
             let Recursion { has_second_order_move, changes_relation, alternates, .. } = recursions[number];

@@ -40,8 +40,8 @@ pub struct GroundOptions {
     pub objectives: bool,
     /// Whether to make the literal translation at once, and solve that: sums and recursion become plain gates.
     ///
-    /// Writing, splitting, certifying, tracing and playing always use that translation, as do an external solver and
-    /// a named engine. They ground the problem again if this is not set.
+    /// Writing, splitting, certifying and tracing always use that translation, as do an external solver and a named
+    /// engine. They ground the problem again if this is not set.
     pub plain: bool,
 }
 

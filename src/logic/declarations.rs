@@ -249,12 +249,13 @@ impl Vocabulary<'_> {
     }
 
     fn declare_definitions(&mut self, texts: &[DefinitionText]) {
-        for DefinitionText { name, is_inductive, .. } in texts {
+        for DefinitionText { name, parameters, is_inductive, .. } in texts {
             self.claim_name(name, Global::Definition(self.theory.definitions.len()));
             self.theory.definitions.push(Definition {
                 name: name.text.clone(),
                 span: name.span,
                 parameters: Vec::new(),
+                parameter_names: parameters.iter().flat_map(|typed| &typed.names).map(|own| own.text.clone()).collect(),
                 body: Formula::TRUE,
                 frame_size: 0,
                 is_inductive: *is_inductive,

@@ -85,6 +85,8 @@ pub struct Definition {
     pub span: Span,
     /// Parameter `i` is in slot `i`.
     pub parameters: Vec<Parameter>,
+    /// Empty for a definition that rewriting has made.
+    pub parameter_names: Vec<String>,
     pub body: Formula,
     pub frame_size: usize,
     pub is_inductive: bool,

@@ -1,13 +1,14 @@
-//! Reads a move, as the user types it, into literals.
+//! Reads a move, as the user types it.
 
 use crate::budget::{Budget, Limits};
 use crate::circuit::{Lit, Var};
+use crate::data::Universe;
 use crate::ground::Legend;
-use crate::logic::{Known, Symbol, Theory, read_candidate};
+use crate::logic::{Known, Signature, Symbol, Theory, read_candidate};
 use crate::report::{Error, Report};
 use crate::source::{Sources, Span, decode, nearest, with_stack_for};
 
-/// A value for one symbol: `m = 3`, or just `3`. The braces of a set may be left out.
+/// The literals that give an entry the value in the text.
 pub fn read_value(
     legend: &Legend,
     number: usize,
@@ -16,23 +17,44 @@ pub fn read_value(
     budget: &Budget,
 ) -> Result<Vec<Lit>, Error> {
     let (entry, universe) = (&legend.entries[number], &legend.universe);
+    let spelt = match read_known(&entry.name, &entry.signature, text, universe, limits, budget)? {
+        Known::Relation(relation) => entry.spell_relation(&relation),
+        Known::Function(function) => entry.spell_function(&function, universe),
+    };
+    spelt.ok_or_else(|| Error::message("that move breaks the rules, and would lose at once"))
+}
+
+/// One of the numbers from 1 to `count`, less one.
+pub fn read_number(text: &str, count: usize) -> Result<usize, Error> {
+    let number = text.trim().parse::<usize>().ok().filter(|number| (1..=count).contains(number));
+    number.map(|number| number - 1).ok_or_else(|| Error::message(format!("expected a number from 1 to {count}")))
+}
+
+/// A value for one symbol: `m = 3`, or just `3`. The braces of a set may be left out.
+pub fn read_known(
+    name: &str,
+    signature: &Signature,
+    text: &str,
+    universe: &Universe,
+    limits: &Limits,
+    budget: &Budget,
+) -> Result<Known, Error> {
     let text = text.trim().trim_end_matches('.');
     let value = text
         .split_once('=')
-        .filter(|(name, _)| name.trim().split('@').next() == Some(&entry.name))
+        .filter(|(own, _)| own.trim().split('@').next() == Some(name))
         .map_or(text, |(_, value)| value.trim());
-    let needs_braces = !entry.signature.sort.is_empty() && !value.starts_with('{');
-    let statement =
-        if needs_braces { format!("{} = {{{value}}}", entry.name) } else { format!("{} = {value}", entry.name) };
+    let needs_braces = !signature.sort.is_empty() && !value.starts_with('{');
+    let statement = if needs_braces { format!("{name} = {{{value}}}") } else { format!("{name} = {value}") };
     let mut sources = Sources::default();
     let (statement, _) =
         decode("your move", statement.into_bytes()).map_err(|error| Error::from_fault(error, &sources))?;
     let file = sources.add("your move".to_owned(), statement);
     let theory = Theory {
         symbols: vec![Symbol {
-            name: entry.name.clone(),
+            name: name.to_owned(),
             span: Span::default(),
-            signature: entry.signature.clone(),
+            signature: signature.clone(),
             value: None,
         }],
         ..Theory::default()
@@ -40,15 +62,10 @@ pub fn read_value(
     let parsed = with_stack_for(limits.nesting, || crate::syntax::parse(&sources, file, universe, limits, budget))?;
     let (candidate, errors) =
         with_stack_for(limits.nesting, || read_candidate(&theory, parsed.statements, &sources, universe, limits));
-    let spelt = match &candidate.symbols[0].value {
-        _ if !parsed.errors.is_empty() || !errors.is_empty() => {
-            return Err(Error::Invalid(Report::new(parsed.errors.iter().chain(&errors).take(1), &sources)));
-        }
-        Some(Known::Relation(relation)) => entry.spell_relation(relation),
-        Some(Known::Function(function)) => entry.spell_function(function, universe),
-        None => None,
-    };
-    spelt.ok_or_else(|| Error::message("that move breaks the rules, and would lose at once"))
+    if !parsed.errors.is_empty() || !errors.is_empty() {
+        return Err(Error::Invalid(Report::new(parsed.errors.iter().chain(&errors).take(1), &sources)));
+    }
+    candidate.symbols[0].value.clone().ok_or_else(|| Error::message(format!("that is no value for `{name}`")))
 }
 
 /// The variables of a block that are to be true. Those that are negated or left out are false.

@@ -1,7 +1,8 @@
 //! Asks the user for a move.
 
 use crate::circuit::Var;
-use crate::ground::Legend;
+use crate::data::Universe;
+use crate::logic::Signature;
 
 /// What the user is to choose.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,8 +29,13 @@ impl Question {
         Question { subject, hint: "name those that are true, or `none`".to_owned() }
     }
 
-    pub(super) fn about_symbol(legend: &Legend, number: usize) -> Question {
-        let (name, signature) = (&legend.entries[number].name, &legend.entries[number].signature);
+    /// `parts` are what the user could try to show.
+    pub(super) fn about_parts(parts: impl Iterator<Item = String>) -> Question {
+        let numbered: Vec<String> = (1..).zip(parts).map(|(number, part)| format!("{number} for `{part}`")).collect();
+        Question { subject: "part".to_owned(), hint: format!("what to show: {}", numbered.join("; ")) }
+    }
+
+    pub(super) fn about_symbol(name: &str, signature: &Signature, universe: &Universe) -> Question {
         let mut hint = match (signature.sort.len(), &signature.result) {
             (0, None) => "`true` or `false`",
             (0, Some(_)) => "one element",
@@ -40,7 +46,7 @@ impl Question {
         let mut types = signature.graph_sort();
         types.dedup_by(|a, b| a.name == b.name);
         for domain in types {
-            let elements = listed(domain.values(&legend.universe).map(|value| legend.universe.literal(value)));
+            let elements = listed(domain.values(universe).map(|value| universe.literal(value)));
             hint += &format!("; {} has {elements}", domain.name);
         }
         Question { subject: format!("{name} :: {}", signature.to_string().trim_start_matches("() -> ")), hint }

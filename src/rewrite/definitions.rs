@@ -203,6 +203,7 @@ impl Workshop<'_> {
             name: name.to_owned(),
             span,
             parameters: parameters.0.iter().map(|(_, parameter)| parameter.clone()).collect(),
+            parameter_names: Vec::new(),
             body: Formula::TRUE,
             frame_size: 0,
             is_inductive,

@@ -62,6 +62,11 @@ pub struct SolveOptions {
 }
 
 impl SolveOptions {
+    /// Whether they name no engine or solver.
+    pub(crate) fn has_choice_of_method(&self) -> bool {
+        self.engine == Engine::Auto && self.external.is_empty()
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         match self.threads {
             0 => std::thread::available_parallelism().map_or(1, usize::from),

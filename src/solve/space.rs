@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Answer, Engine, SolveOptions, Symbols};
+use super::{Answer, SolveOptions, Symbols};
 use crate::budget::{Budget, Limits};
 use crate::circuit::{Clauses, Extraction, Lit, Prefix, Qbf, QuantifierTree, Weighted};
 use crate::source::Fallible;
@@ -26,7 +26,7 @@ pub struct Space {
 impl Space {
     /// Whether the user has asked for no route, engine or solver.
     pub fn has_choice_of_method(&self) -> bool {
-        !self.is_plain && self.options.engine == Engine::Auto && self.options.external.is_empty()
+        !self.is_plain && self.options.has_choice_of_method()
     }
 
     pub fn costs_of(&self, model: &Answer) -> Vec<i128> {

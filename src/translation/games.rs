@@ -75,8 +75,7 @@ impl Games {
         /// Seeing which stand-ins still matter takes about as long for this many wires as a position does.
         const WIRES_PER_POSITION: usize = 20;
         let Loaded { limits, universe, .. } = &*self.loaded;
-        let bytes = usize::try_from(budget.memory() / 2).unwrap_or(usize::MAX);
-        let resources = Resources { limits, tuning: &options.tuning, bytes, threads: options.thread_count() };
+        let resources = Resources::within(budget, limits, &options.tuning, options.thread_count());
         let evaluator = Evaluator::new(self.stand_ins.rules.clone(), universe, resources);
         let mut contest = Contest::new(self, Judge::new(&evaluator), translation.options, options, budget);
         let (mut results, mut units) = (Results { leads: self.leads.clone(), ..Results::default() }, Vec::new());

@@ -19,6 +19,10 @@ impl Literal {
         Literal { loaded, options: GroundOptions { plain: true, ..options }, translation: OnceLock::new() }
     }
 
+    pub fn loaded(&self) -> &Loaded {
+        &self.loaded
+    }
+
     /// An error is not kept, since another budget may suffice.
     pub fn translation(&self, budget: &Budget) -> Result<&Arc<Translation>, Error> {
         if let Some(translation) = self.translation.get() {

@@ -1,12 +1,13 @@
 //! What the slots of a frame hold, and the atoms and values of each kind of symbol.
 
 use std::hash::{Hash, Hasher};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::{Draft, Made};
 use crate::circuit::Lit;
-use crate::data::{Sort, Universe, Value, rank_of};
-use crate::logic::{Known, SymbolRef};
+use crate::data::{Sort, Universe, Value, each_tuple, rank_of};
+use crate::logic::{Known, Signature, SymbolRef};
 
 pub type Frame = Vec<Binding>;
 
@@ -58,12 +59,35 @@ impl<T: Hash> Hash for Cells<T> {
 }
 
 impl Binding {
+    /// The sort must be small enough to be written out.
+    pub fn of(value: &Known, signature: &Signature, universe: &Universe) -> Binding {
+        let mut rows = Vec::new();
+        each_tuple::<()>(&signature.sort, universe, |row| {
+            rows.push(row.to_vec());
+            ControlFlow::Continue(())
+        });
+        match value {
+            Known::Relation(relation) => Binding::relation(
+                &signature.sort,
+                rows.iter().map(|row| Lit::constant(relation.contains(row))).collect(),
+            ),
+            Known::Function(function) => {
+                let results = rows.iter().map(|row| function.apply(row, universe).expect("a known function is total"));
+                Binding::function(&signature.sort, results.collect())
+            }
+        }
+    }
+
     pub fn relation(sort: &Sort, cells: Vec<Lit>) -> Binding {
         Binding::Relation(Arc::new(Cells { sort: sort.clone(), cells }))
     }
 
     pub fn function(sort: &Sort, cells: Vec<Value>) -> Binding {
-        Binding::Function(Arc::new(Cells { sort: sort.clone(), cells }))
+        if sort.is_empty() {
+            Binding::Element(cells[0])
+        } else {
+            Binding::Function(Arc::new(Cells { sort: sort.clone(), cells }))
+        }
     }
 }
 

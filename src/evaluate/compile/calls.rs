@@ -221,7 +221,6 @@ fn read_symbol(signature: &Signature, code: &mut impl Iterator<Item = Value>) ->
     }
     let cells: Vec<Value> = code.take(product(&signature.sort) as usize).collect();
     match signature.result {
-        Some(_) if signature.is_constant() => Binding::Element(cells[0]),
         Some(_) => Binding::function(&signature.sort, cells),
         None => Binding::relation(&signature.sort, cells.iter().map(|cell| Lit::from_code(cell.0 as usize)).collect()),
     }

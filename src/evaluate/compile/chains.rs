@@ -61,6 +61,12 @@ impl<'f> Chain<'f> {
         }
     }
 
+    /// Whether an equation leaves a link no choice, once those before it have their values.
+    pub fn is_fixed_by_earlier(&self, link: usize) -> bool {
+        let is_known = |term: &Term| self.links[link..].iter().all(|later| !term.mentions(later.slot));
+        equation_for(self.links[link].slot, self.parts(), self.quantifier.goal(), &is_known).is_some()
+    }
+
     /// All must have the value that the player wants.
     fn parts(&self) -> &'f [Formula] {
         self.body.parts(self.quantifier.guard_connective())
