@@ -6,6 +6,7 @@
 mod bindings;
 mod calls;
 mod chains;
+mod forcing;
 mod inductive;
 mod symbols;
 mod terms;

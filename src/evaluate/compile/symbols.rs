@@ -52,7 +52,8 @@ impl Draft<'_, '_, '_> {
         frame[binder.slot] = Binding::Open(self.open_symbols.len());
         let cells = vec![None; cells as usize];
         self.open_symbols.push(OpenSymbol { signature: signature.clone(), cells, branches: 0 });
-        let progress = self.branch(quantifier, binder, frame, visit);
+        let forced = self.force(&binder.body, quantifier.is_exists(), frame);
+        let progress = forced.and_then(|()| self.branch(quantifier, binder, frame, visit));
         self.open_symbols.pop();
         frame[binder.slot] = Binding::default();
         progress
@@ -133,6 +134,16 @@ impl Draft<'_, '_, '_> {
         let is_rule = atoms.binary_search(&Lit::positive(denial.var())).is_ok()
             && !self.sketch.joint_reads(premises.iter().copied()).trial;
         is_rule.then(|| (self.sketch.all(premises), !denial))
+    }
+
+    /// For the innermost open function. Where that is not possible, the body will fail by itself.
+    pub(super) fn set_cell(&mut self, row: &[Value], value: Value) {
+        let OpenSymbol { signature, cells, .. } = self.open_symbols.last_mut().expect("one is open");
+        let choice = signature.result.as_ref().and_then(|result| result.position(value, self.context.universe));
+        if let Some((rank, choice)) = rank_of(row, &signature.sort, self.context.universe).zip(choice) {
+            Technique::ForcedCell.note();
+            cells[rank as usize] = Some(choice);
+        }
     }
 
     /// Nothing if the row is outside its sort.

@@ -104,7 +104,7 @@ impl Draft<'_, '_, '_> {
         }
     }
 
-    fn terms(&mut self, terms: &[Term], frame: &mut Frame) -> Made<Operands> {
+    pub(super) fn terms(&mut self, terms: &[Term], frame: &mut Frame) -> Made<Operands> {
         let mut operands = Operands::new();
         for term in terms {
             operands.push(self.term(term, frame)?);
