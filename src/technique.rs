@@ -228,8 +228,12 @@ techniques! {
     PinnedMove,
     /// A quantified relation or function in a game was chosen cell by cell.
     BranchedMove,
+    /// An equation left a cell of such a function no choice.
+    ForcedCell,
     /// An inductive definition was read on a position.
     InductiveCondition,
+    /// The reason why that was false was made minimal.
+    MinimalCut,
     /// A large condition on a position remembered its value.
     RememberedTest,
     /// A block's solver in `abstraction` did not look ahead.

@@ -247,6 +247,8 @@ thresholds! {
     most_tried_elements: u64 = 8, least 0;
     /// A condition that takes more steps than this remembers its last value.
     largest_repeated_test: usize = 64, least 0;
+    /// An inductive condition of at most this many steps gets a minimal reason where it is false.
+    largest_cut_system: usize = 2000, least 0;
     /// The most entries of the table of positions, whatever the memory.
     most_positions: usize = 100_000_000, least 1;
     /// And the most memory for one thread's code and lessons.

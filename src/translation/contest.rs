@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashSet;
+
 use super::games::Games;
 use super::{Translation, Verdict};
 use crate::budget::{Budget, Stop};
@@ -29,6 +31,8 @@ pub struct Contest<'c> {
     judge: Judge<'c>,
     arena: Arena<'c>,
     won_by_engines: u64,
+    /// The stand-ins for which the evaluator has given up once. It would most likely do so again.
+    hopeless: HashSet<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -72,7 +76,7 @@ impl<'c> Contest<'c> {
         options: &'c SolveOptions,
         budget: &'c Budget,
     ) -> Self {
-        Contest { judge, arena: Arena { games, ground, options, budget }, won_by_engines: 0 }
+        Contest { judge, arena: Arena { games, ground, options, budget }, won_by_engines: 0, hopeless: HashSet::new() }
     }
 
     /// It grows with the work so far, by one for each position.
@@ -106,6 +110,7 @@ impl<'c> Contest<'c> {
         arena.budget.check()?;
         assert_eq!(halt, Halt::GaveUp, "nothing else stops the evaluator");
         Technique::GameLeftToEngines.note();
+        self.hopeless.insert(atom.symbol);
         rival.finish()
     }
 
@@ -115,6 +120,9 @@ impl<'c> Contest<'c> {
         wants_opening: bool,
         checkpoint: &mut dyn FnMut(u64) -> Halting<()>,
     ) -> Halting<Decision> {
+        if self.hopeless.contains(&atom.symbol) {
+            return Err(Halt::GaveUp);
+        }
         let Games { stand_ins, loaded, .. } = self.arena.games;
         let StandIn { formula, frame_size, columns, .. } = stand_ins.of_symbol(atom.symbol);
         let (mut frame, mut constants) = (vec![Binding::default(); *frame_size], Vec::new());

@@ -1,12 +1,13 @@
 //! Turns a sketch into code.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::bits::{Bits, Pattern, Window};
-use super::conditions::{Conditions, Conjunction, Memo, System, Test};
+use super::conditions::{Conditions, Conjunction, Memo, Test};
 use super::patterns::Forbidden;
+use super::systems::System;
 use super::transfer::Transfer;
 use super::{Branch, Code, Target, Turn};
 use crate::circuit::Lit;
@@ -164,9 +165,26 @@ impl<const W: usize> Assembler<'_, W> {
         let wires = self.sketch.equations(system).iter();
         let equations = wires.map(|&wire| self.test(wire)).collect::<Halting<Vec<Lit>>>()?;
         let made = (self.conditions.systems.len(), Cost { depth: 0, ..self.cost(equations.iter().copied()) });
-        self.conditions.systems.push(System { equations, last: RefCell::default() });
+        let helpful = (made.1.work <= self.tuning.largest_cut_system).then(|| self.helpful(system)).flatten();
+        self.conditions.systems.push(System::new(equations, helpful));
         self.systems.insert(system, made);
         Ok(made)
+    }
+
+    /// The values that the equations read their bits for, if each has only one and they read nothing else.
+    fn helpful(&self, system: usize) -> Option<Pattern<W>> {
+        let (mut pending, mut seen, mut helpful) =
+            (self.sketch.equations(system).to_vec(), HashSet::new(), Pattern::ANY);
+        while let Some(wire) = pending.pop() {
+            match self.sketch.gate(wire) {
+                _ if !seen.insert(wire) => {}
+                Gate::True | Gate::Own(_) => {}
+                Gate::Bit(bit) if !seen.contains(&!wire) => helpful.require(*bit, wire.is_positive()),
+                Gate::All(parts) => pending.extend(parts.iter().map(|part| part.signed(wire.is_positive()))),
+                _ => return None,
+            }
+        }
+        Some(helpful)
     }
 
     fn cost(&self, parts: impl Iterator<Item = Lit>) -> Cost {

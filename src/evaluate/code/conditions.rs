@@ -4,11 +4,11 @@
 //! bit that is only read positively is in a reason for "true" only where it is 1, and in one for "false" only where it
 //! is 0. That is how a result comes to hold for all larger or smaller sets, where a definition is monotone.
 
-use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use std::cell::Cell;
 
 use super::bits::{Bits, Pattern, Position, Reason, Window};
 use super::patterns::Forbidden;
+use super::systems::{System, UNDERIVED};
 use crate::circuit::Lit;
 use crate::source::deeper;
 
@@ -50,34 +50,20 @@ pub struct Memo<const W: usize> {
     pub last_explanation: Cell<u64>,
 }
 
-pub struct System<const W: usize> {
-    pub equations: Vec<Lit>,
-    pub last: RefCell<Option<Solution<W>>>,
-}
-
-#[derive(Clone)]
-pub struct Solution<const W: usize> {
-    position: Position<W>,
-    /// For each atom, how many were derived before it.
-    ranks: Rc<[u32]>,
-}
-
-const UNDERIVED: u32 = u32::MAX;
-
 /// A position, and within a system the atoms that count as true: those with a rank below `below`.
 #[derive(Clone, Copy)]
-struct View<'v, const W: usize> {
-    position: &'v Position<W>,
-    ranks: &'v [u32],
-    below: u32,
+pub struct View<'v, const W: usize> {
+    pub position: &'v Position<W>,
+    pub ranks: &'v [u32],
+    pub below: u32,
 }
 
-struct Explanation<'e, const W: usize> {
+pub struct Explanation<'e, const W: usize> {
     /// The bits that other moves would change, and that a reason had best do without.
-    contested: Bits<W>,
-    reason: &'e mut Reason<W>,
+    pub contested: Bits<W>,
+    pub reason: &'e mut Reason<W>,
     /// The atoms of the system in hand that the reason rests on.
-    atoms: Vec<usize>,
+    pub atoms: Vec<usize>,
 }
 
 impl<const W: usize> Conditions<W> {
@@ -99,7 +85,7 @@ impl<const W: usize> Conditions<W> {
     }
 
     #[inline]
-    fn value(&self, test: Lit, view: View<'_, W>) -> bool {
+    pub(super) fn value(&self, test: Lit, view: View<'_, W>) -> bool {
         test.is_positive()
             == match &self.tests[test.index()] {
                 Test::Matches(pattern) => pattern.matches(view.position.bits),
@@ -133,24 +119,7 @@ impl<const W: usize> Conditions<W> {
         }
     }
 
-    fn ranks(&self, system: usize, position: &Position<W>) -> Rc<[u32]> {
-        let System { equations, last } = &self.systems[system];
-        if let Some(last) = last.borrow().as_ref().filter(|last| last.position == *position) {
-            return last.ranks.clone();
-        }
-        let (mut ranks, mut derived, mut is_stable) = (vec![UNDERIVED; equations.len()], 0, false);
-        while !std::mem::replace(&mut is_stable, true) {
-            for atom in (0..equations.len()).rev() {
-                let view = View { position, ranks: &ranks, below: UNDERIVED };
-                if ranks[atom] == UNDERIVED && deeper(|| self.value(equations[atom], view)) {
-                    (ranks[atom], derived, is_stable) = (derived, derived + 1, false);
-                }
-            }
-        }
-        last.borrow_mut().insert(Solution { position: *position, ranks: ranks.into() }).ranks.clone()
-    }
-
-    fn justify(&self, test: Lit, view: View<'_, W>, explanation: &mut Explanation<'_, W>) {
+    pub(super) fn justify(&self, test: Lit, view: View<'_, W>, explanation: &mut Explanation<'_, W>) {
         debug_assert!(self.value(test, view), "only what holds has a reason");
         match (&self.tests[test.index()], test.is_positive()) {
             (Test::Matches(pattern), true) => explanation.reason.bits |= pattern.mask,
@@ -161,7 +130,9 @@ impl<const W: usize> Conditions<W> {
             (Test::AtLeast { terms, bound, total }, false) => {
                 self.justify_terms(terms, false, total - bound + 1, view, explanation);
             }
-            (Test::Member { system, atom }, _) => self.justify_member(*system, *atom, view.position, explanation),
+            (Test::Member { system, atom }, _) => {
+                self.justify_members(*system, vec![*atom], view.position, explanation)
+            }
             (Test::Own(atom), _) => explanation.atoms.push(*atom),
             (Test::Remembered(memo), is_positive) => {
                 if memo.last_explanation.replace(self.explanations.get()) != self.explanations.get() {
@@ -174,8 +145,16 @@ impl<const W: usize> Conditions<W> {
     /// What has no choice of reasons comes first, so that the rest can make use of it.
     fn justify_all(&self, all: &Conjunction<W>, view: View<'_, W>, explanation: &mut Explanation<'_, W>) {
         explanation.reason.include(Reason { bits: all.pattern.mask, window: all.window });
+        // One reason for several false atoms of a system is smaller than one for each.
+        let mut denied = Vec::new();
         for &part in &all.parts {
-            self.justify(part, view, explanation);
+            match self.tests[part.index()] {
+                Test::Member { system, atom } if !part.is_positive() => denied.push((system, atom)),
+                _ => self.justify(part, view, explanation),
+            }
+        }
+        for own in denied.chunk_by(|one, other| one.0 == other.0) {
+            self.justify_members(own[0].0, own.iter().map(|(_, atom)| *atom).collect(), view.position, explanation);
         }
         if let Some(forbidden) = &all.forbidden {
             forbidden.refute(view.position.bits, explanation.contested, &mut explanation.reason.bits);
@@ -220,21 +199,6 @@ impl<const W: usize> Conditions<W> {
                     self.justify(term.signed(value), view, explanation);
                     needed -= weight;
                 }
-            }
-        }
-    }
-
-    /// A true atom rests on atoms that were derived before it. A false one rests on a set of false atoms, none of
-    /// which can be the first to be derived.
-    fn justify_member(&self, system: usize, atom: usize, position: &Position<W>, outer: &mut Explanation<'_, W>) {
-        let ranks = self.ranks(system, position);
-        let mut explanation = Explanation { contested: outer.contested, reason: outer.reason, atoms: vec![atom] };
-        let mut is_done = vec![false; ranks.len()];
-        while let Some(atom) = explanation.atoms.pop() {
-            if !std::mem::replace(&mut is_done[atom], true) {
-                let equation = self.systems[system].equations[atom].signed(ranks[atom] != UNDERIVED);
-                let view = View { position, ranks: &ranks, below: ranks[atom] };
-                deeper(|| self.justify(equation, view, &mut explanation));
             }
         }
     }

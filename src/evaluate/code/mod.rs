@@ -4,6 +4,7 @@ mod assembly;
 mod bits;
 mod conditions;
 mod patterns;
+mod systems;
 mod transfer;
 
 pub use bits::{Bits, LANES, Lanes, Position, Reason};
