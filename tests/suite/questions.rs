@@ -64,6 +64,13 @@ fn compare_best(formula: &Formula, options: &SolveOptions, by_rank: &[&Outcome],
     assert!(distinct.is_subset(&expected), "{:?} is no best model{context}", distinct.difference(&expected).next());
     assert_eq!([found.len(), distinct.len()], [best.len().min(most); 2], "{context}");
 
+    // Only here is symmetry broken.
+    let mut only_one = options.clone();
+    only_one.models = 1;
+    let one =
+        formula.solve(&only_one).unwrap().on_improvement(check_bound).next().map(|model| printed(&model.unwrap()));
+    assert!(one.as_ref().map_or(best.is_empty(), |one| expected.contains(one)), "{one:?} is no best model{context}");
+
     assert_eq!(formula.count(options).unwrap().to_u128(), Some(best.len() as u128), "{context}");
     let sets = || best.iter().map(|model| tuples(&model.shown));
     for (kind, expected) in

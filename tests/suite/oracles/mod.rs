@@ -3,6 +3,7 @@
 pub mod clauses;
 pub mod constraints;
 pub mod formula;
+pub mod games;
 pub mod meaning;
 pub mod minimality;
 pub mod questions;
@@ -11,4 +12,6 @@ pub mod seeds;
 pub mod sentences;
 pub mod sharing;
 pub mod specification;
+pub mod symmetry;
 pub mod thresholds;
+pub mod worlds;

@@ -1,26 +1,39 @@
 //! Reads sentences over one type `T = {1..n}` from their text, and evaluates them by trying every value.
 //!
-//! It knows the connectives, quantifiers with `where`, comparisons of terms and of relations, `+`, `count`, `sum`,
-//! comprehensions and `define`.
+//! It knows the connectives, quantifiers with `where`, comparisons of terms and of relations, `+`, `-`, `count`,
+//! `sum`, comprehensions, `define` and `inductive`.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Element,
+    /// Only for a parameter.
+    Integer,
     Relation(u32),
     /// From T to T.
     Function,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Number(i64),
     /// One bit for each tuple, in lexicographic order.
     Relation(u32, u64),
     /// The results, less one, as the digits of a number to the base n.
     Function(u64),
+}
+
+impl Kind {
+    pub fn value(self, code: u64) -> Value {
+        match self {
+            Kind::Element | Kind::Integer => Value::Number(code as i64 + 1),
+            Kind::Relation(arity) => Value::Relation(arity, code),
+            Kind::Function => Value::Function(code),
+        }
+    }
 }
 
 type Binders = Vec<(String, Kind)>;
@@ -37,7 +50,7 @@ pub enum Expr {
 }
 
 /// From the loosest to the tightest. All group to the right.
-const OPERATORS: [&[&str]; 6] = [&["<=>"], &["=>"], &["|"], &["&"], &["=", "!=", "<", "<=", ">", ">="], &["+"]];
+const OPERATORS: [&[&str]; 6] = [&["<=>"], &["=>"], &["|"], &["&"], &["=", "!=", "<", "<=", ">", ">="], &["+", "-"]];
 const COMPARING: usize = 4;
 
 struct Parser<'p> {
@@ -75,8 +88,12 @@ impl<'p> Parser<'p> {
             parser.expect("::");
             let kind = if parser.takes("T") {
                 Kind::Element
+            } else if parser.takes("Int") {
+                Kind::Integer
+            } else if parser.takes("(") && parser.takes(")") {
+                parser.expect("-> T");
+                Kind::Element
             } else {
-                parser.expect("(");
                 let arity = parser.list(|parser| parser.expect("T")).len() as u32;
                 parser.expect(")");
                 if parser.takes("->") && parser.takes("T") { Kind::Function } else { Kind::Relation(arity) }
@@ -143,37 +160,53 @@ pub fn parse(text: &str) -> Expr {
 pub struct Structure {
     pub size: u64,
     pub globals: BTreeMap<String, Value>,
-    definitions: BTreeMap<String, Rc<(Binders, Expr)>>,
+    definitions: BTreeMap<String, Rc<Definition>>,
+    /// The calls of the present evaluation. One of an inductive definition is only here while it is under way.
+    calls: RefCell<HashMap<(String, Vec<Value>), i64>>,
+}
+
+struct Definition {
+    parameters: Binders,
+    body: Expr,
+    is_inductive: bool,
 }
 
 type Locals<'l> = Vec<(&'l str, Value)>;
 
 impl Structure {
     pub fn new(size: u64) -> Structure {
-        Structure { size, globals: BTreeMap::new(), definitions: BTreeMap::new() }
+        Structure { size, globals: BTreeMap::new(), definitions: BTreeMap::new(), calls: RefCell::default() }
     }
 
     /// `text` is a definition without its keyword and its full stop.
     pub fn define(&mut self, text: &str) {
+        self.add_definition(text, false);
+    }
+
+    /// It must call no other definition.
+    pub fn define_inductive(&mut self, text: &str) {
+        self.add_definition(text, true);
+    }
+
+    fn add_definition(&mut self, text: &str, is_inductive: bool) {
         let mut parser = Parser::new(text);
         let name = parser.tokens.next().unwrap().to_owned();
         parser.expect("(");
         let parameters = parser.binders();
         parser.expect(") :=");
-        self.definitions.insert(name, Rc::new((parameters, parser.expr(0))));
+        self.definitions.insert(name, Rc::new(Definition { parameters, body: parser.expr(0), is_inductive }));
+    }
+
+    pub fn count(&self, kind: Kind) -> u64 {
+        match kind {
+            Kind::Element | Kind::Integer => self.size,
+            Kind::Relation(arity) => 1 << self.size.pow(arity),
+            Kind::Function => self.size.pow(self.size as u32),
+        }
     }
 
     pub fn values(&self, kind: Kind) -> impl Iterator<Item = Value> + use<> {
-        let count = match kind {
-            Kind::Element => self.size,
-            Kind::Relation(arity) => 1 << self.size.pow(arity),
-            Kind::Function => self.size.pow(self.size as u32),
-        };
-        (0..count).map(move |code| match kind {
-            Kind::Element => Value::Number(code as i64 + 1),
-            Kind::Relation(arity) => Value::Relation(arity, code),
-            Kind::Function => Value::Function(code),
-        })
+        (0..self.count(kind)).map(move |code| kind.value(code))
     }
 
     /// The right side of a value statement, as soq prints it.
@@ -195,6 +228,7 @@ impl Structure {
     }
 
     pub fn value(&self, expr: &Expr) -> Value {
+        self.calls.borrow_mut().clear();
         self.evaluate(expr, &mut Vec::new())
     }
 
@@ -259,11 +293,11 @@ impl Structure {
     fn apply(&self, name: &str, args: Vec<Value>, locals: &Locals) -> i64 {
         let elements =
             || args.iter().filter_map(|arg| if let Value::Number(number) = arg { Some(*number as u64) } else { None });
-        if elements().any(|element| element > self.size) {
-            return 0;
+        if let Some(definition) = self.definitions.get(name) {
+            return self.call(name, definition, args);
         }
-        if let Some((parameters, body)) = self.definitions.get(name).map(|definition| &**definition) {
-            return self.number(body, &mut parameters.iter().map(|(name, _)| name.as_str()).zip(args).collect());
+        if elements().any(|element| !(1..=self.size).contains(&element)) {
+            return 0;
         }
         let tuple = elements().fold(0, |tuple, element| tuple * self.size + element - 1);
         match self.lookup(name, locals) {
@@ -273,12 +307,34 @@ impl Structure {
         }
     }
 
+    /// A derivation need never use the atom that it is for.
+    fn call(&self, name: &str, Definition { parameters, body, is_inductive }: &Definition, args: Vec<Value>) -> i64 {
+        let is_outside = |((_, kind), arg): (&(String, Kind), &Value)| {
+            *kind == Kind::Element && !self.values(Kind::Element).any(|element| element == *arg)
+        };
+        if parameters.iter().zip(&args).any(is_outside) {
+            return 0;
+        }
+        let key = (name.to_owned(), args.clone());
+        if let Some(&known) = self.calls.borrow().get(&key) {
+            return known;
+        }
+        self.calls.borrow_mut().extend(is_inductive.then(|| (key.clone(), 0)));
+        let value = self.number(body, &mut parameters.iter().map(|(name, _)| name.as_str()).zip(args).collect());
+        match is_inductive {
+            true => self.calls.borrow_mut().remove(&key),
+            false => self.calls.borrow_mut().insert(key, value),
+        };
+        value
+    }
+
     fn binary<'l>(&self, operator: &str, [left, right]: &'l [Expr; 2], locals: &mut Locals<'l>) -> i64 {
         match (operator, self.evaluate(left, locals)) {
             ("&", Value::Number(0)) => 0,
             ("|", Value::Number(1)) | ("=>", Value::Number(0)) => 1,
             ("&" | "|" | "=>", _) => self.number(right, locals),
             ("+", Value::Number(left)) => left + self.number(right, locals),
+            ("-", Value::Number(left)) => left - self.number(right, locals),
             (_, left) => {
                 let (at_most, at_least) = match (left, self.evaluate(right, locals)) {
                     (Value::Number(left), Value::Number(right)) => (left <= right, left >= right),
