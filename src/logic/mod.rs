@@ -6,6 +6,7 @@ mod constants;
 mod declarations;
 mod formula;
 mod formulas;
+mod idle_orders;
 mod interchange;
 mod known;
 mod magnitudes;

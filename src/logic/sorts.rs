@@ -10,8 +10,8 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use petgraph::unionfind::UnionFind;
 
+use super::idle_orders::{commuting_symbols, idle_order};
 use super::interchange::{FreeSort, Sorting};
-use super::symmetry::idle_order;
 use super::{Argument, Formula, Known, Parameter, Scope, SecondOrder, Signature, SymbolRef, Term, Theory};
 use crate::connectives::Quantifier;
 use crate::data::{Comparison, Domain, Slot, Value};
@@ -60,7 +60,7 @@ pub fn add_sortings(theory: &mut Theory) {
 fn of_unknowns(theory: &Theory) -> Option<Arc<Sorting>> {
     let mut unknowns = (0..theory.symbols.len()).filter(|&number| theory.symbols[number].value.is_none()).peekable();
     unknowns.peek()?;
-    let mut inference = Inference::new(theory);
+    let mut inference = Inference { commuting: commuting_symbols(theory), ..Inference::new(theory) };
     for sentence in &theory.sentences {
         inference.formula(&sentence.formula, &mut Slots::new());
     }
@@ -98,14 +98,15 @@ struct Inference<'i> {
     /// Of each definition that has been met. All its calls share them.
     parameters: HashMap<usize, Vec<Vec<Node>>>,
     unread_definitions: Vec<usize>,
+    commuting: Vec<usize>,
     steps: usize,
 }
 
 impl<'i> Inference<'i> {
     fn new(theory: &'i Theory) -> Self {
-        let (domains, rigid, named, globals, parameters, unread_definitions, steps) = Default::default();
+        let (domains, rigid, named, globals, parameters, unread_definitions, commuting, steps) = Default::default();
         let sorts = UnionFind::new_empty();
-        Inference { theory, sorts, domains, rigid, named, globals, parameters, unread_definitions, steps }
+        Inference { theory, sorts, domains, rigid, named, globals, parameters, unread_definitions, commuting, steps }
     }
 
     fn node(&mut self, domain: &Arc<Domain>) -> Node {
@@ -165,6 +166,7 @@ impl<'i> Inference<'i> {
             Term::Const(value) => return Origin::Named(*value),
             Term::Var(slot, _) => return slots.get(slot).map_or(Origin::Computed, |nodes| Origin::Node(nodes[0])),
             Term::Apply(symbol, args) => return deeper(|| self.applied(*symbol, args, slots))(args.len()),
+            Term::Sum(scope) if scope.weight.is_none() => self.instances(Quantifier::Exists, scope, slots),
             Term::Sum(scope) => _ = self.scope(scope, slots),
             Term::Binary(..) | Term::Abs(..) | Term::Rank(..) => {
                 for child in term.children() {
@@ -191,15 +193,17 @@ impl<'i> Inference<'i> {
         nodes
     }
 
-    /// An order that only picks one of two instances that say the same is no order on the sort.
-    fn quantified(&mut self, quantifier: Quantifier, scope: &Scope, slots: &mut Slots) {
+    /// For a quantifier or a count, whose instances may come in any order.
+    fn instances(&mut self, quantifier: Quantifier, scope: &Scope, slots: &mut Slots) {
         self.bind(scope, slots);
         let parts = scope.body.parts(quantifier.guard_connective());
-        let idle = idle_order(&scope.vars, parts);
+        let idle = idle_order(&scope.vars, parts, quantifier.goal(), &self.commuting);
+        for pair in idle.iter().flat_map(|idle| idle.slots.windows(2)) {
+            self.sorts.union(slots[&pair[0]][0], slots[&pair[1]][0]);
+        }
         for (at, part) in parts.iter().enumerate() {
-            match idle {
-                Some((guard, [x, y])) if guard == at => _ = self.sorts.union(slots[&x][0], slots[&y][0]),
-                _ => self.formula(part, slots),
+            if idle.as_ref().is_none_or(|idle| !idle.guards.contains(&at)) {
+                self.formula(part, slots);
             }
         }
     }
@@ -221,7 +225,7 @@ impl<'i> Inference<'i> {
             Formula::Junction(..) | Formula::Iff(_) => {
                 formula.children().iter().for_each(|part| self.formula(part, slots))
             }
-            Formula::FirstOrder(quantifier, scope) => self.quantified(*quantifier, scope, slots),
+            Formula::FirstOrder(quantifier, scope) => self.instances(*quantifier, scope, slots),
             Formula::SecondOrder(_, binder) => {
                 slots.insert(binder.slot, self.columns(&binder.signature));
                 self.formula(&binder.body, slots);
