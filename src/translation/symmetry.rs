@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Translation;
 use crate::circuit::Qbf;
-use crate::ground::{Choosing, Role};
+use crate::ground::{Choosing, Entry, Role};
 use crate::logic::Sorting;
 use crate::naming::Naming;
 use crate::solve::Space;
@@ -24,14 +24,16 @@ impl Translation {
     /// assumption or a clause could tell the elements apart.
     pub fn break_symmetry(&self, space: &mut Space) {
         let (Some(sorting), Naming::Symbols(legend)) = (&self.sorting, &self.naming) else { return };
-        if !space.has_choice_of_method() || sorting.classes(&legend.universe).is_empty() {
+        let entries: Vec<&Entry> =
+            legend.entries.iter().filter(|entry| matches!(entry.role, Role::Shown | Role::Hidden)).collect();
+        if !space.has_choice_of_method() || !Choosing::has_symmetry(sorting, &entries, &legend.universe) {
             return;
         }
         let Qbf { circuit, clauses, .. } = Arc::make_mut(&mut space.qbf);
         let is_used = circuit.reachable(clauses.lits().iter().copied());
         let choosing = Choosing {
             sorting,
-            entries: legend.entries.iter().filter(|entry| matches!(entry.role, Role::Shown | Role::Hidden)).collect(),
+            entries,
             conditions: clauses,
             may_read: &|var| is_used[var as usize],
             universe: &legend.universe,

@@ -113,7 +113,7 @@ impl Entry {
         }
     }
 
-    pub(super) fn numbered_rows(&self) -> TupleSet {
+    fn numbered_rows(&self) -> TupleSet {
         let mut numbers = TupleSet::default();
         for number in 0..self.len() {
             numbers.insert(self.row(number));

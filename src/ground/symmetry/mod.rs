@@ -9,8 +9,10 @@ mod cliques;
 mod order;
 mod swaps;
 
+use hashbrown::HashSet;
+
 use super::Entry;
-use crate::circuit::{Circuit, Clauses, Var};
+use crate::circuit::{Circuit, Clauses, Lit, Var};
 use crate::data::{TupleSet, Universe, Value};
 use crate::logic::Sorting;
 use crate::tuning::Tuning;
@@ -32,27 +34,53 @@ struct Table<'t> {
     entry: &'t Entry,
     /// For each column of its graph.
     sorts: &'t [Option<usize>],
-    rows: TupleSet,
+    /// The rows that some swap changes, and whose variables may be read. All other atoms come after theirs.
+    rows: Vec<usize>,
+    /// Their arguments, in the same order.
+    arguments: TupleSet,
 }
 
 /// An atom of a relation, or all those of a function at one argument.
 #[derive(Clone, Copy)]
 struct Cell {
     table: usize,
-    row: usize,
+    /// Among the table's own rows.
+    at: usize,
 }
 
 impl Choosing<'_> {
+    /// Whether there is any choice to restrict. The data is only read if there may be.
+    pub fn has_symmetry(sorting: &Sorting, entries: &[&Entry], universe: &Universe) -> bool {
+        let is_open = |entry: &&Entry| {
+            sorting.columns(&entry.name).is_some_and(|sorts| sorts.iter().any(Option::is_some))
+                && (0..entry.len()).any(|row| entry.row_lits(row).iter().any(|lit| !lit.is_constant()))
+        };
+        entries.iter().any(is_open) && !sorting.classes(universe).is_empty()
+    }
+
     pub fn breakers(&self, circuit: &mut Circuit) -> Clauses {
         let mut classes = self.sorting.classes(self.universe).to_vec();
-        let has_class = |sort: &usize| classes.iter().any(|class| class.sort == *sort);
+        let members: HashSet<(usize, Value)> =
+            classes.iter().flat_map(|class| class.elements.iter().map(|&element| (class.sort, element))).collect();
         let mut tables = Vec::new();
         for &entry in &self.entries {
-            let sorts = self.sorting.columns(&entry.name).filter(|sorts| sorts.iter().flatten().any(has_class));
-            tables.extend(sorts.map(|sorts| Table { entry, sorts, rows: entry.numbered_rows() }));
+            let Some(sorts) = self.sorting.columns(&entry.name) else { continue };
+            let mut table = Table { entry, sorts, rows: Vec::new(), arguments: TupleSet::default() };
+            let moves_results = classes.iter().any(|class| Some(class.sort) == table.result_sort());
+            for row in (0..entry.len()).filter(|&row| self.is_open(entry.row_lits(row))) {
+                if moves_results || table.free_arguments(row).any(|argument| members.contains(&argument)) {
+                    table.rows.push(row);
+                    table.arguments.insert(entry.row(row));
+                }
+            }
+            tables.extend((!table.rows.is_empty()).then_some(table));
         }
         let cells = order::ordered(self, &tables, &mut classes, circuit);
         swaps::breakers(self, &tables, &cells, &classes, circuit)
+    }
+
+    fn is_open(&self, lits: &[Lit]) -> bool {
+        !lits.is_empty() && lits.iter().all(|lit| !lit.is_constant() && (self.may_read)(lit.var()))
     }
 }
 

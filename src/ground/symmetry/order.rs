@@ -21,7 +21,7 @@ enum Group {
     Other,
 }
 
-/// The cells that may be read. It also puts each class in the order in which those first mention its elements, since
+/// The cells in order. It also puts each class in the order in which those first mention its elements, since
 /// only neighbours are swapped.
 pub(super) fn ordered(
     choosing: &Choosing<'_>,
@@ -30,14 +30,11 @@ pub(super) fn ordered(
     circuit: &Circuit,
 ) -> Vec<Cell> {
     let universe = choosing.universe;
-    let is_read = |&Cell { table, row }: &Cell| {
-        tables[table].entry.row_lits(row).iter().all(|lit| lit.is_constant() || (choosing.may_read)(lit.var()))
-    };
-    let rows_of = |table: usize| (0..tables[table].entry.len()).map(move |row| Cell { table, row });
-    let mut cells: Vec<Cell> = (0..tables.len()).flat_map(rows_of).filter(is_read).collect();
-    cells.sort_by_cached_key(|&Cell { table, row }| {
-        let entry = tables[table].entry;
-        (tables[table].arity(), table, rank_of(entry.row(row), &entry.signature.sort, universe))
+    let cells_of = |table: usize| (0..tables[table].rows.len()).map(move |at| Cell { table, at });
+    let mut cells: Vec<Cell> = (0..tables.len()).flat_map(cells_of).collect();
+    cells.sort_by_cached_key(|&Cell { table: number, at }| {
+        let Table { entry, rows, .. } = &tables[number];
+        (tables[number].arity(), number, rank_of(entry.row(rows[at]), &entry.signature.sort, universe))
     });
 
     let is_closed =
@@ -46,8 +43,9 @@ pub(super) fn ordered(
         tables.iter().filter(|table| is_closed(table)).map(Table::result_sort).collect();
     let value_columns: Vec<Option<usize>> = tables.iter().map(|table| value_column(table, classes)).collect();
     let mut things = Things::default();
-    let group = |&Cell { table: number, row }: &Cell| {
-        let (table, args) = (&tables[number], tables[number].entry.row(row));
+    let group = |&Cell { table: number, at }: &Cell| {
+        let (table, row) = (&tables[number], tables[number].rows[at]);
+        let args = table.entry.row(row);
         if closed_sorts.contains(&table.result_sort()) {
             let own = (0..args.len()).filter(|&column| table.sorts[column] == table.result_sort());
             let positions =
@@ -89,10 +87,10 @@ fn follow(cells: &[Cell], tables: &[Table<'_>], classes: &mut [Class]) {
     for class in classes.iter().filter(|class| tables.iter().all(|table| table.result_sort() != Some(class.sort))) {
         first_mentions.extend(class.elements.iter().map(|&element| ((class.sort, element), usize::MAX)));
     }
-    for (at, &Cell { table, row }) in cells.iter().enumerate() {
-        for argument in tables[table].free_arguments(row) {
+    for (rank, &Cell { table, at }) in cells.iter().enumerate() {
+        for argument in tables[table].free_arguments(tables[table].rows[at]) {
             if let Some(first) = first_mentions.get_mut(&argument) {
-                *first = at.min(*first);
+                *first = rank.min(*first);
             }
         }
     }
@@ -113,7 +111,7 @@ impl Things {
     fn number(&mut self, thing: (usize, Tuple), lits: &[Lit]) -> usize {
         let count = self.numbers.len();
         let number = *self.numbers.entry(thing).or_insert(count);
-        self.owners.extend(lits.iter().filter(|lit| !lit.is_constant()).map(|lit| (lit.var(), number)));
+        self.owners.extend(lits.iter().map(|lit| (lit.var(), number)));
         number
     }
 

@@ -57,14 +57,14 @@ pub(super) fn breakers(
             by_element.entry((swap.sort, element)).or_default().push(number);
         }
     }
-    let mut ranks: Vec<Vec<Option<usize>>> = tables.iter().map(|table| vec![None; table.entry.len()]).collect();
+    let mut ranks: Vec<Vec<usize>> = tables.iter().map(|table| vec![0; table.rows.len()]).collect();
     for (rank, cell) in cells.iter().enumerate() {
-        ranks[cell.table][cell.row] = Some(rank);
+        ranks[cell.table][cell.at] = rank;
     }
 
     let (mut clauses, mut moving) = (Clauses::default(), Vec::new());
-    for (rank, &Cell { table: number, row }) in cells.iter().enumerate() {
-        let table = &tables[number];
+    for (rank, &Cell { table: number, at }) in cells.iter().enumerate() {
+        let (table, row) = (&tables[number], tables[number].rows[at]);
         let mut pairing = Pairing { choosing, table, row, circuit, clauses: &mut clauses };
         moving.clear();
         moving.extend(table.free_arguments(row).filter_map(|argument| by_element.get(&argument)).flatten().copied());
@@ -77,11 +77,11 @@ pub(super) fn breakers(
             }
             let args = table.sorts.iter().zip(table.entry.row(row));
             let image: Tuple = args.map(|(&sort, &value)| swap.image(sort, value)).collect();
-            match table.rows.find(&image).and_then(|other| Some((other, ranks[number][other]?))) {
-                Some((other, later)) if later > rank => pairing.with_row(other, swap),
+            match table.arguments.find(&image) {
+                Some(other) if ranks[number][other] > rank => pairing.with_row(table.rows[other], swap),
                 // The two were compared at the earlier one.
                 Some(_) => {}
-                // An atom with no variable comes after all others, and could have either value.
+                // Its image cannot be read, so nothing can be said from here on.
                 None => swap.pairs_left = 0,
             }
         }
