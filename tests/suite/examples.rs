@@ -177,6 +177,31 @@ fn maximal(sets: Vec<Set>, measure: impl Fn(&Set) -> Set) -> Vec<Set> {
     sets.iter().filter(|set| !is_beaten(set)).cloned().collect()
 }
 
+/// Whether player 1 can force a line against player 2. Each column of the board is listed from the bottom.
+fn red_connects(board: &mut [[u8; 4]; 4], player: u8, length: usize, known: &mut BTreeMap<[[u8; 4]; 4], bool>) -> bool {
+    let has = |column: i32, row: i32| {
+        (0..4).contains(&column) && (0..4).contains(&row) && board[column as usize][row as usize] == 3 - player
+    };
+    let is_line =
+        |at: i32, (right, up): (i32, i32)| (0..length as i32).all(|i| has(at / 4 + i * right, at % 4 + i * up));
+    if (0..16).any(|at| [(0, 1), (1, 0), (1, 1), (1, -1)].into_iter().any(|step| is_line(at, step))) {
+        return player == 2;
+    }
+    if let Some(&wins) = known.get(board) {
+        return wins;
+    }
+    let mut outcomes = Vec::new();
+    for column in 0..4 {
+        let Some(row) = board[column].iter().position(|&disc| disc == 0) else { continue };
+        board[column][row] = player;
+        outcomes.push(red_connects(board, 3 - player, length, known));
+        board[column][row] = 0;
+    }
+    let wins = outcomes.contains(&true) && (player == 1 || !outcomes.contains(&false));
+    known.insert(*board, wins);
+    wins
+}
+
 /// The answer to one instance of the gallery, found without soq.
 fn expected(example: &str, arguments: &str) -> bool {
     let read = |word: &str| std::fs::read_to_string(project("examples").join(word)).ok();
@@ -238,6 +263,9 @@ fn expected(example: &str, arguments: &str) -> bool {
         "dialectical" => facts.preferred_interpretations().iter().any(|s| s.contains(&constant("a"))),
         "tic_tac_toe" => facts.forces_line(&marks("b2"), &marks("b1"), 5, true),
         "hex" => facts.forces_line(&Set::new(), &Set::new(), number("5").div_ceil(2), false),
+        // Published, by Breuker, Uiterwijk and van den Herik: the first player wins on sides 2, 3, 4, 6, 7 and 8, but not 5.
+        "domineering" => !arguments.ends_with("=5"),
+        "connect" => red_connects(&mut [[0; 4]; 4], 1, number("3"), &mut BTreeMap::new()),
         other => panic!("{other} has no independent answer"),
     }
 }
