@@ -220,6 +220,8 @@ thresholds! {
     /// In a level with more challenges than this, none gets a mirror.
     most_mirrors: usize = 8, least 0;
 
+    /// A model of one block is first looked for with no symmetry broken, for this much work.
+    work_before_breaking: u64 = 10_000_000, least 0;
     /// To break a symmetry, a swap of two elements compares at most this many atoms with their images.
     most_pairs_per_swap: usize = 300, least 1;
     /// And all swaps together this many.
@@ -374,6 +376,11 @@ impl Tuning {
     /// The same, but that several blocks are left to the portfolio.
     pub fn without_nested_search(self) -> Tuning {
         Tuning { most_nested_blocks: 0, ..self }
+    }
+
+    /// The same, but that symmetry is broken from the start.
+    pub fn breaking_at_once(self) -> Tuning {
+        Tuning { work_before_breaking: 0, ..self }
     }
 
     pub(crate) fn most_test_work(&self, body_size: usize) -> usize {

@@ -10,6 +10,7 @@ use crate::model::Model;
 use crate::naming::Naming;
 use crate::report::{Error, Rendered};
 use crate::solve::{Answer, Enumerator, Found, Ranking, Shown, SolveOptions, Space};
+use crate::source::Fallible;
 use crate::translation::Translation;
 
 /// The different models of a formula, found as they are asked for; when optimising, the best ones, or all
@@ -25,6 +26,8 @@ pub struct Models<'a> {
     /// Whose moves are listed.
     player: Quantifier,
     enumerator: Enumerator,
+    /// The enumerator's space, if its symmetry is to be broken unless a short search answers without that.
+    unbroken: Option<Space>,
     /// The last answer, and the values that it gives to atoms without a variable.
     last: Option<Answer>,
     choices: OnceCell<Vec<Choice>>,
@@ -49,10 +52,13 @@ impl Formula {
     pub fn solve(&self, options: &SolveOptions) -> Result<Models<'static>, Error> {
         let formula = self.solved_with(options)?;
         let mut space = formula.translation.space(options, &self.budget);
-        if options.models == 1 {
+        let is_symmetric = options.models == 1 && formula.translation.has_symmetry(&space);
+        // Breaking symmetry helps to refute. Where models are many, it may hide those that are easy to find.
+        let unbroken = (is_symmetric && space.is_single_question()).then(|| space.clone());
+        if is_symmetric && unbroken.is_none() {
             formula.translation.break_symmetry(&mut space);
         }
-        formula.list(space, Quantifier::Exists)
+        Ok(Models { unbroken, ..formula.list(space, Quantifier::Exists)? })
     }
 
     /// Lists the counterexamples of a Bule program or formula file whose outermost block is universal.
@@ -82,6 +88,7 @@ impl Formula {
             witnesses: self.translation.witnesses(&space.prefix),
             player,
             enumerator: Enumerator::new(space, shown, ranking).rendered(sources)?,
+            unbroken: None,
             last: None,
             choices: OnceCell::new(),
             listed: 0,
@@ -156,11 +163,23 @@ impl<'a> Models<'a> {
         Model { is_unproved: true, bound: scores.iter().map(|score| score.bound(&mut least_costs)).collect(), ..model }
     }
 
+    fn next_found(&mut self) -> Fallible<Found> {
+        if let Some(mut space) = self.unbroken.take()
+            && !self.enumerator.answers_within(self.options.tuning.work_before_breaking)?
+        {
+            let translation = &self.formula.translation;
+            translation.break_symmetry(&mut space);
+            let shown = Shown::new(translation.naming.shown(self.player), &space);
+            self.enumerator = Enumerator::new(space, shown, Ranking::None)?;
+        }
+        self.enumerator.next()
+    }
+
     /// Gives nothing, or the best model so far, if the list ends.
     fn search(&mut self) -> Option<Model> {
         let mut best = None;
         loop {
-            match self.enumerator.next().rendered(&self.formula.translation.sources) {
+            match self.next_found().rendered(&self.formula.translation.sources) {
                 Ok(Found::Improvement(answer)) => {
                     let model = self.unproved(self.model(&answer));
                     (self.on_improvement)(best.insert(model));

@@ -35,6 +35,8 @@ pub struct Enumerator {
     /// The costs of the best models, once those have all been given.
     pub optimum: Option<Vec<i128>>,
     state: State,
+    /// The first answer, if it has been found ahead of the first call.
+    first: Option<Answer>,
     /// What gave the last answer, once the state no longer knows.
     method: String,
 }
@@ -52,7 +54,16 @@ impl Enumerator {
         let usage = if space.options.models == 1 && space.costs.is_empty() { Use::Once } else { Use::Repeated };
         let ranking = if space.costs.is_empty() { Ranking::None } else { ranking };
         let state = State::Optimising(Searcher::new(&space, usage)?, None);
-        Ok(Enumerator { space, shown, ranking, optimum: None, state, method: String::new() })
+        Ok(Enumerator { space, shown, ranking, optimum: None, state, first: None, method: String::new() })
+    }
+
+    /// For a new one that [is a single question](Space::is_single_question): whether this much work answers it. If not, it
+    /// is of no further use.
+    pub fn answers_within(&mut self, work: u64) -> Fallible<bool> {
+        let State::Optimising(Searcher::Race(race), None) = &mut self.state else { unreachable!("it is a new race") };
+        race.ask_for_model(&[], &[]);
+        self.first = race.work_until(work)?;
+        Ok(self.first.is_some())
     }
 
     fn searcher(&self) -> Option<&Searcher> {
@@ -82,7 +93,7 @@ impl Enumerator {
         match &mut self.state {
             State::Done => Ok(Found::End(Answer::default())),
             State::Optimising(searcher, best @ None) => {
-                let answer = searcher.start()?;
+                let answer = self.first.take().map_or_else(|| searcher.start(), Ok)?;
                 if !answer.truth {
                     return Ok(self.end(answer));
                 }

@@ -29,6 +29,13 @@ impl Space {
         !self.is_plain && self.options.has_choice_of_method()
     }
 
+    /// Whether its first model is one call of the race for one block.
+    pub fn is_single_question(&self) -> bool {
+        self.has_choice_of_method()
+            && self.costs.is_empty()
+            && self.prefix.iter().all(|block| block.quantifier.is_exists())
+    }
+
     pub fn costs_of(&self, model: &Answer) -> Vec<i128> {
         let cost =
             |terms: &Vec<Weighted>| terms.iter().filter(|term| model.holds(term.lit)).map(|term| term.weight).sum();

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Translation;
 use crate::circuit::Qbf;
+use crate::data::Universe;
 use crate::ground::{Choosing, Entry, Role};
 use crate::logic::Sorting;
 use crate::naming::Naming;
@@ -20,15 +21,23 @@ pub struct Symmetry {
 }
 
 impl Translation {
+    /// The sorting of the unknown symbols, and their entries, if they have a symmetry that may be broken.
+    fn symmetric_part(&self, space: &Space) -> Option<(&Sorting, Vec<&Entry>, &Universe)> {
+        let (Some(sorting), Naming::Symbols(legend)) = (&self.sorting, &self.naming) else { return None };
+        let entries: Vec<&Entry> =
+            legend.entries.iter().filter(|entry| matches!(entry.role, Role::Shown | Role::Hidden)).collect();
+        let has_symmetry = space.has_choice_of_method() && Choosing::has_symmetry(sorting, &entries, &legend.universe);
+        has_symmetry.then_some((sorting, entries, &legend.universe))
+    }
+
+    pub fn has_symmetry(&self, space: &Space) -> bool {
+        self.symmetric_part(space).is_some()
+    }
+
     /// Each model has one with the same costs among those that are left. It must be asked nothing else, since an
     /// assumption or a clause could tell the elements apart.
     pub fn break_symmetry(&self, space: &mut Space) {
-        let (Some(sorting), Naming::Symbols(legend)) = (&self.sorting, &self.naming) else { return };
-        let entries: Vec<&Entry> =
-            legend.entries.iter().filter(|entry| matches!(entry.role, Role::Shown | Role::Hidden)).collect();
-        if !space.has_choice_of_method() || !Choosing::has_symmetry(sorting, &entries, &legend.universe) {
-            return;
-        }
+        let Some((sorting, entries, universe)) = self.symmetric_part(space) else { return };
         let Qbf { circuit, clauses, .. } = Arc::make_mut(&mut space.qbf);
         let is_used = circuit.reachable(clauses.lits().iter().copied());
         let choosing = Choosing {
@@ -36,7 +45,7 @@ impl Translation {
             entries,
             conditions: clauses,
             may_read: &|var| is_used[var as usize],
-            universe: &legend.universe,
+            universe,
             tuning: &space.options.tuning,
         };
         for clause in choosing.breakers(circuit).iter() {
