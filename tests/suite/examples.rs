@@ -177,6 +177,15 @@ fn maximal(sets: Vec<Set>, measure: impl Fn(&Set) -> Set) -> Vec<Set> {
     sets.iter().filter(|set| !is_beaten(set)).cloned().collect()
 }
 
+/// The player to move lays a domino along the coordinate `side`.
+fn first_domino_wins(free: &BTreeSet<[usize; 2]>, side: usize) -> bool {
+    free.iter().any(|&cell| {
+        let mut other = cell;
+        other[side] += 1;
+        free.contains(&other) && !first_domino_wins(&(free - &BTreeSet::from([cell, other])), 1 - side)
+    })
+}
+
 /// Whether player 1 can force a line against player 2. Each column of the board is listed from the bottom.
 fn red_connects(board: &mut [[u8; 4]; 4], player: u8, length: usize, known: &mut BTreeMap<[[u8; 4]; 4], bool>) -> bool {
     let has = |column: i32, row: i32| {
@@ -263,8 +272,9 @@ fn expected(example: &str, arguments: &str) -> bool {
         "dialectical" => facts.preferred_interpretations().iter().any(|s| s.contains(&constant("a"))),
         "tic_tac_toe" => facts.forces_line(&marks("b2"), &marks("b1"), 5, true),
         "hex" => facts.forces_line(&Set::new(), &Set::new(), number("5").div_ceil(2), false),
-        // Published, by Breuker, Uiterwijk and van den Herik: the first player wins on sides 2, 3, 4, 6, 7 and 8, but not 5.
-        "domineering" => !arguments.ends_with("=5"),
+        "domineering" => {
+            first_domino_wins(&(0..number("4")).flat_map(|row| (0..4).map(move |at| [row, at])).collect(), 0)
+        }
         "connect" => red_connects(&mut [[0; 4]; 4], 1, number("3"), &mut BTreeMap::new()),
         other => panic!("{other} has no independent answer"),
     }

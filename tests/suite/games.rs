@@ -180,10 +180,11 @@ fn the_witness_goes_with_the_unknown_constant_of_each_model() {
 #[test]
 fn what_is_beyond_the_evaluator_goes_to_the_engines() {
     let text = "type T = {1..40}
-        define grows(k :: Int, S :: (T)) := k = 0 | k > 0 & exists N :: (T) : S < N & grows(k - 1, N) & count{x :: T : N(x)} > 37.
+        define grows(k :: Int, S :: (T)) := k = 0 | k > 0 & exists R :: (T, T) : S < {x :: T : R(x, x)} &
+          count{x :: T : R(x, x)} > 37 & grows(k - 1, {x :: T : R(x, x)}).
         grows(STEPS, {}).";
     reaching(&[GameLeftToEngines], || {
-        for steps in [1, 2, 3, 4, 5] {
+        for steps in 1..=6 {
             let formula = ground("grow.soq", &text.replace("STEPS", &steps.to_string()));
             assert_eq!(
                 first(&formula, &options(Engine::Auto, 1)).is_ok_and(|model| model.witnesses().is_some()),

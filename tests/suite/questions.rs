@@ -67,6 +67,9 @@ fn compare_best(formula: &Formula, options: &SolveOptions, by_rank: &[&Outcome],
     // Only here is symmetry broken.
     let mut only_one = options.clone();
     only_one.models = 1;
+    if options.seed > 0 {
+        only_one.tuning = options.tuning.breaking_at_once();
+    }
     let one =
         formula.solve(&only_one).unwrap().on_improvement(check_bound).next().map(|model| printed(&model.unwrap()));
     assert!(one.as_ref().map_or(best.is_empty(), |one| expected.contains(one)), "{one:?} is no best model{context}");

@@ -79,6 +79,28 @@ fn what_tells_elements_apart() {
 }
 
 #[test]
+fn an_order_that_takes_each_set_once_is_none() {
+    let triangle = "~exists x, y, z :: V : x < y < z & e(x, y) & e(y, z) & e(x, z).";
+    let undirected = "forall x, y :: V : e(x, y) => e(y, x).";
+    for (sentences, expected) in [
+        ([undirected, triangle], "V[5]"),
+        ([undirected, "maximize count{x, y :: V : x < y & e(x, y)}."], "V[5]"),
+        ([undirected, "maximize sum{x, y :: V where x < y & e(x, y) : count{z :: V : e(x, z)}}."], ""),
+        ([undirected, &triangle.replace(" & e(x, z)", "")], ""),
+        ([undirected, &triangle.replace("x < y < z", "x < y <= z")], ""),
+        ([undirected, &triangle.replace("x < y < z", "x < y & x < z")], ""),
+        (["forall x, y :: V : e(x, y) | e(y, x).", triangle], ""),
+        (["forall x, y in {1; 2} : e(x, y) <=> e(y, x).", triangle], ""),
+    ] {
+        assert_eq!(
+            found(&format!("type V = {{1..5}}\ne :: (V, V)\n{}", sentences.join("\n"))),
+            expected,
+            "{sentences:?}"
+        );
+    }
+}
+
+#[test]
 fn the_uses_of_one_type_are_renamed_apart() {
     let latin = "type N = {1..4}\nat :: (N, N) -> N
         forall r, c, d :: N where c != d : at(r, c) != at(r, d).
@@ -97,9 +119,11 @@ fn the_colours_of_a_clique_are_fixed_wherever_it_is() {
         forall x :: Node : count{c :: Colour : has(x, c)} = 1.
         forall (x, y) in edge, c :: Colour : ~has(x, c) | ~has(y, c).";
     let gallery = std::fs::read_to_string(project("examples/chromatic_number.soq")).unwrap();
+    let mut options = options(Engine::Auto, 1);
+    options.tuning = options.tuning.breaking_at_once();
     for text in [by_relation, &gallery] {
         let formula = ground_input(Input::new().text("c.soq", text).facts("edge", edges.clone()));
-        let tuples = crate::oracles::questions::tuples(&models(&formula, &options(Engine::Auto, 1))[0].to_string());
+        let tuples = crate::oracles::questions::tuples(&models(&formula, &options)[0].to_string());
         let colour =
             |node: i64| (1..=30).find(|colour| tuples.iter().any(|own| own.ends_with(&format!("({node},{colour})"))));
         let mut colours = clique.map(colour);

@@ -91,21 +91,34 @@ impl Maker<'_> {
         }
     }
 
-    /// A quantifier over ordered pairs. Its body reads the same both ways, but for a near miss.
-    fn pairs(&mut self, scope: &Scope) -> String {
-        let [x, y] = [(); 2].map(|()| self.name());
-        let one = self.literal(&scope.with("@1", Kind::Element).with("@2", Kind::Element));
-        let both = if self.flaw == Flaw::Text && self.rng.bool() {
-            one
-        } else {
-            format!(
-                "{one} {} {}",
-                pick(self.rng, &["&", "|"]),
-                one.replace("@1", "@3").replace("@2", "@1").replace("@3", "@2")
-            )
+    /// A quantifier or count over ordered pairs or triples. Its body is the same in any order of them, but for a near miss
+    /// and for the order of a graph's arguments.
+    fn ordered(&mut self, scope: &Scope) -> String {
+        let names: Vec<String> = (0..self.rng.usize(2..=3)).map(|_| self.name()).collect();
+        let literal = match self.rng.bool() && !scope.graphs.is_empty() {
+            true => format!("{}{}(@1, @2)", pick(self.rng, &["", "~"]), self.one_of(&scope.graphs)),
+            false => self.literal(&scope.with("@1", Kind::Element).with("@2", Kind::Element)),
         };
-        let body = both.replace("@1", &x).replace("@2", &y);
-        format!("({} {x}, {y} :: T where {x} < {y} : {body})", pick(self.rng, &["forall", "exists"]))
+        let (is_one_way, mut parts) = (literal.contains("R(@1, @2)") || self.slips(), Vec::new());
+        for (one, x) in names.iter().enumerate() {
+            let others = names.iter().enumerate().filter(|&(other, _)| one < other || (one > other && !is_one_way));
+            parts.extend(others.map(|(_, y)| literal.replace("@1", x).replace("@2", y)));
+        }
+        if self.slips() && parts.len() > 1 {
+            parts.pop();
+        }
+        let relation = if self.slips() { "<=" } else { "<" };
+        let guards: Vec<String> = names.windows(2).map(|pair| format!("{} {relation} {}", pair[0], pair[1])).collect();
+        let binding = format!(
+            "{} :: T where {} : {}",
+            names.join(", "),
+            guards.join(" & "),
+            parts.join(pick(self.rng, &[" & ", " | "]))
+        );
+        match self.rng.u8(..3) {
+            0 => format!("(count{{{binding}}} = {})", self.rng.u8(1..3)),
+            _ => format!("({} {binding})", pick(self.rng, &["forall", "exists"])),
+        }
     }
 
     fn formula(&mut self, scope: &Scope, depth: u8) -> String {
@@ -116,7 +129,7 @@ impl Maker<'_> {
                 let [left, right] = [(); 2].map(|()| self.formula(scope, depth - 1));
                 format!("({left} {} {right})", pick(self.rng, &["&", "|", "|", "<=>"]))
             }
-            5 if depth > 1 => self.pairs(scope),
+            5 if depth > 1 => self.ordered(scope),
             6 if depth > 1 => {
                 format!("({} {} {})", self.count(scope), pick(self.rng, &["=", "<=", ">="]), self.rng.u64(1..self.size))
             }
@@ -184,6 +197,10 @@ pub fn planted_symmetry(rng: &mut Rng, size: usize, flaw: Flaw) -> World {
         world.declare(name, kind);
         scope = scope.with(name, kind).with(name, kind);
     }
+    if unknowns.contains(&("R", Relation(2))) && rng.bool() {
+        let claims = ["R(x, y) <=> R(y, x)", "R(x, y) => R(y, x)", "R(x, y) | R(y, x)", "R(x, y) & p(x) => R(y, x)"];
+        world.state(&format!("forall x, y :: T : {}", pick(rng, &claims)));
+    }
     let mut maker = Maker { rng, size: elements, flaw, names: 0 };
     let enough = maker.rng.usize(1..=24);
     for _ in 0..5 * size {
@@ -193,6 +210,7 @@ pub fn planted_symmetry(rng: &mut Rng, size: usize, flaw: Flaw) -> World {
             2 if unknowns.contains(&("f", Function)) => {
                 "forall x, y :: T where e(x, y) & x != y : f(x) != f(y)".to_owned()
             }
+            3 => maker.ordered(&scope),
             _ => maker.formula(&scope, 3),
         };
         let holding = world.values(&sentence).iter().sum::<i64>() as usize;
