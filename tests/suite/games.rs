@@ -6,7 +6,7 @@ use soq::Technique::*;
 use soq::{Engine, Formula, Input, Model, SolveOptions};
 
 use crate::common::*;
-use crate::oracles::games::{Opening, RandomGame, random_game};
+use crate::oracles::games::{Asking, Opening, RandomGame, random_game};
 use crate::oracles::reading::{Value, parse};
 use crate::oracles::seeds::check;
 use crate::oracles::worlds::World;
@@ -51,7 +51,7 @@ fn random_games_have_the_models_of_brute_force_and_their_first_moves_win() {
     let checked_moves = [Cell::new(0), Cell::new(0)];
     reaching(&techniques, || {
         check(600, |rng, size| {
-            let RandomGame { mut world, models, opening } = random_game(rng, size);
+            let RandomGame { mut world, models, opening } = random_game(rng, size, Asking::AnyWay);
             compare(&world.text, &models, &[false], rng);
             let Some(opening) = opening.filter(|opening| opening.goal != models.is_empty()) else { return };
             let (formula, mut options) = (ground("game.soq", &world.text), options(Engine::Auto, 1));
@@ -69,9 +69,23 @@ fn random_games_have_the_models_of_brute_force_and_their_first_moves_win() {
 }
 
 #[test]
+fn each_reason_holds_for_the_other_positions_that_it_is_used_on() {
+    reaching(&[RecalledLesson, SkippedMove, RecalledPosition, MinimalCut, SecondWindow], || {
+        check(800, |rng, size| {
+            let RandomGame { world, models, .. } = random_game(rng, size.max(2), Asking::Everywhere);
+            let mut options = options(Engine::Auto, 1);
+            options.tuning = random_tuning(rng).leaving_games_to_the_evaluator();
+            let input = Input::new().text("game.soq", &world.text).tuning(options.tuning);
+            let found = first(&ground_input(input), &options).unwrap();
+            assert_eq!(found.objective(), models[0].objective, "{}{:?}", world.text, options.tuning);
+        })
+    });
+}
+
+#[test]
 fn random_games_have_the_same_truth_in_play() {
     check(150, |rng, size| {
-        let RandomGame { world, models, .. } = random_game(rng, size);
+        let RandomGame { world, models, .. } = random_game(rng, size, Asking::AnyWay);
         if !world.unknowns.is_empty() {
             return;
         }

@@ -88,7 +88,9 @@ impl Maker<'_> {
     fn condition(&mut self, scope: &Scope, depth: u8) -> String {
         let (set, [a, b]) = (pick(self.rng, &scope.sets), [(); 2].map(|()| self.element(scope)));
         let relation = pick(self.rng, &["=", "!=", "<", "<=", ">"]);
-        let text = match self.rng.u8(..if depth == 0 { 12 } else { 26 }) {
+        let text = match self.rng.u8(..if depth == 0 { 12 } else { 29 }) {
+            26.. => format!("{} {relation} {}", self.count(scope), self.rng.u8(2..=3)),
+            0..=2 if self.layout.cubes > 0 => format!("Z0({a}, {b}, {a})"),
             0..=5 => format!("{set}({a})"),
             6 => format!("{set}({a} + 1)"),
             7 => format!("{}({a}, {b})", if self.layout.has_graph { "G" } else { "e" }),
@@ -192,7 +194,7 @@ impl Maker<'_> {
     fn outcome(&mut self, scope: &Scope, chosen: &Move, definitions: usize) -> String {
         let call = self.call(scope, chosen, definitions);
         match self.rng.u8(..8) {
-            0 | 1 => format!("({} {} {call})", self.condition(scope, 1), pick(self.rng, &["&", "|"])),
+            0 | 1 | 3 => format!("({} {} {call})", self.condition(scope, 1), pick(self.rng, &["&", "|"])),
             2 => format!("({call} {} {})", pick(self.rng, &["&", "|", "<=>"]), self.call(scope, chosen, definitions)),
             _ => call,
         }
@@ -208,16 +210,28 @@ impl Maker<'_> {
 
     /// With `moves` for the number of moves that are left, and `set` for the first set.
     fn start(&mut self, moves: &str, set: &str) -> String {
+        let second = pick(self.rng, &["{a :: T : a != a}", "{a :: T : e(a, a)}"]);
+        self.start_with(moves, set, second)
+    }
+
+    fn start_with(&self, moves: &str, set: &str, second: &str) -> String {
         let Layout { counter_rises, has_token, has_function, has_graph, cubes } = self.layout;
         let counter = if counter_rises { format!("{} - {moves}", self.horizon) } else { moves.to_owned() };
         let optional = [(has_token, ", 1"), (has_function, ", w"), (has_graph, ", e")];
         let rest: String = optional.iter().filter(|own| own.0).map(|own| own.1).collect();
-        let second = pick(self.rng, &["{a :: T : a != a}", "{a :: T : e(a, a)}"]);
         format!("({counter}, {set}{}, {second}{rest})", ", {a, b, c :: T : e(a, b) & p(c)}".repeat(cubes))
     }
 }
 
-pub fn random_game(rng: &mut Rng, size: usize) -> RandomGame {
+/// How a specification asks about its game.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Asking {
+    AnyWay,
+    /// Its objective adds up the wins from hundreds of positions, so that each result is tried on many others.
+    Everywhere,
+}
+
+pub fn random_game(rng: &mut Rng, size: usize, asking: Asking) -> RandomGame {
     let cubes = pick(rng, &[0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 4]);
     let [counter_rises, has_token, has_function, has_graph] = [4, 3, 5, 4].map(|odds| rng.u8(..odds) == 0);
     let elements = if cubes > 0 { 4 } else { (size as u64 + 2).min(if has_function { 3 } else { 5 }) };
@@ -253,6 +267,11 @@ pub fn random_game(rng: &mut Rng, size: usize) -> RandomGame {
     let (moves, set) = (horizon.to_string(), pick(maker.rng, &["p", "{a :: T : a != a}", "{a :: T : a = a}"]));
     let mut opening = None;
     match maker.rng.u8(..14) {
+        _ if asking == Asking::Everywhere => {
+            let sets = ["{a :: T : a = i | a = j & e(i, l)}", "{a :: T : a = l & a != i | a = j & ~e(i, l)}"];
+            let start = maker.start_with("t", sets[0], sets[1]).replace("e(a, b) & p(c)", "e(a, i) & (b = j | c = l)");
+            world.optimise("minimize", &format!("sum{{t, i, j, l :: T where g0{start} : t + i + i + j}}"));
+        }
         0 => {
             world.declare("c", Kind::Element);
             world.state(&format!("g0{}", maker.start(&moves, "{a :: T : a = c}")));
