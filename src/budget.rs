@@ -134,6 +134,11 @@ impl Budget {
         allowed_memory().map_or(wanted, |allowed| allowed.min(wanted))
     }
 
+    /// Whether the process has taken more than half of that. It asks the system, so it is not for inner loops.
+    pub(crate) fn is_short_of_memory(&self) -> bool {
+        resident_memory() > self.memory() / 2
+    }
+
     fn halt(&self, reason: Stop) {
         // The first reason stands.
         let _ = self.0.stop.compare_exchange(0, reason as u8, Relaxed, Relaxed);
@@ -145,13 +150,16 @@ fn watch(shared: &Weak<Shared>, deadline: Option<Instant>) {
         if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return budget.halt(Stop::Time);
         }
-        let resident = || memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
-        if budget.0.memory_limit.is_some_and(|limit| resident() > limit) {
+        if budget.0.memory_limit.is_some_and(|limit| resident_memory() > limit) {
             return budget.halt(Stop::Memory);
         }
         drop(budget);
         std::thread::sleep(WATCH_INTERVAL);
     }
+}
+
+fn resident_memory() -> u64 {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }
 
 fn installed_memory() -> Option<u64> {

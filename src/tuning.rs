@@ -383,9 +383,11 @@ impl Tuning {
         Tuning { work_before_breaking: 0, ..self }
     }
 
-    /// The same, but that the grounder and the engines only get a game once the evaluator has given up.
+    /// The same, but that the grounder and the engines only get a game once the evaluator has given up, and that it
+    /// keeps its lessons.
     pub fn leaving_games_to_the_evaluator(self) -> Tuning {
-        Tuning { work_before_stand_ins: 0, work_before_rival: u64::MAX, ..self }
+        let most_code_bytes = Tuning::default().most_code_bytes;
+        Tuning { work_before_stand_ins: 0, work_before_rival: u64::MAX, most_code_bytes, ..self }
     }
 
     pub(crate) fn most_test_work(&self, body_size: usize) -> usize {

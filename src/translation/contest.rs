@@ -144,7 +144,14 @@ impl<'c> Contest<'c> {
 
 impl Rival<'_> {
     fn checkpoint(&mut self, work: u64) -> Halting<()> {
+        /// About 20 ms.
+        const BETWEEN_LOOKS_AT_MEMORY: u64 = 2_000_000;
+        let is_time_to_look = (self.work + work) / BETWEEN_LOOKS_AT_MEMORY > self.work / BETWEEN_LOOKS_AT_MEMORY;
         self.work += work;
+        // The evaluator keeps within its share, and must not be stopped for theirs.
+        if is_time_to_look && self.arena.budget.is_short_of_memory() {
+            self.stage = Stage::Out;
+        }
         // An error may come of grounding what no play reaches, so it only counts once the evaluator has given up.
         let stage = std::mem::replace(&mut self.stage, Stage::Out);
         self.stage = self.advance(stage).unwrap_or(Stage::Out);

@@ -17,6 +17,8 @@ use crate::logic::{Formula, Known, Scope, SymbolRef, Term, Theory};
 
 /// No more values than this are tried for one variable.
 const MOST_VALUES: u64 = 10_000_000;
+/// Planning takes the square of the number of variables, and spelling them out far more.
+const MOST_LINKS: usize = 64;
 
 /// Quantifiers over elements, first-order or not, that follow each other.
 pub struct Chain<'f> {
@@ -167,6 +169,9 @@ impl Draft<'_, '_, '_> {
     }
 
     fn each_row(&mut self, chain: &Chain<'_>, frame: &mut Frame, visit: Visit<'_>) -> Made<Progress> {
+        if chain.links.len() > MOST_LINKS {
+            return Err(GAVE_UP);
+        }
         let theory = &self.context.rules.theory;
         let plan = self.compiler.plans.entry(chain.site).or_insert_with(|| Rc::new(Plan::new(chain, theory))).clone();
         self.at(self.site.after(chain.site as u64), |draft| draft.rows_from((chain, &plan), 0, Lit::TRUE, frame, visit))

@@ -193,7 +193,7 @@ impl Draft<'_, '_, '_> {
         &mut self,
         operands: &[Operand],
         (row, when): (&mut Tuple, Lit),
-        visit: &mut dyn FnMut(&mut Self, &[Value], Lit) -> Made<()>,
+        visit: &mut impl FnMut(&mut Self, &[Value], Lit) -> Made<()>,
     ) -> Made<()> {
         let Some(next) = operands.get(row.len()) else { return visit(self, row, when) };
         for (value, own) in self.cases(next)? {

@@ -16,6 +16,7 @@ use crate::evaluate::compile::{Compiler, Question};
 use crate::evaluate::pulse::{Checkpoint, Halt, Halting, Pulse};
 use crate::evaluate::shapes::Shape;
 use crate::evaluate::sketch::Sketch;
+use crate::source::with_stack_for;
 use crate::technique::Technique;
 
 const SIGNPOSTS: usize = 1 << 12;
@@ -141,7 +142,7 @@ impl<const W: usize> Search<'_, W> {
         let help = || {
             let mut search = Search { has_company: true, history: history.clone(), ..Search::new(context, shared) };
             let goes_on = &mut |_| if errand.is_over.load(Relaxed) { Err(Halt::Stopped) } else { Ok(()) };
-            if let Ok(answer) = search.run(errand, goes_on) {
+            if let Ok(answer) = with_stack_for(context.limits.nesting, || search.run(errand, goes_on)) {
                 errand.answer.get_or_init(|| answer);
             }
             errand.searched.fetch_add(search.searched, Relaxed);
