@@ -11,9 +11,8 @@ fn run(name: &str, text: &str, flags: &str) -> Ran {
     capped(&Folder::with(&[(name, text)]), &format!("solve {name} {flags}"))
 }
 
-/// In a wording that is not seen as an injection, and so is hard.
-const PIGEONS: &str =
-    "type P = {0..30}\ntype H = {1..30}\nf :: (P) -> H\nforall x, y :: P, h :: H : x < y & f(x) = h => f(y) != h.\n";
+/// In a wording that is seen neither as an injection nor as symmetric, and so is hard.
+const PIGEONS: &str = "type P = {0..30}\ntype H = {1..30}\nf :: (P) -> H\nforall x, y :: P, h :: H : x + 0 < y & f(x) = h + 0 => f(y) != h.\n";
 const HUGE: &str = "type T = {1..900}\np :: (T, T, T)\nforall x, y, z :: T : p(x, y, z) | p(z, y, x).\n";
 const FRUITLESS: &str = "type T = {1..90000}\np :: ()\nforall x, y, z :: T : (4 * x * y + z * z) mod 4 = 3 => p.\n";
 
@@ -128,8 +127,7 @@ fn time_and_memory_limits_hold_in_each_phase() {
 
 #[test]
 fn limits_hold_in_the_nested_search_and_in_independent_parts() {
-    let fits =
-        "define fits(S :: (P)) := exists f :: (P) -> H : forall x, y in S, h :: H : x < y & f(x) = h => f(y) != h.";
+    let fits = "define fits(S :: (P)) := exists f :: (P) -> H : forall x, y in S, h :: H : x + 0 < y & f(x) = h + 0 => f(y) != h.";
     for question in [
         "p :: (P)\n~fits(p) & forall S :: (P) where S < p : fits(S).",
         "define spares(z :: P) := fits({x :: P : z > 0 | x >= 0}).\nshow spares.",
@@ -169,6 +167,7 @@ fn a_limit_keeps_the_best_model_so_far_and_its_bound() {
 }
 
 /// Each keeps one propagator busy for hours: a market split, too many jobs for one machine, and a tour that cannot close.
+/// The order in that hides its symmetry.
 const BEYOND_PROPAGATORS: [&str; 3] = [
     "type T = {1..70}\ntype K = {1..9}\np :: (T)\n\
      forall k :: K : sum{x in p : (x * x * x * 7919 + k * k * x * 104729) mod 1009} = 17000.",
@@ -177,7 +176,7 @@ const BEYOND_PROPAGATORS: [&str; 3] = [
     "type L = {1..15}\ntype R = {16..29}\ntype N = {1..29}\nuse :: (N, N)\n\
      inductive seen(y :: N) := y = 1 | exists x :: N : seen(x) & use(x, y).\n\
      forall (x, y) in use : x in L <=> y in R.\n\
-     forall x :: N : seen(x) & count{y :: N : use(x, y)} = 1 & count{y :: N : use(y, x)} = 1.",
+     forall x :: N : x > 0 & seen(x) & count{y :: N : use(x, y)} = 1 & count{y :: N : use(y, x)} = 1.",
 ];
 
 #[test]
