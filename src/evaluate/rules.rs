@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::counters::counters;
 use crate::connectives::{Quantifier, Sign};
 use crate::data::{Slot, product};
-use crate::logic::{Argument, Call, Definition, Formula, Parameter, SymbolRef, Term, Theory};
+use crate::logic::{Argument, Call, Definition, Formula, Parameter, SymbolRef, Theory};
 
 /// The most bits of a position.
 pub const WIDEST_POSITION: usize = 1024;
@@ -196,24 +196,11 @@ fn reaching(theory: &Theory, callees: &[Vec<usize>], test: impl Fn(usize) -> boo
 
 /// The unknown symbols that stand in the formula itself, in order.
 pub fn unknowns(formula: &Formula, theory: &Theory) -> Vec<usize> {
-    let (mut in_formulas, mut in_terms) = (Vec::new(), Vec::new());
-    formula.walk(
-        &mut |part| match part {
-            Formula::Atom { symbol, .. } => in_formulas.push(*symbol),
-            Formula::Call(_, call) => in_formulas.extend(call.symbols()),
-            _ => {}
-        },
-        &mut |term| {
-            if let Term::Apply(symbol, _) = term {
-                in_terms.push(*symbol);
-            }
-        },
-    );
-    let unknown = |symbol: SymbolRef| match symbol {
-        SymbolRef::Global(number) if theory.symbols[number].value.is_none() => Some(number),
-        _ => None,
-    };
-    let mut found: Vec<usize> = in_formulas.into_iter().chain(in_terms).filter_map(unknown).collect();
+    let mut found = Vec::new();
+    formula.each_symbol(|symbol| match symbol {
+        SymbolRef::Global(number) if theory.symbols[number].value.is_none() => found.push(number),
+        _ => {}
+    });
     found.sort_unstable();
     found.dedup();
     found

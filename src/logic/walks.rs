@@ -188,6 +188,24 @@ impl Formula {
         [relations, functions].concat()
     }
 
+    /// Calls `visit` with each relation and function that stands in it, not counting the definitions that it calls.
+    pub fn each_symbol(&self, visit: impl FnMut(SymbolRef)) {
+        let (mut in_formulas, mut in_terms) = (Vec::new(), Vec::new());
+        self.walk(
+            &mut |part| match part {
+                Formula::Atom { symbol, .. } => in_formulas.push(*symbol),
+                Formula::Call(_, call) => in_formulas.extend(call.symbols()),
+                _ => {}
+            },
+            &mut |term| {
+                if let Term::Apply(symbol, _) = term {
+                    in_terms.push(*symbol);
+                }
+            },
+        );
+        in_formulas.into_iter().chain(in_terms).for_each(visit);
+    }
+
     fn note_relations(&self, slots: &mut Vec<Slot>) {
         match self {
             Formula::Atom { symbol, .. } => symbol.collect_slots(slots),

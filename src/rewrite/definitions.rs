@@ -44,28 +44,10 @@ fn is_all_integers(domain: &Domain) -> bool {
     domain.as_range() == Some((i64::MIN, i64::MAX))
 }
 
-/// Calls `visit` with each relation and function that stands in the formula itself.
-fn each_symbol(formula: &Formula, visit: impl FnMut(SymbolRef)) {
-    let (mut in_formulas, mut in_terms) = (Vec::new(), Vec::new());
-    formula.walk(
-        &mut |part| match part {
-            Formula::Atom { symbol, .. } => in_formulas.push(*symbol),
-            Formula::Call(_, call) => in_formulas.extend(call.symbols()),
-            _ => {}
-        },
-        &mut |term| {
-            if let Term::Apply(symbol, _) = term {
-                in_terms.push(*symbol);
-            }
-        },
-    );
-    in_formulas.into_iter().chain(in_terms).for_each(visit);
-}
-
 /// Whether one of `symbols` stands in the formula itself.
 pub fn has_symbol(formula: &Formula, symbols: &[SymbolRef]) -> bool {
     let mut is_found = false;
-    each_symbol(formula, |symbol| is_found |= symbols.contains(&symbol));
+    formula.each_symbol(|symbol| is_found |= symbols.contains(&symbol));
     is_found
 }
 
@@ -92,7 +74,7 @@ impl Workshop<'_> {
             |symbol| matches!(symbol, SymbolRef::Global(number) if self.theory.symbols[number].value.is_none());
         let reads = |formula: &Formula| {
             let mut is_found = false;
-            each_symbol(formula, |symbol| is_found |= is_unknown(symbol));
+            formula.each_symbol(|symbol| is_found |= is_unknown(symbol));
             is_found
         };
         reads(formula) || self.calls_any(formula, reads)
@@ -181,7 +163,7 @@ impl Workshop<'_> {
         for formula in formulas {
             let free: HashSet<Slot> = formula.free_slots().into_iter().collect();
             let mut is_new = |slot: Slot| free.contains(&slot) && seen.insert(slot);
-            each_symbol(formula, |symbol| match symbol {
+            formula.each_symbol(|symbol| match symbol {
                 SymbolRef::Local(slot) if is_new(slot) => {
                     symbols.push((slot, Parameter::Symbol(self.signature(symbol).clone())));
                 }
