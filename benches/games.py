@@ -49,7 +49,10 @@ def checked(command: list[str], key: str, expected: object, scratch: Path) -> me
 def hex_positions(soq: str, table: Path, scratch: Path) -> None:
     runs: dict[str, list[measuring.Run]] = {"soq": [], "soq, two threads": [], "DepQBF": []}
     for file, row in rows(table):
-        inputs, wins = [str(EXAMPLES / "hex.soq"), str(file), "-c", f"moves={row['moves']}"], row["first_player_wins"] == "true"
+        inputs, wins = (
+            [str(EXAMPLES / "hex.soq"), str(file), "-c", f"moves={row['moves']}"],
+            row["first_player_wins"] == "true",
+        )
         for threads, solver in ((1, "soq"), (2, "soq, two threads")):
             command = [soq, "solve", *inputs, f"--threads={threads}"]
             runs[solver].append(checked(command, "result", "sat" if wins else "unsat", scratch))
