@@ -29,6 +29,13 @@ pub use value::{Extent, RESERVED, Universe, Value, quote, spell_name, unquote};
 /// A short row of values, on the stack.
 pub type Tuple = smallvec::SmallVec<[Value; 8]>;
 
+/// Adds a word to a hash. It is the same on every run, unlike that of a hash map.
+#[inline]
+pub fn mix(hash: u64, word: u64) -> u64 {
+    let product = u128::from(hash ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
+}
+
 /// A directed graph with this many nodes and no edges.
 pub fn graph_of_size(nodes: usize) -> petgraph::graph::DiGraph<(), ()> {
     let mut graph = petgraph::graph::DiGraph::with_capacity(nodes, 0);

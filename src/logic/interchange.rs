@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use hashbrown::{HashMap, HashSet};
 use petgraph::unionfind::UnionFind;
 
-use crate::data::{Domain, Relation, Tuple, Universe, Value};
+use crate::data::{Domain, Relation, Tuple, Universe, Value, mix};
 use crate::technique::Technique;
 
 /// Of a larger type, only the first this many elements are looked at.
@@ -133,11 +133,6 @@ struct Profile {
 struct Occurrence {
     columns: u32,
     row: u32,
-}
-
-fn mix(hash: u64, word: u64) -> u64 {
-    let product = u128::from(hash ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
-    product as u64 ^ (product >> 64) as u64
 }
 
 impl<'s> Survey<'s> {

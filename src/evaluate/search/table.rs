@@ -8,6 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use hashbrown::HashTable;
 
 use super::Outcome;
+use crate::data::mix;
 use crate::evaluate::code::{Bits, Position};
 use crate::evaluate::shapes::Shape;
 use crate::technique::Technique;
@@ -78,12 +79,6 @@ impl<const W: usize> Table<W> {
         }
         shard.insert_unique(entry.hash, entry, |entry| entry.hash);
     }
-}
-
-#[inline]
-fn mix(hash: u64, word: u64) -> u64 {
-    let product = u128::from(hash ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
-    product as u64 ^ (product >> 64) as u64
 }
 
 fn forget_cheapest<const W: usize>(shard: &mut HashTable<Entry<W>>) {
