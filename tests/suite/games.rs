@@ -6,8 +6,7 @@ use soq::Technique::*;
 use soq::{Engine, Formula, Input, Model, SolveOptions};
 
 use crate::common::*;
-use crate::oracles::games::{Asking, Opening, RandomGame, random_game};
-use crate::oracles::reading::{Value, parse};
+use crate::oracles::games::{Asking, Opening, RandomGame, random_game, random_puzzle};
 use crate::oracles::seeds::check;
 use crate::oracles::worlds::World;
 use crate::questions::compare;
@@ -21,10 +20,9 @@ fn first(formula: &Formula, options: &SolveOptions) -> Result<Model, Option<Mode
 fn assert_wins(moves: &Model, opening: &Opening, world: &mut World) {
     for &(name, kind) in &opening.symbols {
         let printed = moves.get(name).unwrap_or_else(|| panic!("no {name} in {moves}\n{}", world.text)).to_string();
-        let value = world.structure.values(kind).find(|&value| world.structure.literal(value) == printed).unwrap();
-        world.structure.globals.insert(format!("w_{name}"), value);
+        world.assume(&format!("w_{name}"), kind, &printed);
     }
-    assert_eq!(world.structure.value(&parse(&opening.sentence)), Value::Number(1), "{moves}{}", world.text);
+    assert!(world.holds(&opening.sentence), "{moves}{}", world.text);
 }
 
 #[test]
@@ -66,6 +64,23 @@ fn random_games_have_the_models_of_brute_force_and_their_first_moves_win() {
         })
     });
     assert!(checked_moves.iter().all(|count| count.get() >= 10), "{checked_moves:?}");
+}
+
+#[test]
+fn each_move_of_a_random_puzzle_wins() {
+    let long_lines = Cell::new(0);
+    check(400, |rng, size| {
+        let (mut puzzle, mut options) = (random_puzzle(rng, size), options(Engine::Auto, 1));
+        (options.tuning, options.threads) = (random_tuning(rng), rng.usize(1..=2));
+        let found = first(&ground("puzzle.soq", &puzzle.world.text), &options).ok();
+        assert_eq!(found.is_some(), !puzzle.world.survivors.is_empty(), "{}", puzzle.world.text);
+        let Some(witnesses) = found.as_ref().and_then(Model::witnesses) else { return };
+        let values: Vec<String> = witnesses.values().map(|(_, value)| value.to_string()).collect();
+        let moves: Vec<Vec<String>> = values.chunks(puzzle.symbols.len()).map(<[String]>::to_vec).collect();
+        assert!(puzzle.is_won_after(&moves), "{witnesses}{}", puzzle.world.text);
+        long_lines.update(|count| count + u32::from(moves.len() > 1));
+    });
+    assert!(long_lines.get() >= 50, "{long_lines:?}");
 }
 
 #[test]

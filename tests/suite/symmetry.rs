@@ -6,22 +6,54 @@ use soq::Technique::*;
 use soq::{Engine, Input};
 
 use crate::common::*;
+use crate::oracles::reading::Kind;
 use crate::oracles::seeds::check;
 use crate::oracles::symmetry::{Flaw, planted_symmetry};
+use crate::oracles::worlds::World;
 use crate::questions::compare;
+
+/// Holds the witnesses of the first model, or else the counterexample, against the conditions of their quantifiers. Gives
+/// how many it has checked.
+fn check_witnesses(world: &mut World, rng: &mut fastrand::Rng) -> u32 {
+    let mut options = options(Engine::Auto, 1);
+    options.tuning = random_tuning(rng).breaking_at_once();
+    let mut models = ground("s.soq", &world.text).solve(&options).unwrap();
+    let model = models.next().map(Result::unwrap);
+    if let Some(model) = &model {
+        for (name, kind) in world.unknowns.clone() {
+            world.assume(name, kind, &model.get(name).unwrap().to_string());
+        }
+    }
+    let chosen = model.map_or_else(|| models.counterexample(), |model| model.witnesses().cloned()).unwrap_or_default();
+    for (name, value) in chosen.values() {
+        let (_, rest) = world.text.split_once(&format!("exists {name} :: ")).unwrap();
+        let (sort, conditions) = rest.split_once(".\n").unwrap().0.split_once(" : ").unwrap();
+        let kind = match sort {
+            "(T)" => Kind::Relation(1),
+            "(T) -> T" => Kind::Function,
+            _ => Kind::Element,
+        };
+        let conditions = conditions.to_owned();
+        world.assume(name, kind, &value.to_string());
+        assert!(world.holds(&conditions), "{name} = {value}\n{}", world.text);
+    }
+    chosen.values().count() as u32
+}
 
 /// How many specifications had some symmetry as a whole, and how many had none.
 fn compare_planted(flaw: Flaw, cases: u32) -> [u32; 2] {
-    let tally = [Cell::new(0), Cell::new(0)];
+    let (tally, witnesses) = ([Cell::new(0), Cell::new(0)], Cell::new(0));
     reaching(&[BrokenSymmetry, RestrictedQuantifier, InterchangeableInData, CliqueFirst], || {
         check(cases, |rng, size| {
             let mut world = planted_symmetry(rng, size, flaw);
             let models = world.models();
             compare(&world.text, &models, &[false], rng);
+            witnesses.set(witnesses.get() + check_witnesses(&mut world, rng));
             let found = ground("s.soq", &world.text).measure().symmetries;
             tally[usize::from(found.iter().all(|own| own.quantifier.is_some()))].update(|count| count + 1);
         })
     });
+    assert!(witnesses.get() >= 30, "{witnesses:?}");
     tally.map(Cell::into_inner)
 }
 

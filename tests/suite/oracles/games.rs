@@ -223,6 +223,15 @@ impl Maker<'_> {
     }
 }
 
+fn world_with_data(elements: u64, rng: &mut Rng) -> World {
+    let mut world = World::new(elements);
+    world.give("e", Kind::Relation(2), rng);
+    world.give("p", Kind::Relation(1), rng);
+    world.give("w", Kind::Function, rng);
+    HELPERS.iter().for_each(|helper| world.define(helper));
+    world
+}
+
 /// How a specification asks about its game.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Asking {
@@ -236,11 +245,7 @@ pub fn random_game(rng: &mut Rng, size: usize, asking: Asking) -> RandomGame {
     let [counter_rises, has_token, has_function, has_graph] = [4, 3, 5, 4].map(|odds| rng.u8(..odds) == 0);
     let elements = if cubes > 0 { 4 } else { (size as u64 + 2).min(if has_function { 3 } else { 5 }) };
     let horizon = if cubes > 0 { 3 } else { 3 + size as u64 };
-    let mut world = World::new(elements);
-    world.give("e", Kind::Relation(2), rng);
-    world.give("p", Kind::Relation(1), rng);
-    world.give("w", Kind::Function, rng);
-    HELPERS.iter().for_each(|helper| world.define(helper));
+    let mut world = world_with_data(elements, rng);
     let layout = Layout { counter_rises, has_token, has_function, has_graph, cubes };
     let mut maker = Maker { rng, layout, size: elements, horizon, variables: 0 };
 
@@ -308,4 +313,55 @@ pub fn random_game(rng: &mut Rng, size: usize, asking: Asking) -> RandomGame {
         }
     }
     RandomGame { models: world.models(), world, opening }
+}
+
+/// A game with no opponent, whose witnesses are a line of play.
+pub struct Puzzle {
+    pub world: World,
+    /// Those of one move.
+    pub symbols: Vec<(&'static str, Kind)>,
+    parameters: String,
+    /// With `@` where a guard can be added.
+    turn: String,
+    start: String,
+}
+
+pub fn random_puzzle(rng: &mut Rng, size: usize) -> Puzzle {
+    let [counter_rises, has_token, has_function, has_graph] = [4, 3, 5, 4].map(|odds| rng.u8(..odds) == 0);
+    let (elements, horizon) = ((size as u64 + 2).min(if has_function { 3 } else { 5 }), 3 + size as u64);
+    let mut world = world_with_data(elements, rng);
+    let layout = Layout { counter_rises, has_token, has_function, has_graph, cubes: 0 };
+    let mut maker = Maker { rng, layout, size: elements, horizon, variables: 0 };
+    let outer = Scope { elements: Vec::from_iter(has_token.then(|| "x".to_owned())), sets: vec!["A", "B"] };
+    let mut scope = outer.clone();
+    let chosen = std::iter::repeat_with(|| maker.chosen(&mut scope)).find(|own| !own.symbols.is_empty()).unwrap();
+    let (call, goal) = (maker.call(&scope, &chosen, 1), maker.condition(&outer, 2));
+    let (goes_on, is_late) = match counter_rises {
+        true => (format!("k < {horizon}"), "k > 1".to_owned()),
+        false => ("k > 0".to_owned(), format!("k < {}", horizon - 1)),
+    };
+    let turn =
+        format!("{goes_on} & exists {} where @{} : {}", chosen.binders, chosen.guard, call.trim_start_matches('~'));
+    let (parameters, start) = (maker.parameters(), maker.start(&horizon.to_string(), "p"));
+    world.define(&format!("define g0({parameters}) := {is_late} & {goal} | {}", turn.replace('@', "")));
+    world.state(&format!("g0{start}"));
+    Puzzle { world, symbols: chosen.symbols, parameters, turn, start }
+}
+
+impl Puzzle {
+    /// Whether these moves are legal one after the other, and leave a position that can be won. Each has its symbols'
+    /// values as soq prints them.
+    pub fn is_won_after(&mut self, moves: &[Vec<String>]) -> bool {
+        for (number, values) in moves.iter().enumerate() {
+            let mut fixed = String::new();
+            for (&(name, kind), printed) in self.symbols.iter().zip(values) {
+                self.world.assume(&format!("w{number}_{name}"), kind, printed);
+                fixed += &format!("{name} = w{number}_{name} & ");
+            }
+            let next = if number + 1 < moves.len() { format!("line{}(", number + 1) } else { "g0(".to_owned() };
+            let turn = self.turn.replace('@', &fixed).replace("g0(", &next);
+            self.world.define_aside(&format!("define line{number}({}) := {turn}", self.parameters));
+        }
+        self.world.holds(&format!("line0{}", self.start))
+    }
 }

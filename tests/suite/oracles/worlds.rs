@@ -77,6 +77,16 @@ impl World {
         self.survivors.iter().map(value).collect()
     }
 
+    /// For what is evaluated next: gives `name` the value that soq has printed.
+    pub fn assume(&mut self, name: &str, kind: Kind, printed: &str) {
+        let value = self.structure.values(kind).find(|&value| self.structure.literal(value) == printed);
+        self.structure.globals.insert(name.to_owned(), value.unwrap_or_else(|| panic!("{printed} is no {kind:?}")));
+    }
+
+    pub fn holds(&self, sentence: &str) -> bool {
+        self.structure.value(&parse(sentence)) == Value::Number(1)
+    }
+
     pub fn state(&mut self, sentence: &str) {
         self.text += &format!("{sentence}.\n");
         let mut holds = self.values(sentence).into_iter();
