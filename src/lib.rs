@@ -64,6 +64,7 @@ pub use budget::{Budget, Limits, Stop};
 pub use bule::DefaultShow;
 pub use certify::Verification;
 pub use conflict::{Culprit, Instance};
+pub use data::Decimal;
 pub use ground::{Consequences, FunctionEncoding, GroundOptions, InductiveEncoding};
 pub use model::{Element, Interpretation, Model};
 pub use play::{Mistake, Question};

@@ -136,6 +136,7 @@ fn binding_power(operator: Operator) -> u8 {
         Operator::Add | Operator::Subtract => 2,
         Operator::Multiply | Operator::Quotient | Operator::Divide => 3,
         Operator::Power | Operator::Logarithm => 4,
+        Operator::Min | Operator::Max => unreachable!("only a specification has these"),
     }
 }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Tuple, Universe, Value};
+use super::{Decimal, Tuple, Universe, Value};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Domain {
     pub name: String,
     len: u64,
@@ -17,9 +17,13 @@ pub struct Domain {
     listed: Option<Listing>,
     /// The codes of the elements of a range of small integers, which are consecutive too. Empty for any other type.
     codes: Range<u32>,
+    /// For a type of decimals: each element is held as its digits when written with this many places.
+    pub places: Option<u32>,
+    /// For the results of a partial function: the type that it is declared with.
+    pub proper: Option<Arc<Domain>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Listing {
     values: Vec<Value>,
     positions: HashMap<Value, u32>,
@@ -33,7 +37,7 @@ impl Domain {
         let len = u64::try_from((i128::from(high) - i128::from(low) + 1).max(0)).unwrap_or(u64::MAX);
         let integers = Some(if len == 0 { (0, 0) } else { (low, high) });
         let codes = Value::small(low).zip(Value::small(high)).map_or(0..0, |(first, last)| first.0..last.0 + 1);
-        Domain { name: name.to_owned(), len, integers, listed: None, codes }
+        Domain { name: name.to_owned(), len, integers, listed: None, codes, places: None, proper: None }
     }
 
     /// Repeated values count once.
@@ -60,7 +64,51 @@ impl Domain {
             integers: bounds,
             listed: Some(Listing { values: list, positions }),
             codes: 0..0,
+            places: None,
+            proper: None,
         }
+    }
+
+    pub fn with_places(self, places: Option<u32>) -> Domain {
+        Domain { places, ..self }
+    }
+
+    /// The results of a partial function into `proper`: first a value that stands for none, and then those. Beside
+    /// integers it is one too, so that a range stays a range. There is none if `proper` has the least integer.
+    pub fn or_absent(proper: &Arc<Domain>, universe: &Universe) -> Option<Domain> {
+        let name = format!("{}?", proper.name);
+        let absent = match proper.integers() {
+            Some((least, _)) => universe.integer(least.checked_sub(1)?),
+            None => Value::NOTHING,
+        };
+        let domain = match proper.as_range() {
+            Some((low, high)) => Domain::range(&name, low - 1, high),
+            None => Domain::list(&name, [absent].into_iter().chain(proper.values(universe)), universe),
+        };
+        Some(Domain { places: proper.places, proper: Some(proper.clone()), ..domain })
+    }
+
+    /// The value that stands for none, if these are the results of a partial function.
+    pub fn absent(&self, universe: &Universe) -> Option<Value> {
+        self.proper.as_ref().map(|_| self.value(0, universe))
+    }
+
+    /// The number that a value stands for, if this is a type of decimals.
+    pub fn decimal(&self, value: Value, universe: &Universe) -> Option<Decimal> {
+        self.places.zip(universe.as_integer(value)).map(|(places, units)| Decimal::new(units, places))
+    }
+
+    /// A value of this type as a specification would spell it.
+    pub fn spell(&self, value: Value, universe: &Universe) -> String {
+        if self.absent(universe) == Some(value) {
+            return "undefined".to_owned();
+        }
+        self.decimal(value, universe).map_or_else(|| universe.literal(value), |decimal| decimal.to_string())
+    }
+
+    /// Whether it has every integer that a term can be, so that it can never be walked.
+    pub fn is_all_integers(&self) -> bool {
+        self.as_range() == Some((i64::MIN, i64::MAX))
     }
 
     /// One too few for the range of all 64-bit integers, so it is for sizes and never for positions.
@@ -185,4 +233,10 @@ pub fn each_tuple<B>(
             tuple[column] = sort[column].value(positions[column], universe);
         }
     }
+}
+
+/// `name(a,b)`, or just the name, with the arguments as their types spell them.
+pub fn spell_application(name: &str, args: &[Value], sort: &[Arc<Domain>], universe: &Universe) -> String {
+    let args: Vec<String> = args.iter().zip(sort).map(|(&arg, domain)| domain.spell(arg, universe)).collect();
+    if args.is_empty() { name.to_owned() } else { format!("{name}({})", args.join(",")) }
 }

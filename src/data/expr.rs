@@ -32,6 +32,8 @@ pub enum Operator {
     Power,
     /// Of the right side, to the base on the left, rounded down.
     Logarithm,
+    Min,
+    Max,
 }
 
 impl Operator {
@@ -42,6 +44,8 @@ impl Operator {
             Operator::Add => left.checked_add(right),
             Operator::Subtract => left.checked_sub(right),
             Operator::Multiply => left.checked_mul(right),
+            Operator::Min => Some(left.min(right)),
+            Operator::Max => Some(left.max(right)),
             Operator::Power if right < 0 => return Err(Miss::Undefined),
             // Past 64 only the parity of an exponent can matter.
             Operator::Power => left.checked_pow(right.min(64 + right % 2) as u32),

@@ -45,6 +45,8 @@ impl Interval {
             Operator::Add => left.plus(right),
             Operator::Subtract => left.plus(right.times(-1)),
             Operator::Multiply => left.times(right.low).hull(left.times(right.high)),
+            Operator::Min => Interval { low: left.low.min(right.low), high: left.high.min(right.high) },
+            Operator::Max => Interval { low: left.low.max(right.low), high: left.high.max(right.high) },
             Operator::Divide if right.low > 0 => left.over(right.low).hull(left.over(right.high)),
             Operator::Modulo if right.low > 0 => {
                 let quotients = left.over(right.low).hull(left.over(right.high));

@@ -1,6 +1,7 @@
 //! Interned values, indexed relations, joins, fixpoints and the readers of data files.
 
 mod condition;
+mod decimal;
 mod domain;
 mod expr;
 mod fixpoint;
@@ -15,7 +16,8 @@ mod tuple_set;
 mod value;
 
 pub use condition::{Cond, Variable};
-pub use domain::{Domain, Sort, each_tuple, product, rank_of};
+pub use decimal::{Decimal, has_thousands};
+pub use domain::{Domain, Sort, each_tuple, product, rank_of, spell_application};
 pub use expr::{Comparison, Expr, Miss, Operator, Slot};
 pub use fixpoint::{Rule, saturate};
 pub use function::KnownFunction;

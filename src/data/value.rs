@@ -17,6 +17,8 @@ impl Value {
     /// The largest magnitude of an integer that needs no interning.
     pub const SMALL: i64 = BIAS;
     pub const ZERO: Value = Value(BIAS as u32);
+    /// What no text spells, and so differs from every element.
+    pub const NOTHING: Value = Value(u32::MAX - 1);
 
     #[inline]
     pub fn small(integer: i64) -> Option<Value> {
@@ -246,6 +248,7 @@ impl Universe {
                 out.push_str(name)
             }
             Some(Entry::Name(name)) => quote(name, out),
+            None if value == Value::NOTHING => out.push('?'),
             _ => unreachable!("every value is an integer, a name or a compound"),
         }
     }
