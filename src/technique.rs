@@ -236,6 +236,18 @@ techniques! {
     MinimalCut,
     /// A large condition on a position remembered its value.
     RememberedTest,
+    /// The definition of a term was unfolded for each value of its arguments.
+    UnfoldedTerm,
+    /// One was written in the place of its call.
+    InlinedTerm,
+    /// A choice among sums stayed a sum.
+    ChosenSum,
+    /// `min` or `max` compared binary numbers.
+    ExtremeOfNumbers,
+    /// A comparison with `min` or `max` became quantifiers.
+    ExtremeAsQuantifier,
+    /// `min` or `max` became a hidden unknown.
+    ExtremeAsUnknown,
     /// A block's solver in `abstraction` did not look ahead.
     IgnoredInnerBlocks,
     /// `expansion` learnt functions from its samples.

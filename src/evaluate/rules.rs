@@ -47,9 +47,9 @@ impl Rules {
     /// Nothing if the theory has no game.
     pub fn of(theory: &Theory) -> Option<Rules> {
         let definitions = &theory.definitions;
-        let inductive: HashSet<usize> =
-            definitions.iter().filter(|own| own.is_inductive).map(|own| own.component).collect();
-        let may_be_searched = |own: &Definition| !inductive.contains(&own.component);
+        let unfolded: HashSet<usize> =
+            definitions.iter().filter(|own| own.is_inductive || own.is_term).map(|own| own.component).collect();
+        let may_be_searched = |own: &Definition| !unfolded.contains(&own.component);
         let recursions: Vec<Recursion> =
             definitions
                 .iter()

@@ -115,11 +115,17 @@ impl Replacer<'_> {
             self.slots[var.slot] = Some(Parameter::Element(var.domain.clone()));
         }
         self.formula(&mut scope.body);
+        if let Some(weight) = &mut scope.weight {
+            self.term(weight);
+        }
     }
 
     fn term(&mut self, term: &mut Term) {
-        if let Term::Sum(scope) = term {
-            self.scope(scope);
+        match term {
+            Term::Sum(scope) | Term::Extreme(_, scope) => self.scope(scope),
+            // No definition of a term is a game, so its call stays one.
+            Term::If(formula, _) | Term::Value(formula) => self.formula(formula),
+            _ => {}
         }
         for child in term.children_mut() {
             self.term(child);

@@ -259,6 +259,7 @@ impl Vocabulary<'_> {
                 body: Formula::TRUE,
                 frame_size: 0,
                 is_inductive: *is_inductive,
+                is_term: false,
                 component: 0,
                 is_recursive: false,
                 may_be_endless: false,

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::symbolic::Variant;
-use super::{Signature, Sorting};
+use super::{Direction, Signature, Sorting};
 use crate::connectives::{Connective, Quantifier, Sign};
 use crate::data::{Comparison, Domain, Operator, Slot, Sort, Tuple, Value, Variable};
 use crate::source::Span;
@@ -35,6 +35,8 @@ pub struct Call {
     pub args: Vec<Argument>,
     /// For grounding it on unknown terms.
     pub variant: Option<Variant>,
+    /// The definitions that the conditions of the `if`s around it call. Those are decided before it is unfolded.
+    pub guards: Vec<usize>,
     pub span: Span,
 }
 
@@ -60,6 +62,45 @@ pub enum Term {
     Rank(Arc<Domain>, Box<Term>),
     /// The sum of the scope's weight over the tuples that satisfy its body.
     Sum(Box<Scope>),
+    /// The least or greatest defined weight among those tuples.
+    Extreme(Extreme, Box<Scope>),
+    /// The first branch where the formula holds, and else the second.
+    If(Box<Formula>, Box<[Term; 2]>),
+    /// The term where it is an element of the type. Elsewhere it is undefined.
+    Within(Arc<Domain>, Box<Term>),
+    /// The term that a definition names. The formula is always a positive call, which holds where that is defined.
+    Value(Box<Formula>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extreme {
+    pub direction: Direction,
+    /// Whether the weight is the one variable, and the body says that some instance of the binders as written reaches
+    /// it. That is how an extreme over relations and functions is held.
+    pub is_threshold: bool,
+}
+
+impl Term {
+    pub fn binary(operator: Operator, left: Term, right: Term, span: Span) -> Term {
+        Term::Binary(operator, Box::new([left, right]), span)
+    }
+
+    pub fn conditional(condition: Formula, then: Term, otherwise: Term) -> Term {
+        Term::If(Box::new(condition), Box::new([then, otherwise]))
+    }
+
+    pub fn undefined() -> Term {
+        Term::Within(Arc::new(Domain::range("", 1, 0)), Box::new(Term::Const(Value::ZERO)))
+    }
+
+    /// The result of a function. A partial one is held as a total one with a value for none, which this leaves out.
+    pub fn applied(symbol: SymbolRef, signature: &Signature, args: Vec<Term>) -> Term {
+        let result = Term::Apply(symbol, args);
+        match signature.result.as_ref().and_then(|result| result.proper.clone()) {
+            Some(proper) => Term::Within(proper, Box::new(result)),
+            None => result,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -94,6 +135,8 @@ pub struct Site {
     pub free: Vec<Slot>,
     /// Whether it can be reached again with the same values in its free slots.
     pub is_cached: bool,
+    /// Whether it is that of a sum, to which an instance of weight 0 does not matter.
+    pub is_sum: bool,
     pub span: Span,
 }
 
@@ -136,7 +179,7 @@ impl Site {
         free.retain(|&slot| !is_bound(slot));
         free.sort_unstable();
         free.dedup();
-        Site { id: 0, free, is_cached: false, span }
+        Site { id: 0, free, is_cached: false, is_sum: false, span }
     }
 }
 
@@ -176,7 +219,7 @@ impl Scope {
                 _ => in_formulas = part.operands().comprehensions.into_iter().map(end).fold(in_formulas, usize::max),
             },
             &mut |term| {
-                if let Term::Sum(scope) = term {
+                if let Some(scope) = term.scope() {
                     in_terms = in_terms.max(end(scope));
                 }
             },
@@ -238,11 +281,22 @@ impl Formula {
     }
 
     pub fn call(definition: usize, args: Vec<Argument>, span: Span) -> Formula {
-        Formula::Call(Sign::Positive, Call { definition, args, variant: None, span })
+        Formula::Call(Sign::Positive, Call { definition, args, variant: None, guards: Vec::new(), span })
     }
 
     pub fn compare(comparison: Comparison, left: Term, right: Term) -> Formula {
         Formula::Compare { sign: Sign::Positive, comparison, sides: Box::new([left, right]) }
+    }
+
+    /// That the term has a value: only then does it differ from anything.
+    pub fn defined(term: Term) -> Formula {
+        Formula::compare(Comparison::Unequal, term, Term::Const(Value::NOTHING))
+    }
+
+    /// The term of which it says, under its sign, that it has a value.
+    pub fn defined_term(&self) -> Option<&Term> {
+        let Formula::Compare { sides, .. } = self else { return None };
+        matches!(sides[1], Term::Const(Value::NOTHING)).then_some(&sides[0])
     }
 
     pub fn quantified(quantifier: Quantifier, vars: Vec<TypedVariable>, body: Formula, span: Span) -> Formula {

@@ -31,6 +31,9 @@ impl Theory {
             }
         }
         for formula in formulas {
+            if let Some(term) = formula.defined_term() {
+                self.each_linear_part(term, &mut |symbol| uses[symbol].linear += 1);
+            }
             match formula {
                 Formula::Compare { comparison, sides, .. } if is_about_size(*comparison, sides) => {
                     for side in sides.iter() {
@@ -92,15 +95,21 @@ impl Theory {
             }
             Term::Binary(operator, sides, _) => {
                 let is_scaled = *operator == Operator::Multiply && sides.iter().any(|side| self.is_known_term(side));
-                if is_scaled || matches!(operator, Operator::Add | Operator::Subtract) {
+                if is_scaled || matches!(operator, Operator::Add | Operator::Subtract | Operator::Min | Operator::Max) {
                     for side in sides.iter() {
                         self.each_linear_part(side, visit);
                     }
                 }
             }
-            Term::Sum(scope) if scope.body.is_known(&self.symbols) => {
+            Term::Sum(scope) if !scope.body.is_known(&self.symbols) => {}
+            Term::Sum(scope) | Term::Extreme(_, scope) => {
                 if let Some(weight) = &scope.weight {
                     self.each_linear_part(weight, visit);
+                }
+            }
+            Term::If(..) | Term::Within(..) => {
+                for inner in term.children() {
+                    self.each_linear_part(inner, visit);
                 }
             }
             _ => {}
@@ -108,15 +117,7 @@ impl Theory {
     }
 
     fn is_known_term(&self, term: &Term) -> bool {
-        match term {
-            Term::Const(_) | Term::Var(..) => true,
-            Term::Apply(SymbolRef::Global(symbol), args) => {
-                self.symbols[*symbol].value.is_some() && args.iter().all(|arg| self.is_known_term(arg))
-            }
-            Term::Binary(_, sides, _) => sides.iter().all(|side| self.is_known_term(side)),
-            Term::Abs(inner, _) | Term::Rank(_, inner) => self.is_known_term(inner),
-            Term::Apply(SymbolRef::Local(_), _) | Term::Sum(_) => false,
-        }
+        !term.may_be_unknown(&self.symbols)
     }
 }
 
@@ -124,7 +125,9 @@ impl Theory {
 fn is_about_size(comparison: Comparison, sides: &[Term; 2]) -> bool {
     match comparison {
         Comparison::Less | Comparison::AtMost => true,
-        Comparison::Equal => sides.iter().any(|side| matches!(side, Term::Const(_) | Term::Binary(..) | Term::Sum(_))),
+        Comparison::Equal => {
+            sides.iter().any(|side| matches!(side, Term::Const(_) | Term::Binary(..)) || side.formula().is_some())
+        }
         Comparison::Unequal => false,
     }
 }

@@ -28,7 +28,9 @@ mod walks;
 
 pub use candidate::read_candidate;
 pub use declarations::{Inputs, analyse};
-pub use formula::{Argument, Call, Formula, Instances, Scope, SecondOrder, Site, SymbolRef, Term, TypedVariable};
+pub use formula::{
+    Argument, Call, Extreme, Formula, Instances, Scope, SecondOrder, Site, SymbolRef, Term, TypedVariable,
+};
 pub use interchange::{Class, Sorting};
 pub use known::TableFile;
 pub use theory::{Definition, Direction, Known, Objective, Parameter, Sentence, Signature, Symbol, Theory};

@@ -118,11 +118,15 @@ impl Rewriter<'_> {
     }
 
     fn term(&self, term: &mut Term) {
-        if let Term::Sum(scope) = term {
-            self.formula(&mut scope.body);
-            if let Some(weight) = &mut scope.weight {
-                self.term(weight);
+        match term {
+            Term::Sum(scope) | Term::Extreme(_, scope) => {
+                self.formula(&mut scope.body);
+                if let Some(weight) = &mut scope.weight {
+                    self.term(weight);
+                }
             }
+            Term::If(formula, _) | Term::Value(formula) => self.formula(formula),
+            _ => {}
         }
         for inner in term.children_mut().iter_mut() {
             self.term(inner);
@@ -147,7 +151,11 @@ impl Numberer<'_> {
         }
         cost.max(match formula {
             Formula::Atom { .. } | Formula::Compare { .. } => Cost::Literal,
-            Formula::Call(_, call) => self.call_costs[call.definition],
+            Formula::Call(_, call) => call
+                .guards
+                .iter()
+                .map(|&guard| self.call_costs[guard])
+                .fold(self.call_costs[call.definition], Cost::max),
             Formula::Junction(_, parts) => {
                 let mut costed: Vec<(Cost, Formula)> =
                     parts.drain(..).map(|mut part| (self.formula(&mut part, bound), part)).collect();
@@ -166,10 +174,16 @@ impl Numberer<'_> {
     }
 
     fn term(&mut self, term: &mut Term, bound: usize) -> Cost {
-        match term {
-            Term::Sum(scope) => self.scope(scope, bound),
-            _ => term.children_mut().iter_mut().map(|inner| self.term(inner, bound)).fold(Cost::Literal, Cost::max),
-        }
+        let own = match term {
+            Term::Sum(scope) => {
+                scope.site.is_sum = true;
+                self.scope(scope, bound)
+            }
+            Term::Extreme(_, scope) => self.scope(scope, bound),
+            Term::If(formula, _) | Term::Value(formula) => self.formula(formula, bound),
+            _ => Cost::Literal,
+        };
+        term.children_mut().iter_mut().map(|inner| self.term(inner, bound)).fold(own, Cost::max)
     }
 
     fn scope(&mut self, scope: &mut Scope, bound: usize) -> Cost {

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::{Argument, Call, Definition, Formula, Parameter, SymbolRef};
+use super::{Argument, Call, Definition, Formula, Parameter, SymbolRef, Term};
 use crate::connectives::Sign;
 use crate::data::graph_of_size;
 use crate::source::{Diagnostic, Span, deeper};
@@ -68,7 +68,8 @@ impl Search<'_> {
     fn formula(&mut self, formula: &Formula, position: Position, origins: &Origins) {
         let operands = formula.operands();
         for term in operands.terms {
-            term.walk(&mut |part| self.call(part, Position::Under("an aggregate"), origins), &mut |_| {});
+            let what = if matches!(term, Term::If(..) | Term::Value(_)) { "a term" } else { "an aggregate" };
+            term.walk(&mut |part| self.call(part, Position::Under(what), origins), &mut |_| {});
         }
         for scope in operands.comprehensions {
             self.formula(&scope.body, Position::Under("a comprehension"), origins);

@@ -167,7 +167,19 @@ impl<'i> Inference<'i> {
             Term::Var(slot, _) => return slots.get(slot).map_or(Origin::Computed, |nodes| Origin::Node(nodes[0])),
             Term::Apply(symbol, args) => return deeper(|| self.applied(*symbol, args, slots))(args.len()),
             Term::Sum(scope) if scope.weight.is_none() => self.instances(Quantifier::Exists, scope, slots),
-            Term::Sum(scope) => _ = self.scope(scope, slots),
+            Term::Sum(scope) | Term::Extreme(_, scope) => _ = self.scope(scope, slots),
+            Term::Value(call) => self.formula(call, slots),
+            Term::If(condition, branches) => {
+                self.formula(condition, slots);
+                let origins = [0, 1].map(|at| deeper(|| self.term(&branches[at], slots)));
+                self.link(origins[0], origins[1]);
+                return origins.into_iter().find(|own| matches!(own, Origin::Node(_))).unwrap_or(Origin::Computed);
+            }
+            Term::Within(domain, inner) => {
+                let (origin, node) = (deeper(|| self.term(inner, slots)), Origin::Node(self.node(domain)));
+                self.link(origin, node);
+                return node;
+            }
             Term::Binary(..) | Term::Abs(..) | Term::Rank(..) => {
                 for child in term.children() {
                     deeper(|| self.computed(child, slots));
@@ -260,7 +272,12 @@ impl<'i> Inference<'i> {
     fn finish_calls(&mut self) {
         while let Some(definition) = self.unread_definitions.pop() {
             let mut slots = self.parameters[&definition].iter().cloned().enumerate().collect();
-            self.formula(&self.theory.definitions[definition].body, &mut slots);
+            let definition = &self.theory.definitions[definition];
+            match definition.term() {
+                // Its callers take its value as computed.
+                Some(term) => self.computed(term, &mut slots),
+                None => self.formula(&definition.body, &mut slots),
+            }
         }
     }
 

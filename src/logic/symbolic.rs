@@ -20,7 +20,8 @@ pub struct Variant {
 
 pub fn add_variants(theory: &mut Theory, tuning: &Tuning) {
     // Unknown conditions cannot end a recursion.
-    let is_eligible = |definition: &Definition| !definition.is_inductive && !definition.may_be_endless;
+    let is_eligible =
+        |definition: &Definition| !definition.is_inductive && !definition.may_be_endless && !definition.is_term;
     let originals: Vec<Option<Definition>> =
         theory.definitions.iter().map(|definition| is_eligible(definition).then(|| definition.clone())).collect();
     let Theory { symbols, definitions, sentences, objectives, .. } = theory;
@@ -67,7 +68,8 @@ impl Maker<'_> {
     fn link(&mut self, formula: &mut Formula) {
         let Formula::Call(_, Call { definition, args, variant, .. }) = formula else { return };
         let Some(original) = &self.originals[*definition] else { return };
-        let is_unknown = |&slot: &Slot| matches!(&args[slot], Argument::Element(term) if self.may_be_unknown(term));
+        let is_unknown =
+            |&slot: &Slot| matches!(&args[slot], Argument::Element(term) if term.may_be_unknown(self.symbols));
         let slots: Vec<Slot> = (0..args.len()).filter(is_unknown).collect();
         let known = &self.variants[*definition];
         if !slots.is_empty() && !known.contains_key(&slots) && known.len() < self.tuning.most_variants {
@@ -77,14 +79,6 @@ impl Maker<'_> {
             self.count += 1;
         }
         *variant = self.variants[*definition].get(&slots).copied();
-    }
-
-    fn may_be_unknown(&self, term: &Term) -> bool {
-        match term {
-            Term::Apply(SymbolRef::Global(number), _) if self.symbols[*number].value.is_none() => true,
-            Term::Apply(SymbolRef::Local(_), _) | Term::Sum(_) => true,
-            _ => term.children().iter().any(|child| self.may_be_unknown(child)),
-        }
     }
 }
 
@@ -137,7 +131,7 @@ fn joins_on(
             Formula::Call(_, call) => in_formulas |= is_passed_to_join(call),
             _ => {}
         },
-        &mut |term| in_terms |= matches!(term, Term::Sum(scope) if scope.body.contains(is_join)),
+        &mut |term| in_terms |= term.scope().is_some_and(|scope| scope.body.contains(is_join)),
     );
     known.insert((definition, slot), in_formulas || in_terms);
     in_formulas || in_terms

@@ -90,6 +90,8 @@ pub struct Definition {
     pub body: Formula,
     pub frame_size: usize,
     pub is_inductive: bool,
+    /// Whether it names a term. Its body then says that this is [defined](Formula::defined).
+    pub is_term: bool,
     /// Definitions that call each other share a component. Callees come before their callers.
     pub component: usize,
     pub is_recursive: bool,
@@ -100,9 +102,13 @@ pub struct Definition {
 }
 
 impl Definition {
+    pub fn term(&self) -> Option<&Term> {
+        self.body.defined_term().filter(|_| self.is_term)
+    }
+
     /// Whether a parameter ranges over `Int`, so that its atoms cannot all be listed.
     pub fn is_over_all_integers(&self) -> bool {
-        self.sort().iter().any(|domain| domain.as_range() == Some((i64::MIN, i64::MAX)))
+        self.sort().iter().any(|domain| domain.is_all_integers())
     }
     /// The types of its element parameters.
     pub fn sort(&self) -> Sort {

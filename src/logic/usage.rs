@@ -34,11 +34,9 @@ fn note_usages(formula: &Formula, least: Usage, definitions: &[Definition], usag
     let mut terms = operands.terms;
     while let Some(term) = terms.pop() {
         terms.extend(term.children());
-        has_application |= matches!(term, Term::Apply(..) | Term::Sum(_));
-        if let Term::Sum(scope) = term {
-            bodies.push(&scope.body);
-            terms.extend(&scope.weight);
-        }
+        has_application |= matches!(term, Term::Apply(..)) || term.formula().is_some();
+        bodies.extend(term.formula());
+        terms.extend(term.scope().and_then(|scope| scope.weight.as_ref()));
     }
     let here = if has_application { Usage::Rows } else { least };
     let mut note = |slot: Slot, usage: Usage| {

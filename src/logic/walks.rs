@@ -228,8 +228,26 @@ impl Term {
         match self {
             Term::Apply(_, args) => args,
             Term::Binary(_, sides, _) => sides.as_slice(),
-            Term::Abs(inner, _) | Term::Rank(_, inner) => std::slice::from_ref(inner),
+            Term::If(_, branches) => branches.as_slice(),
+            Term::Abs(inner, _) | Term::Rank(_, inner) | Term::Within(_, inner) => std::slice::from_ref(inner),
             _ => &[],
+        }
+    }
+
+    /// That of an aggregate.
+    pub fn scope(&self) -> Option<&Scope> {
+        if let Term::Sum(scope) | Term::Extreme(_, scope) = self { Some(scope) } else { None }
+    }
+
+    pub fn scope_mut(&mut self) -> Option<&mut Scope> {
+        if let Term::Sum(scope) | Term::Extreme(_, scope) = self { Some(scope) } else { None }
+    }
+
+    /// The one that stands directly in it: the body of an aggregate, a condition or a call.
+    pub fn formula(&self) -> Option<&Formula> {
+        match self {
+            Term::If(formula, _) | Term::Value(formula) => Some(formula),
+            _ => self.scope().map(|scope| &scope.body),
         }
     }
 
@@ -239,17 +257,32 @@ impl Term {
         }
     }
 
-    pub fn mentions(&self, slot: Slot) -> bool {
+    /// Unsorted, and with repeats.
+    pub fn free_slots(&self) -> Vec<Slot> {
         let mut slots = Vec::new();
         self.collect_slots(&mut slots);
-        slots.contains(&slot)
+        slots
+    }
+
+    pub fn mentions(&self, slot: Slot) -> bool {
+        self.free_slots().contains(&slot)
+    }
+
+    /// Whether it may have several values even where its variables have one. It errs on the side of yes.
+    pub fn may_be_unknown(&self, symbols: &[Symbol]) -> bool {
+        match self {
+            Term::Apply(SymbolRef::Global(number), _) if symbols[*number].value.is_none() => true,
+            Term::Apply(SymbolRef::Local(_), _) => true,
+            _ => self.formula().is_some() || self.children().iter().any(|child| child.may_be_unknown(symbols)),
+        }
     }
 
     pub fn children_mut(&mut self) -> &mut [Term] {
         match self {
             Term::Apply(_, args) => args,
             Term::Binary(_, sides, _) => sides.as_mut_slice(),
-            Term::Abs(inner, _) | Term::Rank(_, inner) => std::slice::from_mut(inner),
+            Term::If(_, branches) => branches.as_mut_slice(),
+            Term::Abs(inner, _) | Term::Rank(_, inner) | Term::Within(_, inner) => std::slice::from_mut(inner),
             _ => &mut [],
         }
     }
@@ -258,7 +291,8 @@ impl Term {
         match self {
             Term::Var(slot, _) => slots.push(*slot),
             Term::Apply(symbol, _) => symbol.collect_slots(slots),
-            Term::Sum(scope) => slots.extend(&scope.site.free),
+            Term::Sum(scope) | Term::Extreme(_, scope) => slots.extend(&scope.site.free),
+            Term::If(formula, _) | Term::Value(formula) => formula.collect_slots(slots),
             _ => {}
         }
         for child in self.children() {
@@ -268,8 +302,10 @@ impl Term {
 
     pub fn walk<'a>(&'a self, formula: &mut impl FnMut(&'a Formula), term: &mut impl FnMut(&'a Term)) {
         term(self);
-        if let Term::Sum(scope) = self {
-            scope.walk(formula, term);
+        match self {
+            Term::Sum(scope) | Term::Extreme(_, scope) => scope.walk(formula, term),
+            Term::If(inner, _) | Term::Value(inner) => inner.walk(formula, term),
+            _ => {}
         }
         for child in self.children() {
             child.walk(formula, term);
@@ -278,11 +314,15 @@ impl Term {
 
     pub fn walk_mut(&mut self, formula: &mut impl FnMut(&mut Formula), term: &mut impl FnMut(&mut Term)) {
         term(self);
-        if let Term::Sum(scope) = self {
-            scope.body.walk_mut(formula, term);
-            if let Some(weight) = &mut scope.weight {
-                weight.walk_mut(formula, term);
+        match self {
+            Term::Sum(scope) | Term::Extreme(_, scope) => {
+                scope.body.walk_mut(formula, term);
+                if let Some(weight) = &mut scope.weight {
+                    weight.walk_mut(formula, term);
+                }
             }
+            Term::If(inner, _) | Term::Value(inner) => inner.walk_mut(formula, term),
+            _ => {}
         }
         for child in self.children_mut() {
             child.walk_mut(formula, term);

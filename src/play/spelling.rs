@@ -19,6 +19,9 @@ fn applied(name: &str, args: &[String]) -> String {
 impl Speller<'_> {
     pub fn formula(&mut self, formula: &Formula) -> String {
         let not = |sign: &Sign| if sign.is_positive() { "" } else { "~" };
+        if let (Formula::Compare { sign, .. }, Some(term)) = (formula, formula.defined_term()) {
+            return format!("{}defined({})", not(sign), self.term(term));
+        }
         match formula {
             Formula::Atom { sign, symbol, args, .. } => format!("{}{}", not(sign), self.application(*symbol, args)),
             Formula::Call(sign, call) => {
@@ -103,6 +106,10 @@ impl Speller<'_> {
             Term::Const(value) => self.loaded.universe.literal(*value),
             Term::Var(slot, _) => self.names[*slot].clone(),
             Term::Apply(symbol, args) => self.application(*symbol, args),
+            Term::Binary(operator @ (Operator::Min | Operator::Max), sides, _) => applied(
+                if *operator == Operator::Min { "min" } else { "max" },
+                &sides.each_ref().map(|side| self.term(side)),
+            ),
             Term::Binary(operator, sides, _) => {
                 let side = |side: &Term| match side {
                     Term::Binary(..) => format!("({})", self.term(side)),
@@ -118,7 +125,13 @@ impl Speller<'_> {
                 })
             }
             Term::Abs(inner, _) => format!("abs({})", self.term(inner)),
-            Term::Rank(_, inner) => self.term(inner),
+            Term::Rank(_, inner) | Term::Within(_, inner) => self.term(inner),
+            Term::Value(call) => self.formula(call),
+            Term::If(condition, branches) => {
+                let [then, otherwise] = branches.each_ref().map(|branch| self.term(branch));
+                format!("(if {} then {then} else {otherwise})", self.formula(condition))
+            }
+            Term::Extreme(_, scope) => self.loaded.sources.excerpt(scope.site.span),
             Term::Sum(scope) => match &scope.weight {
                 Some(weight) => format!("sum{{{} : {}}}", self.scope(scope, " where "), self.term(weight)),
                 None => format!("count{{{}}}", self.scope(scope, " : ")),

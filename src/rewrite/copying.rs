@@ -194,9 +194,9 @@ impl Workshop<'_> {
                 }
                 .under(*sign)
             }
-            Formula::Call(sign, Call { definition, args, span, .. }) => {
-                let args = args.iter().map(|arg| self.argument(arg, with)).collect();
-                Formula::call(*definition, args, *span).under(*sign)
+            Formula::Call(sign, call) => {
+                let args = call.args.iter().map(|arg| self.argument(arg, with)).collect();
+                Formula::Call(*sign, Call { args, variant: None, guards: call.guards.clone(), ..*call })
             }
             Formula::Compare { sign, comparison, sides } => {
                 let [left, right] = [&sides[0], &sides[1]].map(|side| self.term(side, with));
@@ -293,6 +293,13 @@ impl Workshop<'_> {
             Term::Abs(inner, span) => Term::Abs(Box::new(self.term(inner, with)), *span),
             Term::Rank(domain, inner) => Term::Rank(domain.clone(), Box::new(self.term(inner, with))),
             Term::Sum(scope) => Term::Sum(self.scope(scope, with)),
+            Term::Extreme(extreme, scope) => Term::Extreme(*extreme, self.scope(scope, with)),
+            Term::If(condition, branches) => {
+                let [then, otherwise] = [&branches[0], &branches[1]].map(|branch| self.term(branch, with));
+                Term::conditional(self.formula(condition, with), then, otherwise)
+            }
+            Term::Within(domain, inner) => Term::Within(domain.clone(), Box::new(self.term(inner, with))),
+            Term::Value(call) => Term::Value(Box::new(self.formula(call, with))),
         })
     }
 }

@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 
 use super::copying::{Replacement, Slots, Substitution, Workshop, joined};
 use crate::connectives::Connective;
-use crate::data::{Domain, Slot};
+use crate::data::Slot;
 use crate::logic::{
     Argument, Call, Definition, Formula, Parameter, Scope, SecondOrder, SymbolRef, Term, TypedVariable,
 };
@@ -36,12 +36,8 @@ impl Parameters {
     }
 
     pub fn has_all_integers(&self) -> bool {
-        self.0.iter().any(|(_, parameter)| matches!(parameter, Parameter::Element(domain) if is_all_integers(domain)))
+        self.0.iter().any(|(_, parameter)| matches!(parameter, Parameter::Element(domain) if domain.is_all_integers()))
     }
-}
-
-fn is_all_integers(domain: &Domain) -> bool {
-    domain.as_range() == Some((i64::MIN, i64::MAX))
 }
 
 /// Whether one of `symbols` stands in the formula itself.
@@ -98,7 +94,7 @@ impl Workshop<'_> {
                 (Parameter::Element(domain), Argument::Element(term)) => {
                     // An unknown term would be ground again at each use, and `Int` cannot be quantified over.
                     let is_plain = matches!(term, Term::Var(..) | Term::Const(_)) && self.fits(term, domain);
-                    if !is_plain && (is_all_integers(domain) || self.has_unknown_parts(term)) {
+                    if !is_plain && (domain.is_all_integers() || term.may_be_unknown(&self.theory.symbols)) {
                         return None;
                     }
                     values.push(((slot, domain), term.clone()));
@@ -111,14 +107,6 @@ impl Workshop<'_> {
             substitution.symbols.insert(SymbolRef::Local(slot), replacement);
         }
         Some(self.at_values(&body, values, substitution, call.span))
-    }
-
-    fn has_unknown_parts(&self, term: &Term) -> bool {
-        match term {
-            Term::Apply(SymbolRef::Global(number), _) if self.theory.symbols[*number].value.is_none() => true,
-            Term::Apply(SymbolRef::Local(_), _) | Term::Sum(_) => true,
-            _ => term.children().iter().any(|child| self.has_unknown_parts(child)),
-        }
     }
 
     /// The formula with the calls that read `symbols` unfolded, as far as they can be, outside terms and arguments.
@@ -189,6 +177,7 @@ impl Workshop<'_> {
             body: Formula::TRUE,
             frame_size: 0,
             is_inductive,
+            is_term: false,
             component: 0,
             is_recursive: false,
             may_be_endless: false,

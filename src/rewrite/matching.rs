@@ -168,6 +168,14 @@ impl<'m> Matcher<'m> {
         let is_alike = match (pattern, term) {
             (Term::Var(slot, _), _) => return self.variable(*slot, term, rest),
             (Term::Sum(pattern), Term::Sum(scope)) => return self.scope(pattern, scope, rest),
+            (Term::Extreme(extreme, pattern), Term::Extreme(same, scope)) => {
+                return extreme == same && self.scope(pattern, scope, rest);
+            }
+            (Term::If(own, _), Term::If(other, _)) | (Term::Value(own), Term::Value(other)) => {
+                return self
+                    .formula(own, other, &mut |matcher| matcher.terms(pattern.children(), term.children(), rest));
+            }
+            (Term::Within(domain, _), Term::Within(same, _)) => self.workshop.is_same_type(domain, same),
             (Term::Const(value), Term::Const(same)) => value == same,
             (Term::Apply(function, _), Term::Apply(same, _)) => self.is_same_symbol(*function, *same),
             (Term::Binary(operator, ..), Term::Binary(same, ..)) => operator == same,

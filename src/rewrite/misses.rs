@@ -54,7 +54,7 @@ fn collect_spans(formula: &Formula, spans: &mut Vec<Span>) {
         Formula::Call(_, call) => spans.push(call.span),
         Formula::FirstOrder(_, scope) => spans.push(scope.site.span),
         Formula::Compare { .. } => formula.walk(&mut |_| {}, &mut |term| {
-            if let Term::Sum(scope) = term {
+            if let Some(scope) = term.scope() {
                 spans.push(scope.site.span);
             }
         }),

@@ -135,7 +135,14 @@ impl Survey<'_> {
                     self.term(weight, relation, Trend::ANY);
                 }
             }
-            _ => term.children().iter().for_each(|child| self.term(child, relation, Trend::ANY)),
+            _ => {
+                if let Some(formula) = term.formula() {
+                    self.formula(formula, relation, Trend::ANY);
+                }
+                for inner in term.children().iter().chain(term.scope().and_then(|scope| scope.weight.as_ref())) {
+                    self.term(inner, relation, Trend::ANY);
+                }
+            }
         })
     }
 

@@ -136,11 +136,16 @@ impl Walker<'_> {
     }
 
     fn term(&mut self, term: &mut Term) {
-        if let Term::Sum(scope) = term {
-            self.formula(&mut scope.body, Place::Inner);
-            if let Some(weight) = &mut scope.weight {
-                self.term(weight);
+        match term {
+            Term::Sum(scope) | Term::Extreme(_, scope) => {
+                self.formula(&mut scope.body, Place::Inner);
+                if let Some(weight) = &mut scope.weight {
+                    self.term(weight);
+                }
             }
+            // A call that does not lead is never unfolded, so it stays one.
+            Term::If(formula, _) | Term::Value(formula) => self.formula(formula, Place::Inner),
+            _ => {}
         }
         for child in term.children_mut() {
             self.term(child);

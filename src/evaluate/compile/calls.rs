@@ -9,7 +9,7 @@ use crate::data::{Sort, Tuple, Value, each_tuple, product, rank_of};
 use crate::evaluate::rules::{LARGEST_TABLE, Layout, Part};
 use crate::evaluate::shapes::Shape;
 use crate::evaluate::sketch::{Count, Successor};
-use crate::logic::{Argument, Call, Parameter, Scope, Signature};
+use crate::logic::{Argument, Call, Formula, Parameter, Scope, Signature};
 
 /// In the code of a shape, a symbol is the number of some data, or this and then its cells.
 const WRITTEN_OUT: Value = Value(u32::MAX);
@@ -39,6 +39,36 @@ impl Draft<'_, '_, '_> {
             }
         })?;
         Ok(self.sketch.all([fits, holds]))
+    }
+
+    /// The term that a definition names.
+    pub(super) fn value_of(&mut self, call: &Formula, frame: &mut Frame) -> Made<Operand> {
+        let Formula::Call(_, call) = call else { unreachable!("a value is that of a call") };
+        let Arguments { frame: mut passed, slots, elements, .. } = self.arguments(call, frame)?;
+        let mut results = Vec::new();
+        self.each_combination(&elements, (&mut Tuple::new(), Lit::TRUE), &mut |draft, row, when| {
+            if draft.put_elements(call, &slots, row, &mut passed) {
+                results.push((draft.unfold_term(call.definition, &passed)?, when));
+            }
+            Ok(())
+        })?;
+        self.one_of(results)
+    }
+
+    fn unfold_term(&mut self, number: usize, passed: &Frame) -> Made<Operand> {
+        let key = (number, passed.clone());
+        if let Some(known) = self.values.get(&key) {
+            return Ok(known.clone());
+        }
+        let term = self.context.rules.theory.definitions[number].term().expect("it names a term");
+        let value = self.within_body(number, passed, |draft, frame| draft.term(term, frame))?;
+        if self.values.len() >= MOST_FACTS {
+            return Err(GAVE_UP);
+        }
+        if !passed.iter().any(|binding| matches!(binding, Binding::Open(_))) {
+            self.values.insert(key, value.clone());
+        }
+        Ok(value)
     }
 
     pub(super) fn known_arguments(&mut self, call: &Call, frame: &mut Frame) -> Made<Option<Frame>> {
@@ -142,6 +172,16 @@ impl Draft<'_, '_, '_> {
     }
 
     pub(super) fn body_with(&mut self, number: usize, passed: &Frame) -> Made<Lit> {
+        let body = &self.context.rules.theory.definitions[number].body;
+        self.within_body(number, passed, |draft, frame| draft.formula(body, frame))
+    }
+
+    fn within_body<T>(
+        &mut self,
+        number: usize,
+        passed: &Frame,
+        work: impl FnOnce(&mut Self, &mut Frame) -> Made<T>,
+    ) -> Made<T> {
         self.pulse.tick(20)?;
         if self.site.unfoldings >= self.context.limits.depth {
             return Err(GAVE_UP);
@@ -149,7 +189,7 @@ impl Draft<'_, '_, '_> {
         let (definition, mut frame) = (&self.context.rules.theory.definitions[number], passed.clone());
         frame.resize(definition.frame_size, Binding::default());
         let site = Site { unfoldings: self.site.unfoldings + 1, ..self.site.within_term() };
-        self.at(site, |draft| draft.formula(&definition.body, &mut frame))
+        self.at(site, |draft| work(draft, &mut frame))
     }
 
     fn successor(&mut self, number: usize, layout: &Layout, passed: &Frame) -> Made<Lit> {

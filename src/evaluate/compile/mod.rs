@@ -6,6 +6,7 @@
 mod bindings;
 mod calls;
 mod chains;
+mod choices;
 mod forcing;
 mod inductive;
 mod symbols;
@@ -87,6 +88,8 @@ struct Draft<'d, 'c, 'p> {
     open_symbols: Vec<symbols::OpenSymbol>,
     inductions: inductive::Inductions,
     unfolded: HashMap<(usize, Frame), Lit>,
+    /// The same for the definitions of terms.
+    values: HashMap<(usize, Frame), terms::Operand>,
     site: Site,
 }
 
@@ -106,9 +109,9 @@ impl<'c> Compiler<'c> {
     }
 
     fn draft<'d, 'p>(&'d mut self, constants: &'d [(usize, Value)], pulse: &'d mut Pulse<'p>) -> Draft<'d, 'c, 'p> {
-        let (sketch, open_symbols, inductions, unfolded, site) = Default::default();
+        let (sketch, open_symbols, inductions, unfolded, values, site) = Default::default();
         let context = self.context;
-        Draft { context, compiler: self, pulse, constants, sketch, open_symbols, inductions, unfolded, site }
+        Draft { context, compiler: self, pulse, constants, sketch, open_symbols, inductions, unfolded, values, site }
     }
 
     pub fn question(&mut self, question: &Question<'_>, pulse: &mut Pulse<'_>) -> Halting<(Sketch, Lit)> {

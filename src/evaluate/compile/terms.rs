@@ -100,6 +100,15 @@ impl Draft<'_, '_, '_> {
                 })
             }
             Term::Sum(scope) => self.at(self.site.within_term(), |draft| draft.sum(scope, frame)),
+            Term::Extreme(extreme, scope) => {
+                self.at(self.site.within_term(), |draft| draft.extreme(extreme.direction, scope, frame))
+            }
+            Term::If(condition, branches) => self.conditional(condition, branches, frame),
+            Term::Within(domain, inner) => {
+                let inner = self.term(inner, frame)?;
+                self.mapped(&[inner], |_, row| Ok(domain.contains(row[0], universe).then_some(row[0])))
+            }
+            Term::Value(call) => self.value_of(call, frame),
             Term::Const(_) | Term::Var(..) => self.term(term, frame),
         }
     }
@@ -167,7 +176,7 @@ impl Draft<'_, '_, '_> {
         Ok(if sum.terms.is_empty() { known } else { Operand::Sum(Box::new(sum)) })
     }
 
-    fn cases(&mut self, operand: &Operand) -> Made<Vec<(Value, Lit)>> {
+    pub(super) fn cases(&mut self, operand: &Operand) -> Made<Vec<(Value, Lit)>> {
         let sum = match operand {
             Operand::Known(value) => return Ok(vec![(*value, Lit::TRUE)]),
             Operand::Undefined => return Ok(Vec::new()),
@@ -189,7 +198,7 @@ impl Draft<'_, '_, '_> {
     }
 
     /// Calls `visit` with each combination of values, and when the operands have those.
-    fn each_combination(
+    pub(super) fn each_combination(
         &mut self,
         operands: &[Operand],
         (row, when): (&mut Tuple, Lit),

@@ -33,7 +33,7 @@ impl<'a> Instances<'a> {
                 residual.push(part);
             }
         }
-        conds.push(analysis.may_weigh(scope.weight.as_ref(), &context));
+        conds.push(analysis.may_weigh(scope.weight.as_ref().filter(|_| scope.site.is_sum), &context));
         let vars = scope.vars.iter().map(TypedVariable::for_join).collect();
         let query = Query::new(vars, Cond::all(conds), analysis.next_slot);
         let Analysis { assumptions, untabulated, needs, .. } = analysis;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::context::{Binding, Context};
 use super::{Analysis, Purpose};
 use crate::connectives::Sign;
-use crate::data::{Cond, Domain, Expr, Operator, Slot, Value, Variable};
+use crate::data::{Cond, Domain, Expr, KnownFunction, Operator, Slot, Value, Variable};
 use crate::ground::store::Contents;
 use crate::logic::{Scope, SymbolRef, Term};
 
@@ -90,6 +90,7 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
                     Operator::Multiply => left.magnitude * right.magnitude,
                     Operator::Divide => left.magnitude,
                     Operator::Modulo => right.magnitude,
+                    Operator::Min | Operator::Max => left.magnitude.max(right.magnitude),
                     _ => unreachable!("the other operators are Bule's"),
                 };
                 let known = KnownTerm::computed(Expr::binary(*operator, left.expr, right.expr), magnitude)?;
@@ -110,7 +111,19 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
                 self.sums.push(scope);
                 Some(self.analysis.constant(Value::ZERO))
             }),
+            Term::Within(domain, inner) => self.within(domain, inner),
+            Term::Extreme(..) | Term::If(..) | Term::Value(_) => None,
         }
+    }
+
+    /// A known partial function is its rows, without the `else` that stands for no value.
+    fn within(&mut self, domain: &Arc<Domain>, inner: &'a Term) -> Option<KnownTerm> {
+        let inner = self.term(inner)?;
+        let Expr::Apply(function, args) = inner.expr else { return None };
+        let result = function.graph.sort.last().expect("a function has a result");
+        let is_partial = result.proper.as_ref().is_some_and(|proper| Arc::ptr_eq(proper, domain));
+        let rows = || Arc::new(KnownFunction { graph: function.graph.clone(), otherwise: None });
+        is_partial.then(|| KnownTerm { expr: Expr::Apply(rows(), args), ..inner })
     }
 
     fn variable(&mut self, slot: Slot, domain: &Arc<Domain>) -> Option<KnownTerm> {

@@ -58,7 +58,8 @@ impl<'a> Estimator<'_, 'a> {
         let within: f64 = term.children().iter().map(|child| self.term(child, context)).sum();
         within
             + match term {
-                Term::Sum(scope) => self.scope(Quantifier::Exists, scope, context),
+                Term::Sum(scope) | Term::Extreme(_, scope) => self.scope(Quantifier::Exists, scope, context),
+                Term::If(formula, _) | Term::Value(formula) => self.formula(formula, context),
                 // An unknown value is handled case by case.
                 Term::Apply(symbol, _) => {
                     match self.analysis.symbol(*symbol, context).map(|id| &self.analysis.store[id]) {

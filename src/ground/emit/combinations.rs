@@ -15,11 +15,11 @@ use crate::technique::Technique;
 type Visitor<'v, 'a> = &'v mut dyn FnMut(&mut Emitter<'a>, &[Value], Lit) -> Fallible<()>;
 
 /// The combinations of values that some arguments can have within their types.
-struct Combinations<'t> {
+pub(super) struct Combinations<'t> {
     /// For each argument.
     options: Vec<Vec<Case>>,
     /// Whether the arguments are in their types whenever they are defined.
-    is_total: bool,
+    pub is_total: bool,
     /// If present, only its rows matter.
     support: Option<&'t Relation>,
 }
@@ -208,7 +208,7 @@ impl<'a> Emitter<'a> {
         self.matrix.encoder().select(&results, defined)
     }
 
-    fn combinations<'t>(
+    pub(super) fn combinations<'t>(
         &mut self,
         args: &[Operand],
         sort: &Sort,
@@ -224,7 +224,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Visits each combination that begins with `row`, whose own condition is `when`.
-    fn each_combination(
+    pub(super) fn each_combination(
         &mut self,
         combinations: &Combinations<'_>,
         row: &mut Tuple,

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::Emitter;
 use crate::circuit::Lit;
-use crate::data::{Universe, Value};
+use crate::data::{Universe, Value, spell_application};
 use crate::ground::encode::Operand;
 use crate::ground::store::Instance;
 use crate::source::Fallible;
@@ -20,14 +20,18 @@ impl FactLog {
     #[cold]
     pub fn note_atom(&mut self, instance: &Instance, row: &[Value], lit: Lit, universe: &Universe) {
         let sign = if lit == Lit::TRUE { "" } else { "~" };
-        self.note(instance, || format!("{sign}{}", universe.application(&instance.name, row)));
+        self.note(instance, || {
+            format!("{sign}{}", spell_application(&instance.name, row, &instance.signature.sort, universe))
+        });
     }
 
     #[cold]
     pub fn note_cell(&mut self, instance: &Instance, row: &[Value], value: &Operand, universe: &Universe) {
         if let Operand::Known(value) = value {
             self.note(instance, || {
-                format!("{} = {}", universe.application(&instance.name, row), universe.literal(*value))
+                let result = instance.signature.result.as_ref().expect("a cell is of a function");
+                let applied = spell_application(&instance.name, row, &instance.signature.sort, universe);
+                format!("{applied} = {}", result.spell(*value, universe))
             });
         }
     }

@@ -44,7 +44,9 @@ impl<'a> Itemised<'a> {
         let (universe, mut elements) = (self.emitter.setting.universe, Vec::new());
         for step in self.steps(item) {
             elements.extend(
-                step.vars.iter().map(|var| format!("{} = {}", var.name, universe.literal(step.frame[var.slot]))),
+                step.vars
+                    .iter()
+                    .map(|var| format!("{} = {}", var.name, var.domain.spell(step.frame[var.slot], universe))),
             );
         }
         elements.join(", ")

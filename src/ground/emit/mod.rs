@@ -6,6 +6,7 @@
 mod assertions;
 mod calls;
 mod census;
+mod choices;
 mod combinations;
 mod comprehensions;
 mod evaluation;

@@ -8,7 +8,7 @@ use crate::ground::encode::{Operand, Operands, Side, WeightedSum};
 use crate::ground::setting::Frame;
 use crate::ground::store::{Contents, InstanceId};
 use crate::logic::{Scope, Term};
-use crate::source::Fallible;
+use crate::source::{Fallible, deeper};
 
 /// Puts the values of `terms` in `row` if each is a variable or an element. This is the common case.
 #[inline]
@@ -49,6 +49,15 @@ impl<'a> Emitter<'a> {
                 self.matrix.encoder().rank(&inner, domain)
             }
             Term::Sum(scope) => self.at_site(&scope.site, frame, |emitter, frame| emitter.sum(scope, frame)),
+            Term::Extreme(extreme, scope) => {
+                self.at_site(&scope.site, frame, |emitter, frame| emitter.extreme(extreme.direction, scope, frame))
+            }
+            Term::If(condition, branches) => deeper(|| self.conditional(condition, branches, frame)),
+            Term::Within(domain, inner) => match self.term(inner, frame)? {
+                overflow @ Operand::Overflow(_) => Ok(overflow),
+                inner => self.matrix.encoder().restricted(&inner, domain),
+            },
+            Term::Value(call) => deeper(|| self.value_of(call, frame)),
         }
     }
 

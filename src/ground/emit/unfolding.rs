@@ -128,7 +128,7 @@ impl Emitter<'_> {
     fn describe_call(&self, call: &GroundCall) -> String {
         let definition = &self.setting.theory.definitions[call.definition];
         let text = |(parameter, &arg): (&Parameter, &Value)| match parameter {
-            Parameter::Element(_) => self.setting.universe.literal(arg),
+            Parameter::Element(domain) => domain.spell(arg, self.setting.universe),
             Parameter::Symbol(_) => match self.store[InstanceId::in_slot(arg)].name.as_str() {
                 "" => "{…}".to_owned(),
                 name => name.to_owned(),

@@ -25,6 +25,9 @@ impl Encoder<'_> {
         {
             return self.by_cases(operator, &left, &right, defined, span);
         }
+        if matches!(operator, Operator::Min | Operator::Max) {
+            return self.extreme_of_two(operator, [left, right], defined);
+        }
         if let Some(sum) = self.linear(operator, left, right) {
             return self.sum(sum, defined, span);
         }

@@ -1,6 +1,7 @@
 //! Turns operations on terms into gates. It knows nothing of formulas or symbols, and only adds to the circuit.
 
 mod arithmetic;
+mod choices;
 mod comparisons;
 mod conversions;
 mod fixpoint;
