@@ -69,6 +69,13 @@ impl Reader<'_> {
             (self.open_block, self.start) = (Some(Quantifier::winner(word == "e")), Some(place));
             return Ok(());
         }
+        if word == "d" && self.start.is_none() {
+            let error =
+                Diagnostic::at(place, "a line with `d` gives a variable its own dependencies, so this is a DQBF");
+            return Err(
+                error.help("soq solves QBF, whose quantifiers stand in one order; DQDIMACS needs a solver for DQBF")
+            );
+        }
         let number =
             word.parse::<i32>().ok().filter(|&number| number != i32::MIN && (number >= 0 || self.open_block.is_none()));
         let Some(number) = number else {
