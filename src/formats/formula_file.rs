@@ -62,7 +62,9 @@ pub fn table_lines(source: Text<'_>) -> Result<Option<TableText<'_>>, Diagnostic
         .map(|line| line[1..].trim_start())
         .skip_while(|line| !line.starts_with("soq table "));
     let Some(first) = comments.next() else { return Ok(None) };
-    let Some(kind) = first.strip_prefix(TABLE_START).and_then(|rest| rest.strip_prefix(' ')) else {
+    let Some(kind) =
+        first.strip_prefix(TABLE_START).and_then(|rest| rest.strip_prefix(" 1 ").or(rest.strip_prefix(" 2 ")))
+    else {
         return Err(source.error(first, "this variable table was written by a newer version of soq"));
     };
     let mut lines: Vec<&str> = comments.collect();

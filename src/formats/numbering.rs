@@ -5,7 +5,7 @@ use std::io::Write;
 use crate::budget::Stop;
 use crate::circuit::{Lit, Prefix, Var};
 
-pub const TABLE_START: &str = "soq table 1";
+pub const TABLE_START: &str = "soq table";
 pub const TABLE_END: &str = "end of table";
 
 #[derive(Debug, thiserror::Error)]
@@ -26,6 +26,11 @@ pub trait Labels {
     /// A comment for the top of the file.
     fn heading(&self) -> Option<&str> {
         None
+    }
+
+    /// The least version of the format that has all the lines of its table.
+    fn table_version(&self) -> u32 {
+        1
     }
 
     /// A word for the kind of table, or nothing if there is none.
@@ -112,7 +117,7 @@ impl Numbering {
                 outcome = out.spill();
             }
         };
-        line(TABLE_START, kind);
+        line(TABLE_START, &format!("{} {kind}", labels.table_version()));
         labels.write_table(&|var| self.number(var), &mut line);
         for part in &[marker, TABLE_END, "\n"] {
             out.text(part);

@@ -77,6 +77,10 @@ impl Labels for Naming {
         })
     }
 
+    fn table_version(&self) -> u32 {
+        if let Naming::Symbols(legend) = self { legend.table_version() } else { 1 }
+    }
+
     fn write_table(&self, number: &dyn Fn(Var) -> u32, line: &mut dyn FnMut(&str, &str)) {
         match self {
             Naming::Symbols(legend) => legend.write_table(number, line),

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::{Cell, Contents, Entry, Legend, Role};
 use crate::circuit::{Lit, Var};
-use crate::data::{Domain, Tuple, Universe, Value, rank_of, unquote};
+use crate::data::{Decimal, Domain, Tuple, Universe, Value, rank_of, unquote};
 use crate::logic::Signature;
 use crate::source::{Diagnostic, Text};
 
@@ -18,21 +18,31 @@ const ROLES: [(Role, &str); 5] = [
     (Role::Bound, "bound"),
 ];
 
+/// The types that have been written, each with a name that no other has.
+#[derive(Default)]
+struct TypeNames(Vec<(Arc<Domain>, String)>);
+
 impl Legend {
-    /// `number` gives a variable's number in the file, or 0. `line` takes the two parts of each line.
-    pub fn write_table(&self, number: &dyn Fn(Var) -> u32, line: &mut dyn FnMut(&str, &str)) {
-        let mut types: Vec<&Arc<Domain>> = Vec::new();
-        for entry in self
-            .entries
+    fn listed_entries(&self, number: &dyn Fn(Var) -> u32) -> impl Iterator<Item = &Entry> {
+        self.entries
             .iter()
             .filter(|entry| entry.role != Role::Bound || entry.vars().into_iter().any(|var| number(var) != 0))
-        {
-            for domain in entry.signature.sort.iter().chain(&entry.signature.result) {
-                if !types.iter().any(|known| Arc::ptr_eq(known, domain)) {
-                    types.push(domain);
-                    self.write_type(domain, line);
-                }
-            }
+    }
+
+    /// The least version of the format that has all its lines.
+    pub fn table_version(&self) -> u32 {
+        let mut types = self.entries.iter().flat_map(|entry| entry.signature.graph_sort());
+        if types.any(|domain| domain.places.is_some() || domain.proper.is_some()) { 2 } else { 1 }
+    }
+
+    /// `number` gives a variable's number in the file, or 0. `line` takes the two parts of each line.
+    pub fn write_table(&self, number: &dyn Fn(Var) -> u32, line: &mut dyn FnMut(&str, &str)) {
+        let mut types = TypeNames::default();
+        for entry in self.listed_entries(number) {
+            let mut names: Vec<String> =
+                entry.signature.graph_sort().iter().map(|domain| self.type_name(domain, &mut types, line)).collect();
+            let result =
+                names.pop_if(|_| entry.signature.result.is_some()).map_or(String::new(), |name| format!(" -> {name}"));
             let role = ROLES
                 .iter()
                 .find(|(role, _)| *role == entry.role)
@@ -44,7 +54,7 @@ impl Legend {
                 Contents::Cells { is_binary: false, .. } => "one-hot",
                 Contents::Cells { is_binary: true, .. } => "binary",
             };
-            line("symbol", &format!("{role} {kind} {} :: {}", entry.name, entry.signature));
+            line("symbol", &format!("{role} {kind} {} :: ({}){result}", entry.name, names.join(", ")));
             let is_false_by_default = matches!(entry.contents, Contents::Atoms { is_open: false, .. });
             entry.each_label(&self.universe, |lit, label| match lit {
                 Lit::TRUE => line("true", label),
@@ -65,15 +75,37 @@ impl Legend {
         }
     }
 
+    /// Writes the type first, if it is new.
+    fn type_name(&self, domain: &Arc<Domain>, types: &mut TypeNames, line: &mut dyn FnMut(&str, &str)) -> String {
+        if let Some((_, name)) = types.0.iter().find(|(known, _)| Arc::ptr_eq(known, domain)) {
+            return name.clone();
+        }
+        let proper = domain.proper.as_ref().map(|proper| self.type_name(proper, types, line));
+        let is_plain =
+            !domain.name.is_empty() && !domain.name.contains(|c: char| c.is_whitespace() || "(),\"".contains(c));
+        let is_free = is_plain && types.0.iter().all(|(_, name)| *name != domain.name);
+        let name = if is_free { domain.name.clone() } else { format!("type@{}", types.0.len() + 1) };
+        match proper {
+            Some(proper) => line("partial", &format!("{name} {proper}")),
+            None => self.write_type(&name, domain, line),
+        }
+        types.0.push((domain.clone(), name.clone()));
+        name
+    }
+
     /// Lines stay short, because some solvers read comments into a fixed buffer.
-    fn write_type(&self, domain: &Domain, line: &mut dyn FnMut(&str, &str)) {
+    fn write_type(&self, name: &str, domain: &Domain, line: &mut dyn FnMut(&str, &str)) {
         const PER_LINE: usize = 16;
         if let Some((low, high)) = domain.as_range() {
-            return line("range", &format!("{} {low} {high}", domain.name));
+            line("range", &format!("{name} {low} {high}"));
+        } else {
+            line("type", name);
+            for values in domain.values(&self.universe).collect::<Vec<Value>>().chunks(PER_LINE) {
+                line("elements", &self.universe.application("", values));
+            }
         }
-        line("type", &domain.name);
-        for values in domain.values(&self.universe).collect::<Vec<Value>>().chunks(PER_LINE) {
-            line("elements", &self.universe.application("", values));
+        if let Some(places) = domain.places {
+            line("places", &format!("{name} {places}"));
         }
     }
 
@@ -137,6 +169,16 @@ impl TableReader {
                 let [name, low, high] = rest.split(' ').collect::<Vec<&str>>()[..] else { return None };
                 self.types
                     .insert(name.to_owned(), Arc::new(Domain::range(name, low.parse().ok()?, high.parse().ok()?)));
+            }
+            "places" => {
+                let (name, places) = rest.split_once(' ')?;
+                let places = places.parse().ok().filter(|&places| places <= Decimal::MOST_PLACES)?;
+                let domain = self.types.get_mut(name)?;
+                *domain = Arc::new((**domain).clone().with_places(Some(places)));
+            }
+            "partial" => {
+                let (name, proper) = rest.split_once(' ')?;
+                self.types.insert(name.to_owned(), Arc::new(Domain::or_absent(self.types.get(proper)?, universe)?));
             }
             "symbol" => self.symbol(rest)?,
             "true" => self.atom(Lit::TRUE, rest)?,
@@ -209,7 +251,7 @@ fn read_element<'t>(text: &'t str, universe: &Universe) -> Option<(Value, &'t st
         return unquote(text).map(|(name, length)| (universe.element(&name), &text[length..]));
     }
     let (word, rest) = text.split_at(text.find([',', ')']).unwrap_or(text.len()));
-    (!word.is_empty()).then(|| (universe.element(word), rest))
+    (!word.is_empty()).then(|| (if word == "?" { Value::NOTHING } else { universe.element(word) }, rest))
 }
 
 /// The elements of a leading `(a,b)`, if there is one, and what follows.
