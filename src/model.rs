@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Formatter};
 
-use crate::data::{Universe, Value};
+use crate::data::{Decimal, Domain, Universe, Value};
 
 /// An element of a type.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -12,6 +12,14 @@ pub enum Element {
     Integer(i64),
     /// A name, without quotes.
     Name(String),
+    /// An element of a type of decimals, whether it is whole or not.
+    Decimal(Decimal),
+}
+
+impl From<Decimal> for Element {
+    fn from(decimal: Decimal) -> Self {
+        Element::Decimal(decimal)
+    }
 }
 
 impl From<i64> for Element {
@@ -33,13 +41,22 @@ impl From<String> for Element {
 }
 
 impl Element {
-    pub(crate) fn of(value: Value, universe: &Universe) -> Element {
-        universe.as_integer(value).map_or_else(|| Element::Name(universe.text(value)), Element::Integer)
+    pub(crate) fn of(value: Value, domain: &Domain, universe: &Universe) -> Element {
+        match universe.as_integer(value) {
+            Some(integer) => Element::number(integer, domain.places),
+            None => Element::Name(universe.text(value)),
+        }
+    }
+
+    /// An integer, or with `places` the decimal that is held as that.
+    fn number(integer: i64, places: Option<u32>) -> Element {
+        places.map_or(Element::Integer(integer), |places| Element::Decimal(Decimal::new(integer, places)))
     }
 
     pub(crate) fn intern(&self, universe: &Universe) -> Value {
         match self {
             Element::Integer(integer) => universe.integer(*integer),
+            Element::Decimal(decimal) => universe.element(&decimal.to_string()),
             Element::Name(name) => {
                 universe.element(&unicode_normalization::UnicodeNormalization::nfc(name.as_str()).collect::<String>())
             }
@@ -50,6 +67,7 @@ impl Element {
         match self {
             Element::Integer(integer) => out.push_str(itoa::Buffer::new().format(*integer)),
             Element::Name(name) => write_json_string(name, out),
+            Element::Decimal(decimal) => out.push_str(&decimal.to_string()),
         }
     }
 }
@@ -59,6 +77,7 @@ impl Display for Element {
     fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
         match self {
             Element::Integer(integer) => integer.fmt(f),
+            Element::Decimal(decimal) => decimal.fmt(f),
             Element::Name(name) => f.write_str(&crate::data::spell_name(name)),
         }
     }
@@ -74,7 +93,7 @@ pub enum Interpretation {
     Constant(Element),
     /// The tuples of a predicate.
     Relation(Vec<Vec<Element>>),
-    /// The arguments and result of a function, for all arguments.
+    /// The arguments and result of a function, wherever it is defined. A constant that is undefined has no row.
     Function(Vec<(Vec<Element>, Element)>),
 }
 
@@ -171,6 +190,8 @@ pub struct Model {
     pub(crate) witnesses: Option<Box<Model>>,
     pub(crate) objective: Vec<Option<i64>>,
     pub(crate) bound: Vec<Option<i64>>,
+    /// For each objective that is a decimal.
+    pub(crate) places: Vec<Option<u32>>,
     pub(crate) is_unproved: bool,
 }
 
@@ -190,7 +211,8 @@ impl Model {
         self.witnesses.as_deref()
     }
 
-    /// The value of each `minimize` and `maximize` term; `None` where the term is undefined.
+    /// The value of each `minimize` and `maximize` term; `None` where the term is undefined. A decimal is given by
+    /// its digits alone, so for a specification that has decimals use [`objective_values`](Self::objective_values).
     pub fn objective(&self) -> &[Option<i64>] {
         &self.objective
     }
@@ -199,6 +221,20 @@ impl Model {
     /// terms counting first. For an optimal model the two are the same.
     pub fn bound(&self) -> &[Option<i64>] {
         &self.bound
+    }
+
+    /// The [`objective`](Self::objective), with a decimal as such.
+    pub fn objective_values(&self) -> Vec<Option<Element>> {
+        self.as_elements(&self.objective)
+    }
+
+    /// The [`bound`](Self::bound), with a decimal as such.
+    pub fn bound_values(&self) -> Vec<Option<Element>> {
+        self.as_elements(&self.bound)
+    }
+
+    fn as_elements(&self, integers: &[Option<i64>]) -> Vec<Option<Element>> {
+        integers.iter().zip(&self.places).map(|(integer, &places)| Some(Element::number((*integer)?, places))).collect()
     }
 
     /// False if there may be a model with a better objective.

@@ -1,6 +1,6 @@
 //! Prints an answer as text, as JSON, or as a QBF solver does, model by model.
 
-use soq::{Decoded, Interpretation, Model};
+use soq::{Decoded, Element, Interpretation, Model};
 
 use super::output::Column;
 use super::supervision::LastWord;
@@ -32,8 +32,8 @@ pub struct Printer {
 }
 
 struct Objective {
-    values: Vec<Option<i64>>,
-    bound: Vec<Option<i64>>,
+    values: Vec<Option<Element>>,
+    bound: Vec<Option<Element>>,
     is_optimal: bool,
 }
 
@@ -73,12 +73,17 @@ fn value_lines(model: &Model) -> String {
     model.values().map(line).collect()
 }
 
-pub fn spell_objective(objective: &[Option<i64>]) -> String {
-    objective
-        .iter()
-        .map(|value| value.map_or("undefined".to_owned(), |value| value.to_string()))
-        .collect::<Vec<String>>()
-        .join(" ")
+fn spell_numbers(numbers: &[Option<Element>], undefined: &str, separator: &str) -> String {
+    let spell = |number: &Option<Element>| number.as_ref().map_or(undefined.to_owned(), Element::to_string);
+    numbers.iter().map(spell).collect::<Vec<String>>().join(separator)
+}
+
+pub fn spell_objective(objective: &[Option<Element>]) -> String {
+    spell_numbers(objective, "undefined", " ")
+}
+
+fn json_objective(objective: &[Option<Element>]) -> String {
+    format!("[{}]", spell_numbers(objective, "null", ","))
 }
 
 impl Printer {
@@ -136,7 +141,7 @@ impl Printer {
         if self.models == 1 {
             supervision::set_last_word(None);
             self.text += &self.verdict(Some(true));
-            let (values, bound) = (model.objective().to_vec(), model.bound().to_vec());
+            let (values, bound) = (model.objective_values(), model.bound_values());
             self.objective = (!values.is_empty()).then(|| Objective { values, bound, is_optimal: model.is_optimal() });
         }
         if self.format == OutputFormat::Json {
@@ -154,7 +159,7 @@ impl Printer {
             self.witnesses.push(&witnesses.to_json())?;
         }
         if self.is_ranked && self.objective.is_some() {
-            self.objectives.push(&serde_json::json!(model.objective()).to_string())?;
+            self.objectives.push(&json_objective(&model.objective_values()))?;
         }
         Ok(())
     }
@@ -165,10 +170,12 @@ impl Printer {
             self.text += &format!("{marker} model {}\n", self.models);
         }
         if self.objective.is_some() {
-            self.text += &format!("{marker} objective: {} ", spell_objective(model.objective()));
+            self.text += &format!("{marker} objective: {} ", spell_objective(&model.objective_values()));
             self.text += &match (model.is_optimal(), self.models) {
                 (true, _) => "(optimal)\n".to_owned(),
-                (false, 1) => format!("(not proved optimal)\n{marker} bound: {}\n", spell_objective(model.bound())),
+                (false, 1) => {
+                    format!("(not proved optimal)\n{marker} bound: {}\n", spell_objective(&model.bound_values()))
+                }
                 (false, _) => "(not optimal)\n".to_owned(),
             };
         }
@@ -194,7 +201,7 @@ impl Printer {
             }
             (OutputFormat::Json, None) => format!("], \"complete\": {is_complete}"),
             (OutputFormat::Json, Some(Objective { values, bound, is_optimal })) => {
-                let [values, bound] = [values, bound].map(|list| serde_json::json!(list));
+                let [values, bound] = [values, bound].map(|list| json_objective(list));
                 format!(
                     "], \"complete\": {is_complete}, \"objective\": {values}, \"optimal\": {is_optimal}, \"bound\": {bound}"
                 )

@@ -103,7 +103,7 @@ fn list(
         }
     }
     let models = formula.solve(options)?.on_improvement(|model| {
-        note(format_args!("found a model with objective {}", spell_objective(model.objective())))
+        note(format_args!("found a model with objective {}", spell_objective(&model.objective_values())))
     });
     // Nor is the solver freed.
     let mut models = std::mem::ManuallyDrop::new(models);

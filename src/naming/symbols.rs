@@ -48,27 +48,47 @@ pub fn interpretation(signature: &Signature, rows: &[Vec<Value>], universe: &Uni
     of_graph(signature, Graph { cells: rows.concat(), rows: rows.len() }, universe)
 }
 
-fn of_graph(signature: &Signature, Graph { cells, rows }: Graph, universe: &Universe) -> Interpretation {
-    let element = |&value: &Value| Element::of(value, universe);
-    let elements = |row: &[Value]| row.iter().map(element).collect();
-    match (signature.sort.len(), &signature.result) {
-        (0, None) => Interpretation::Truth(rows > 0),
-        (arity, None) => Interpretation::Relation(cells.chunks(arity).map(elements).collect()),
-        (0, Some(_)) if rows > 0 => Interpretation::Constant(element(&cells[0])),
-        (arity, Some(_)) => Interpretation::Function(
-            cells.chunks(arity + 1).map(|row| (elements(&row[..arity]), element(&row[arity]))).collect(),
-        ),
+/// The rows of a relation or function with at least one column, without those that stand for no result.
+fn rows_of<'r>(
+    signature: &'r Signature,
+    cells: &'r [Value],
+    universe: &'r Universe,
+) -> impl Iterator<Item = &'r [Value]> {
+    let absent = signature.result.as_ref().and_then(|result| result.absent(universe));
+    let width = signature.sort.len() + usize::from(signature.result.is_some());
+    cells.chunks(width).filter(move |row| absent.is_none() || row.last() != absent.as_ref())
+}
+
+fn elements(signature: &Signature, row: &[Value], universe: &Universe) -> Vec<Element> {
+    let types = signature.sort.iter().chain(&signature.result);
+    row.iter().zip(types).map(|(&value, domain)| Element::of(value, domain, universe)).collect()
+}
+
+fn of_graph(signature: &Signature, graph: Graph, universe: &Universe) -> Interpretation {
+    let (arity, Some(result)) = (signature.sort.len(), &signature.result) else {
+        return as_relation(signature, graph, universe);
+    };
+    let cell =
+        |row: &[Value]| (elements(signature, &row[..arity], universe), Element::of(row[arity], result, universe));
+    let mut cells = rows_of(signature, &graph.cells, universe).map(cell);
+    match (arity == 0).then(|| cells.next()).flatten() {
+        Some((_, value)) => Interpretation::Constant(value),
+        None => Interpretation::Function(cells.collect()),
     }
 }
 
-/// The rows of a function count as tuples, with the result last.
-pub fn relation_of(legend: &Legend, number: usize, Graph { cells, rows }: Graph) -> Interpretation {
-    let signature = &legend.entries[number].signature;
-    let elements = |row: &[Value]| row.iter().map(|&value| Element::of(value, &legend.universe)).collect();
-    match signature.sort.len() + usize::from(signature.result.is_some()) {
-        0 => Interpretation::Truth(rows > 0),
-        width => Interpretation::Relation(cells.chunks(width).map(elements).collect()),
+fn as_relation(signature: &Signature, Graph { cells, rows }: Graph, universe: &Universe) -> Interpretation {
+    if signature.sort.is_empty() && signature.result.is_none() {
+        return Interpretation::Truth(rows > 0);
     }
+    Interpretation::Relation(
+        rows_of(signature, &cells, universe).map(|row| elements(signature, row, universe)).collect(),
+    )
+}
+
+/// The rows of a function count as tuples, with the result last.
+pub fn relation_of(legend: &Legend, number: usize, graph: Graph) -> Interpretation {
+    as_relation(&legend.entries[number].signature, graph, &legend.universe)
 }
 
 /// Shown symbols are always outermost, and their names differ.

@@ -37,6 +37,7 @@ impl Translation {
             witnesses: self.witness_values(legend, witnesses, answer).map(Box::new),
             bound: objective.clone(),
             objective,
+            places: self.scores.iter().map(|score| score.places).collect(),
             ..shown_model(legend, answer, choices)
         }
     }

@@ -69,6 +69,6 @@ impl<'a> Emitter<'a> {
             self.matrix.clauses.push(&[Lit::TRUE].into_iter().chain(score.lits()).collect::<Vec<Lit>>());
         }
         self.matrix.check_overflows(first_clause)?;
-        Ok(score)
+        Ok(Score { places: objective.places, ..score })
     }
 }

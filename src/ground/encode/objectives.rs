@@ -28,6 +28,8 @@ pub struct Score {
     pub offset: i128,
     /// Where the term can be undefined: that it is, which is worse than any value.
     pub undefined: Option<Lit>,
+    /// Present if the value is the digits of a decimal.
+    pub places: Option<u32>,
 }
 
 impl Score {
@@ -95,6 +97,7 @@ impl Encoder<'_> {
             spelling: Spelling::Terms,
             penalties: cost.terms.iter().map(|term| Penalty { lit: term.lit, weight: sign * term.weight }).collect(),
             offset: sum.constant + sign * cost.constant,
+            places: None,
             undefined: (operand.defined() != Lit::TRUE).then(|| !operand.defined()),
         }
     }
@@ -135,6 +138,7 @@ impl Encoder<'_> {
             spelling: Spelling::Digits,
             penalties,
             offset,
+            places: None,
             undefined: (operand.defined() != Lit::TRUE).then(|| !operand.defined()),
         }
     }
