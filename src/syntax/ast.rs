@@ -2,7 +2,7 @@
 
 use crate::connectives::{Connective, Quantifier};
 use crate::data::readers::Facts;
-use crate::data::{Comparison, Operator};
+use crate::data::{Comparison, Decimal, Operator};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -26,6 +26,9 @@ pub enum Statement {
     Symbols {
         declared: TypedNames,
         is_given: bool,
+        /// The names of their columns in a table, with that of any result last. Empty if they have none.
+        headings: Vec<Name>,
+        otherwise: Option<Expr>,
     },
     /// `name = …`. It turns out to be a sentence if the right side names a symbol.
     Value {
@@ -46,7 +49,25 @@ pub enum Statement {
         is_maximum: bool,
     },
     Include(Name),
-    Sentence(Expr),
+    Sentence(Claim),
+    Assertion {
+        claim: Claim,
+        /// What it is if `assert` is a declared name, as in `assert(x).`
+        as_sentence: Option<Expr>,
+    },
+}
+
+#[derive(Debug)]
+pub struct Claim {
+    pub label: Option<Name>,
+    pub formula: Expr,
+}
+
+/// What stands where a type does.
+#[derive(Clone, Debug)]
+pub enum TypeExpr {
+    Named(Name),
+    Set(Expr),
 }
 
 #[derive(Debug)]
@@ -64,17 +85,25 @@ pub enum Literal {
 pub struct TypedNames {
     pub names: Vec<Name>,
     /// Absent where the sort is a bare type.
-    pub columns: Option<Vec<Name>>,
-    pub result: Option<Name>,
+    pub columns: Option<Vec<TypeExpr>>,
+    pub result: Option<TypeExpr>,
+    pub is_partial: bool,
 }
 
 #[derive(Clone, Debug)]
 pub enum Binder {
     Typed(TypedNames),
-    /// `(x, y) in R` when `is_tuple`, else `x, y in S`.
+    /// `(x, y) in R` when `is_tuple`, else `x, y in S`. A pattern is a name, a number or a string.
     Members {
-        names: Vec<Name>,
+        patterns: Vec<Expr>,
         is_tuple: bool,
+        relation: Expr,
+    },
+    /// `X, Y <= R`, or with `is_above` the same comparison the other way round.
+    Bounded {
+        names: Vec<Name>,
+        comparison: Comparison,
+        is_above: bool,
         relation: Expr,
     },
 }
@@ -105,6 +134,7 @@ pub struct Expr {
 #[derive(Clone, Debug)]
 pub enum Kind {
     Integer(i64),
+    Decimal(Decimal),
     Text(String),
     Truth(bool),
     Name(Name),
@@ -117,12 +147,21 @@ pub enum Kind {
     Compare(Comparison, Box<[Expr; 2]>),
     Member(Box<[Expr; 2]>),
     Arithmetic(Operator, Box<[Expr; 2]>),
+    /// `∪`, `∩` or `∖`, as the operator that also stands for it.
+    SetOperation(Operator, Box<[Expr; 2]>),
+    /// The condition and the two branches.
+    If(Box<[Expr; 3]>),
+    Size(Box<Expr>),
     Quantified(Quantifier, Box<Binding>),
+    ExactlyOne(Box<Binding>),
     /// The groups between semicolons.
     Set(Vec<Vec<Item>>),
     Comprehension(Box<Binding>),
     Count(Box<Binding>),
     Sum(Box<Binding>),
+    /// `min` or `max`.
+    Extreme(Operator, Box<Binding>),
+    Distinct(Box<Binding>),
 }
 
 impl Item {
@@ -135,7 +174,63 @@ impl Item {
     }
 }
 
+impl TypeExpr {
+    pub fn span(&self) -> Span {
+        match self {
+            TypeExpr::Named(name) => name.span,
+            TypeExpr::Set(set) => set.span,
+        }
+    }
+}
+
+impl TypedNames {
+    /// Those of the arguments, and then that of any result.
+    pub fn types(&self) -> impl Iterator<Item = &TypeExpr> {
+        self.columns.iter().flatten().chain(&self.result)
+    }
+}
+
+impl Binder {
+    pub fn names(&self) -> Vec<&Name> {
+        match self {
+            Binder::Typed(TypedNames { names, .. }) | Binder::Bounded { names, .. } => names.iter().collect(),
+            Binder::Members { patterns, .. } => patterns.iter().filter_map(Expr::as_name).collect(),
+        }
+    }
+
+    /// The expressions in it, other than the names that it binds.
+    pub fn exprs(&self) -> Vec<&Expr> {
+        match self {
+            Binder::Typed(typed) => {
+                typed.types().filter_map(|own| if let TypeExpr::Set(set) = own { Some(set) } else { None }).collect()
+            }
+            Binder::Bounded { relation, .. } => vec![relation],
+            Binder::Members { patterns, relation, .. } => {
+                patterns.iter().filter(|pattern| pattern.as_name().is_none()).chain([relation]).collect()
+            }
+        }
+    }
+}
+
 impl Expr {
+    pub fn as_name(&self) -> Option<&Name> {
+        if let Kind::Name(name) = &self.kind { Some(name) } else { None }
+    }
+
+    /// Its parts if it is a tuple, and else just itself.
+    pub fn as_tuple(&self) -> &[Expr] {
+        if let Kind::Tuple(parts) = &self.kind { parts } else { std::slice::from_ref(self) }
+    }
+
+    pub fn binding(&self) -> Option<&Binding> {
+        use Kind::{Comprehension, Count, Distinct, ExactlyOne, Extreme, Quantified, Sum};
+        match &self.kind {
+            Quantified(_, own) | Extreme(_, own) => Some(own),
+            ExactlyOne(own) | Comprehension(own) | Count(own) | Sum(own) | Distinct(own) => Some(own),
+            _ => None,
+        }
+    }
+
     pub fn new(kind: Kind, span: Span) -> Expr {
         let mut expr = Expr { kind, span, height: 0 };
         expr.height = 1 + expr.children().iter().map(|child| child.height).max().unwrap_or(0);
@@ -143,21 +238,25 @@ impl Expr {
     }
 
     pub fn children(&self) -> Vec<&Expr> {
-        match &self.kind {
-            Kind::Integer(_) | Kind::Text(_) | Kind::Truth(_) | Kind::Name(_) => Vec::new(),
-            Kind::Apply(_, parts) | Kind::Tuple(parts) | Kind::Junction(_, parts) => parts.iter().collect(),
-            Kind::Not(inner) => vec![inner],
-            Kind::Implies(sides) | Kind::Iff(sides) | Kind::Member(sides) => sides.iter().collect(),
-            Kind::Compare(_, sides) | Kind::Arithmetic(_, sides) => sides.iter().collect(),
-            Kind::Set(groups) => groups.iter().flatten().flat_map(Item::exprs).collect(),
-            Kind::Quantified(_, binding) | Kind::Comprehension(binding) | Kind::Count(binding) | Kind::Sum(binding) => {
-                let relations = binding.binders.iter().filter_map(|binder| match binder {
-                    Binder::Members { relation, .. } => Some(relation),
-                    Binder::Typed(_) => None,
-                });
-                relations.chain(&binding.guard).chain(&binding.body).collect()
-            }
+        if let Some(binding) = self.binding() {
+            return binding.binders.iter().flat_map(Binder::exprs).chain(&binding.guard).chain(&binding.body).collect();
         }
+        match &self.kind {
+            Kind::Apply(_, parts) | Kind::Tuple(parts) | Kind::Junction(_, parts) => parts.iter().collect(),
+            Kind::Not(inner) | Kind::Size(inner) => vec![inner],
+            Kind::Implies(sides) | Kind::Iff(sides) | Kind::Member(sides) => sides.iter().collect(),
+            Kind::Compare(_, sides) | Kind::Arithmetic(_, sides) | Kind::SetOperation(_, sides) => {
+                sides.iter().collect()
+            }
+            Kind::If(parts) => parts.iter().collect(),
+            Kind::Set(groups) => groups.iter().flatten().flat_map(Item::exprs).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether it or any expression in it passes `test`.
+    pub fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        test(self) || self.children().iter().any(|child| child.contains(test))
     }
 
     /// Whether any name in it passes `test`.

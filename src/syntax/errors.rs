@@ -4,22 +4,24 @@ use pest::error::{Error, ErrorVariant};
 
 use super::Rule;
 use super::extent::{first_word, skip_blank};
+use super::slips::help_for_slip;
 use crate::source::{Diagnostic, Sources, Span, Text, syntax_error};
 
 fn describe(rule: Rule) -> &'static str {
     use Rule::*;
     match rule {
-        name | names | typed_names | members | binding => "a name",
-        sort | columns => "a type, or types in brackets",
-        expression | sentence | application | quantifier | group | aggregate | forall | exists | not | truth => {
-            "a formula or term"
-        }
-        arithmetic | item | plain_application | integer | minus => "an element",
+        name | names | typed_names | members | bounded | pattern | binding | heading => "a name",
+        sort | columns | declared_sort | named_columns | named_result => "a type, or types in brackets",
+        expression | sentence | claim | application | quantifier | group | aggregate | forall | exists | not
+        | truth => "a formula or term",
+        arithmetic | sized | item | integer | decimal | minus => "an element",
         set | comprehension | open_curly => "`{`",
         iff | implies | implied_by | comparison | and | or | arithmetic_operator => "an operator",
         string => "a quoted string",
         kw_in => "`in`",
         kw_where => "`where`",
+        kw_then => "`then`",
+        close_bar => "`|`",
         has_type => "`::`",
         defines => "`:=`",
         colon => "`:`",
@@ -38,9 +40,10 @@ fn describe(rule: Rule) -> &'static str {
 
 /// The error for a statement that starts at `offset`.
 pub fn report(sources: &Sources, source: Text<'_>, offset: usize, mut error: Error<Rule>) -> Diagnostic {
-    let mut wants_dot = false;
+    let (mut wants_dot, mut wants_else) = (false, false);
     if let ErrorVariant::ParsingError { positives, .. } = &mut error.variant {
         wants_dot = positives.contains(&Rule::dot);
+        wants_else = positives.contains(&Rule::kw_else);
         // Where something broad is allowed, its special cases only add noise.
         let allows = |words: &str| positives.iter().any(|&rule| describe(rule) == words);
         let (operand, element, operator) = (allows("a formula or term"), allows("an element"), allows("an operator"));
@@ -68,22 +71,7 @@ pub fn report(sources: &Sources, source: Text<'_>, offset: usize, mut error: Err
         let missing = source.error(&last[last.len()..], "expected `.` at the end of the sentence");
         return missing.help(format!("the next statement seems to start at {next}"));
     }
-    for (slip, help) in [
-        ("->", "implication is `=>`"),
-        ("→", "implication is `=>` or `⇒`"),
-        ("\"", "a string ends on the line where it starts"),
-    ] {
-        if after.starts_with(slip)
-            && (slip != "\"" || after.lines().next().is_some_and(|line| line.matches('"').count() == 1))
-        {
-            diagnostic = diagnostic.help(help);
-        }
-    }
-    if let (Some(doubled @ ('&' | '|' | '=')), Some(last)) = (after.chars().next(), before.chars().last())
-        && doubled == last
-    {
-        diagnostic = diagnostic.help(format!("write a single `{doubled}`"));
-    }
+    diagnostic.help.extend(help_for_slip(before, after, wants_else));
     diagnostic
 }
 
@@ -112,7 +100,7 @@ fn starts_declaration(text: &str) -> bool {
     let word = first_word(text);
     let rest = skip_blank(&text[word.len()..]);
     let is_value = rest.strip_prefix('=').is_some_and(|value| skip_blank(value).starts_with('{'));
-    ["type", "const", "given", "include"].contains(&word)
+    ["type", "const", "given", "partial", "include"].contains(&word)
         || (!word.is_empty() && (is_value || rest.starts_with("::") || rest.starts_with(',')))
 }
 

@@ -5,14 +5,14 @@ use std::iter::Peekable;
 
 use pest::iterators::Pairs;
 
-use super::ast::{Binder, Binding, Expr, Item, Kind, Name, TypedNames};
+use super::ast::{Binding, Expr, Item, Kind, Name};
 use super::statements::next;
 use super::{Pair, Rule};
 use crate::connectives::{Connective, Quantifier};
-use crate::data::{Comparison, LARGEST_ARITY, Operator, unquote};
+use crate::data::{Comparison, Decimal, Operator, unquote};
 use crate::source::{Diagnostic, Span, Text};
 
-type Built = Result<Expr, Diagnostic>;
+pub type Built = Result<Expr, Diagnostic>;
 type Tokens<'a> = Peekable<Pairs<'a, Rule>>;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,20 +36,34 @@ fn power(operator: &Pair<'_>) -> Power {
         Rule::or => Power::Or,
         Rule::and => Power::And,
         Rule::comparison | Rule::kw_in => Power::Comparison,
-        _ if matches!(operator.as_str(), "+" | "-") => Power::Sum,
+        _ if matches!(operator.as_str(), "+" | "-" | "∪" | "∖") => Power::Sum,
         _ => Power::Product,
+    }
+}
+
+/// A comparison, and whether it takes its sides the other way round.
+pub fn comparison_of(symbol: &str) -> (Comparison, bool) {
+    match symbol {
+        "=" => (Comparison::Equal, false),
+        "!=" | "~=" | "≠" => (Comparison::Unequal, false),
+        "<" | "⊂" | ":<:" => (Comparison::Less, false),
+        ">" | "⊃" | ":>:" => (Comparison::Less, true),
+        ">=" | "≥" | "⊇" | ":>=:" => (Comparison::AtMost, true),
+        _ => (Comparison::AtMost, false),
     }
 }
 
 pub struct Builder<'a> {
     pub source: Text<'a>,
     pub nesting: usize,
+    /// The most places of the decimals so far.
+    pub places: Cell<u32>,
     depth: Cell<usize>,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(source: Text<'a>, nesting: usize) -> Self {
-        Builder { source, nesting, depth: Cell::new(0) }
+        Builder { source, nesting, places: Cell::new(0), depth: Cell::new(0) }
     }
 
     pub fn span(&self, pair: &Pair<'_>) -> Span {
@@ -79,28 +93,24 @@ impl<'a> Builder<'a> {
         unquote(pair.as_str()).map(|(text, _)| text).ok_or_else(unknown)
     }
 
-    pub fn integer(&self, digits: &Pair<'_>, minus: Option<Span>) -> Built {
+    fn number(&self, digits: &Pair<'_>, minus: Option<Span>) -> Built {
         let span = minus.map_or(self.span(digits), |minus| minus.to(self.span(digits)));
-        let integer = format!("{}{}", if minus.is_some() { "-" } else { "" }, digits.as_str()).parse();
-        self.node(
-            Kind::Integer(integer.map_err(|_| Diagnostic::at(span, "this integer does not fit in 64 bits"))?),
-            span,
-        )
+        let text = format!("{}{}", if minus.is_some() { "-" } else { "" }, digits.as_str());
+        if digits.as_rule() == Rule::integer {
+            let integer = text.parse().map_err(|_| Diagnostic::at(span, "this integer does not fit in 64 bits"))?;
+            return self.node(Kind::Integer(integer), span);
+        }
+        let decimal =
+            Decimal::parse(&text, '.').ok_or_else(|| Diagnostic::at(span, "this decimal has too many digits"))?;
+        self.places.update(|places| places.max(decimal.places()));
+        self.node(Kind::Decimal(decimal), span)
     }
 
-    pub fn typed_names(&self, pair: Pair<'_>) -> Result<TypedNames, Diagnostic> {
-        let mut parts = pair.into_inner().filter(|part| matches!(part.as_rule(), Rule::names | Rule::sort));
-        let mut typed = TypedNames { names: self.names(next(&mut parts)), columns: None, result: None };
-        for part in next(&mut parts).into_inner() {
-            match part.as_rule() {
-                Rule::columns => typed.columns = Some(self.names(part)),
-                Rule::name => typed.result = Some(self.name(&part)),
-                _ => {}
-            }
-        }
-        match typed.columns.as_ref().and_then(|columns| columns.get(LARGEST_ARITY)) {
-            Some(extra) => Err(Diagnostic::at(extra.span, format!("a symbol has at most {LARGEST_ARITY} arguments"))),
-            None => Ok(typed),
+    /// The operand that `parts` begin with, or a number after a minus.
+    pub fn signed(&self, parts: &[Pair<'_>]) -> Built {
+        match parts[0].as_rule() {
+            Rule::minus => self.number(&parts[1], Some(self.span(&parts[0]))),
+            _ => self.operand(parts[0].clone()),
         }
     }
 
@@ -130,8 +140,8 @@ impl<'a> Builder<'a> {
     fn prefixed(&self, first: Pair<'_>, tokens: &mut Tokens<'_>) -> Built {
         let start = self.span(&first);
         match first.as_rule() {
-            Rule::minus => match tokens.next_if(|token| token.as_rule() == Rule::integer) {
-                Some(digits) => self.integer(&digits, Some(start)),
+            Rule::minus => match tokens.next_if(|token| matches!(token.as_rule(), Rule::integer | Rule::decimal)) {
+                Some(digits) => self.number(&digits, Some(start)),
                 None => self.binary(Expr::new(Kind::Integer(0), start), self.above(tokens, Power::Minus)?, |sides| {
                     Kind::Arithmetic(Operator::Subtract, sides)
                 }),
@@ -143,11 +153,21 @@ impl<'a> Builder<'a> {
             }
             Rule::quantifier => {
                 let mut parts = first.into_inner();
-                let is_universal = next(&mut parts).as_rule() == Rule::forall;
-                let quantifier = if is_universal { Quantifier::Forall } else { Quantifier::Exists };
+                let word = next(&mut parts).as_rule();
                 let mut binding = self.binding(next(&mut parts))?;
                 let span = start.to(binding.body.insert(self.above(tokens, Power::Quantifier)?).span);
-                self.node(Kind::Quantified(quantifier, binding), span)
+                let kind = match word {
+                    Rule::forall => Kind::Quantified(Quantifier::Forall, binding),
+                    Rule::exists => Kind::Quantified(Quantifier::Exists, binding),
+                    _ => Kind::ExactlyOne(binding),
+                };
+                self.node(kind, span)
+            }
+            Rule::conditional => {
+                let [condition, then] = self.list(first)?.try_into().expect("the grammar guarantees both parts");
+                let otherwise = self.above(tokens, Power::Quantifier)?;
+                let span = start.to(otherwise.span);
+                self.node(Kind::If(Box::new([condition, then, otherwise])), span)
             }
             _ => self.operand(first),
         }
@@ -194,6 +214,7 @@ impl<'a> Builder<'a> {
 
     fn infix(&self, operator: &Pair<'_>, left: Expr, right: Expr) -> Built {
         let arithmetic = |operator: Operator| move |sides| Kind::Arithmetic(operator, sides);
+        let on_sets = |operator: Operator| move |sides| Kind::SetOperation(operator, sides);
         let compare = |comparison: Comparison| move |sides| Kind::Compare(comparison, sides);
         match (operator.as_rule(), operator.as_str()) {
             (Rule::iff, _) => self.binary(left, right, Kind::Iff),
@@ -205,42 +226,50 @@ impl<'a> Builder<'a> {
             (_, "*") => self.binary(left, right, arithmetic(Operator::Multiply)),
             (_, "/") => self.binary(left, right, arithmetic(Operator::Divide)),
             (_, "mod") => self.binary(left, right, arithmetic(Operator::Modulo)),
-            (_, "=") => self.binary(left, right, compare(Comparison::Equal)),
-            (_, "!=" | "~=" | "≠") => self.binary(left, right, compare(Comparison::Unequal)),
-            (_, "<" | "⊂" | ":<:") => self.binary(left, right, compare(Comparison::Less)),
-            (_, ">" | "⊃" | ":>:") => self.binary(right, left, compare(Comparison::Less)),
-            (_, ">=" | "≥" | "⊇" | ":>=:") => self.binary(right, left, compare(Comparison::AtMost)),
-            _ => self.binary(left, right, compare(Comparison::AtMost)),
+            (_, "∪") => self.binary(left, right, on_sets(Operator::Add)),
+            (_, "∩") => self.binary(left, right, on_sets(Operator::Multiply)),
+            (_, "∖") => self.binary(left, right, on_sets(Operator::Subtract)),
+            (_, symbol) => match comparison_of(symbol) {
+                (comparison, false) => self.binary(left, right, compare(comparison)),
+                (comparison, true) => self.binary(right, left, compare(comparison)),
+            },
         }
     }
 
     fn list(&self, pair: Pair<'_>) -> Result<Vec<Expr>, Diagnostic> {
-        let parts = pair.into_inner().filter(|part| matches!(part.as_rule(), Rule::expression | Rule::arithmetic));
+        let parts = pair.into_inner().filter(|part| matches!(part.as_rule(), Rule::expression | Rule::sized));
         parts.map(|part| self.expression(part)).collect()
     }
 
     pub fn operand(&self, pair: Pair<'_>) -> Built {
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
-            Rule::integer => return self.integer(&pair, None),
+            Rule::integer | Rule::decimal => return self.number(&pair, None),
             Rule::string => Kind::Text(self.string(&pair)?),
             Rule::truth => Kind::Truth(matches!(pair.as_str(), "true" | "⊤")),
             Rule::name => Kind::Name(self.name(&pair)),
-            Rule::application | Rule::plain_application => {
+            Rule::application => {
                 let mut parts = pair.into_inner();
                 let name = next(&mut parts);
                 let Some(arguments) = parts.next() else { return self.operand(name) };
                 Kind::Apply(self.name(&name), self.list(arguments)?)
             }
-            Rule::group | Rule::plain_group => match <[Expr; 1]>::try_from(self.list(pair)?) {
+            Rule::group => match <[Expr; 1]>::try_from(self.list(pair)?) {
                 Ok([inner]) => return Ok(Expr { span, ..inner }),
                 Err(parts) => Kind::Tuple(parts),
             },
             Rule::aggregate => {
                 let mut parts = pair.into_inner();
-                let make = if next(&mut parts).as_rule() == Rule::kw_count { Kind::Count } else { Kind::Sum };
-                make(self.comprehension(next(&mut parts))?)
+                let (word, binding) = (next(&mut parts).as_rule(), self.comprehension(next(&mut parts))?);
+                match word {
+                    Rule::kw_count => Kind::Count(binding),
+                    Rule::kw_sum => Kind::Sum(binding),
+                    Rule::kw_min => Kind::Extreme(Operator::Min, binding),
+                    Rule::kw_max => Kind::Extreme(Operator::Max, binding),
+                    _ => Kind::Distinct(binding),
+                }
             }
+            Rule::size => Kind::Size(Box::new(self.list(pair)?.remove(0))),
             Rule::comprehension => Kind::Comprehension(self.comprehension(pair)?),
             _ => Kind::Set(self.groups(pair)?),
         };
@@ -250,28 +279,6 @@ impl<'a> Builder<'a> {
     fn comprehension(&self, pair: Pair<'_>) -> Result<Box<Binding>, Diagnostic> {
         let mut binding = self.binding(next(&mut pair.clone().into_inner().skip(1)))?;
         binding.body = self.list(pair)?.pop();
-        Ok(binding)
-    }
-
-    fn binding(&self, pair: Pair<'_>) -> Result<Box<Binding>, Diagnostic> {
-        let mut binding = Box::new(Binding { binders: Vec::new(), guard: None, body: None });
-        for part in pair.into_inner() {
-            match part.as_rule() {
-                Rule::typed_names => binding.binders.push(Binder::Typed(self.typed_names(part)?)),
-                Rule::members => {
-                    let is_tuple = part.as_str().starts_with('(');
-                    let mut parts = part.into_inner();
-                    let names = self.names(next(&mut parts.by_ref().skip(usize::from(is_tuple))));
-                    binding.binders.push(Binder::Members {
-                        names,
-                        is_tuple,
-                        relation: self.operand(next(&mut parts.rev()))?,
-                    });
-                }
-                Rule::expression => binding.guard = Some(self.expression(part)?),
-                _ => {}
-            }
-        }
         Ok(binding)
     }
 

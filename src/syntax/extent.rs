@@ -17,7 +17,7 @@ pub fn first_word(text: &str) -> &str {
 
 /// Whether `text` begins with something that no statement begins with, so that the last line goes on.
 pub fn continues_statement(text: &str) -> bool {
-    let starts = ['&', '|', '=', '<', '>', '+', '*', '/', '.', ',', ':', '∧', '∨', '⇒', '⇐', '⇔', '→'];
+    let starts = ['&', '|', '=', '<', '>', '+', '*', '/', '.', ',', ':', '∧', '∨', '⇒', '⇐', '⇔', '→', '∪', '∩', '∖'];
     let word = first_word(text);
     let is_else = word == "else" && !skip_blank(&text[4..]).starts_with([':', '(', '=', '.', ',']);
     text.starts_with(starts) || text.starts_with("->") || is_else || ["and", "or", "mod"].contains(&word)
@@ -31,6 +31,14 @@ pub struct End {
     pub is_final: bool,
 }
 
+/// Whether the point at `at` stands between the digits of a number.
+pub fn is_decimal_point(text: &str, at: usize) -> bool {
+    let before = text[..at].trim_end_matches(|c: char| c.is_ascii_digit());
+    before.len() < at
+        && !before.ends_with(|c: char| c.is_alphanumeric() || c == '_' || c == '\'')
+        && text[at + 1..].starts_with(|c: char| c.is_ascii_digit())
+}
+
 /// Walks a statement from one possible end to the next.
 pub struct Extent<'a> {
     text: &'a str,
@@ -38,12 +46,30 @@ pub struct Extent<'a> {
     depth: usize,
     /// Guards of quantifiers nest without brackets, so they count as well.
     guards: usize,
+    /// So does what stands between `if` and `else`.
+    conditions: usize,
+    has_decimals: bool,
     pub deepest: usize,
+    /// The line ends so far that have been passed only since a `|` follows, which may also begin the size of a set.
+    pub before_bars: Vec<usize>,
 }
 
 impl<'a> Extent<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Extent { text, at: 0, depth: 0, guards: 0, deepest: 0 }
+    pub fn new(text: &'a str, has_decimals: bool) -> Self {
+        Extent { text, at: 0, depth: 0, guards: 0, conditions: 0, has_decimals, deepest: 0, before_bars: Vec::new() }
+    }
+
+    /// Whether the byte that has just been passed begins this word.
+    fn begins(&self, word: &str) -> bool {
+        let (before, rest) = self.text.split_at(self.at - 1);
+        rest.starts_with(word)
+            && first_word(rest) == word
+            && !before.ends_with(|c: char| c.is_alphanumeric() || c == '_')
+    }
+
+    /// Whether the word `if` is in it so far.
+    pub fn has_if(&self) -> bool {
+        self.text[..self.at].split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == "if")
     }
 
     /// The next line end outside brackets, or the dot or the end of the file, which are final.
@@ -58,10 +84,13 @@ impl<'a> Extent<'a> {
                 b'w' if rest.starts_with(b"where") && first_word(&self.text[self.at - 1..]) == "where" => {
                     self.guards += 1
                 }
+                b'i' if self.begins("if") => self.conditions += 1,
+                b'e' if self.begins("else") => self.conditions = self.conditions.saturating_sub(1),
                 b':' if rest.starts_with(b"::") => self.at += 1,
                 b':' => self.guards = self.guards.saturating_sub(1),
                 b'"' => self.skip_string(),
                 b'.' if rest.starts_with(b"..") => self.at += 1,
+                b'.' if self.has_decimals && is_decimal_point(self.text, self.at - 1) => {}
                 b'.' => return End { offset: self.at, is_final: true },
                 b'#' | b'%' | b'\n' => {
                     let end = self.at - 1;
@@ -70,10 +99,13 @@ impl<'a> Extent<'a> {
                     if self.depth == 0 && !next.is_empty() && !continues_statement(next) {
                         return End { offset: end, is_final: false };
                     }
+                    if self.depth == 0 && next.starts_with('|') {
+                        self.before_bars.push(end);
+                    }
                 }
                 _ => {}
             }
-            self.deepest = self.deepest.max(self.depth + self.guards);
+            self.deepest = self.deepest.max(self.depth + self.guards + self.conditions);
         }
         End { offset: self.text.len(), is_final: true }
     }

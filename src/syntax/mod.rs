@@ -1,13 +1,20 @@
 //! From the text of a specification to a syntax tree with spans. The grammar is `grammar/soq.pest`.
 
 pub mod ast;
+mod binders;
 mod bulk;
+mod comments;
 mod errors;
 mod expressions;
 mod extent;
+mod free_names;
+mod slips;
 mod statements;
 
-pub use statements::{parse, parse_set};
+pub use comments::{mentions_decimal, suspicious_comments};
+pub use free_names::FreeNames;
+pub use slips::help_for_name;
+pub use statements::{Parsed, parse, parse_set};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/soq.pest"]

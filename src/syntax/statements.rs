@@ -1,9 +1,10 @@
 //! Parses a file statement by statement, so that one syntax error does not hide the next.
 
 use pest::Parser;
-use pest::error::InputLocation;
+use pest::error::{Error, InputLocation};
+use pest::iterators::Pairs;
 
-use super::ast::{Expr, Kind, Literal, Statement};
+use super::ast::{Claim, Expr, Literal, Name, Statement};
 use super::bulk::Scanned;
 use super::expressions::Builder;
 use super::extent::{Extent, skip_blank};
@@ -16,15 +17,19 @@ use crate::source::{Diagnostic, FileId, Sources, Span};
 pub struct Parsed {
     pub statements: Vec<Statement>,
     pub errors: Vec<Diagnostic>,
+    /// The most places of its decimals.
+    pub places: u32,
     /// Names from broken declarations. Errors about them would only echo the syntax error.
     pub doubtful: Vec<String>,
 }
 
 const MOST_ERRORS: usize = 100;
 
+/// Without `has_decimals`, the point in `0.5` ends a statement.
 pub fn parse(
     sources: &Sources,
     file: FileId,
+    has_decimals: bool,
     universe: &Universe,
     limits: &Limits,
     budget: &Budget,
@@ -39,13 +44,15 @@ pub fn parse(
         budget.check()?;
         let builder = Builder::new(source, limits.nesting);
         if let Some(scanned) = bulk::scan_statement(source, text, universe)
-            && let Some(Scanned { statement, rest, .. }) = with_else(scanned, &builder)
+            && let Some(Scanned { statement, rest, .. }) = with_else(scanned, &builder, has_decimals)
         {
             parsed.statements.push(statement);
+            parsed.places = parsed.places.max(builder.places.get());
             text = skip_blank(rest);
             continue;
         }
-        let (outcome, end) = next_statement(sources, &builder, text);
+        let (outcome, end) = next_statement(sources, &builder, text, has_decimals);
+        parsed.places = parsed.places.max(builder.places.get());
         match outcome {
             Ok(statement) => parsed.statements.push(statement),
             Err(error) => {
@@ -59,11 +66,11 @@ pub fn parse(
 }
 
 /// Reads the `else` that a table awaits. Nothing if it is in error, which is left to the grammar of whole statements.
-fn with_else<'a>(mut scanned: Scanned<'a>, builder: &Builder<'_>) -> Option<Scanned<'a>> {
+fn with_else<'a>(mut scanned: Scanned<'a>, builder: &Builder<'_>, has_decimals: bool) -> Option<Scanned<'a>> {
     if let Statement::Value { otherwise, .. } = &mut scanned.statement
         && scanned.awaits_else
     {
-        let mut extent = Extent::new(scanned.rest);
+        let mut extent = Extent::new(scanned.rest, has_decimals);
         let (text, rest) = scanned.rest.split_at(extent.next_end().offset);
         if extent.deepest > builder.nesting {
             return None;
@@ -83,16 +90,40 @@ pub fn parse_set(sources: &Sources, span: Span, limits: &Limits) -> Result<Expr,
     Builder::new(source, limits.nesting).operand(next(&mut pairs))
 }
 
+type Attempt<'t> = Result<Pairs<'t, Rule>, Error<Rule>>;
+
+fn failure(error: &Error<Rule>) -> usize {
+    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    at
+}
+
+/// Tries `if` as a name, and then as a keyword. The error is that of the reading which gets further.
+fn attempt([plain, with_if]: [Rule; 2], text: &str, has_if: bool) -> Attempt<'_> {
+    match Grammar::parse(plain, text) {
+        Err(first) if has_if => Grammar::parse(with_if, text)
+            .map_err(|second| if failure(&first) > failure(&second) { first } else { second }),
+        outcome => outcome,
+    }
+}
+
 /// The statement at the start of `text`, and the length to skip.
-fn next_statement(sources: &Sources, builder: &Builder<'_>, text: &str) -> (Result<Statement, Diagnostic>, usize) {
+fn next_statement(
+    sources: &Sources,
+    builder: &Builder<'_>,
+    text: &str,
+    has_decimals: bool,
+) -> (Result<Statement, Diagnostic>, usize) {
     const MOST_LINE_ENDS: usize = 16;
-    let mut extent = Extent::new(text);
+    let short = |end: usize, extent: &Extent<'_>| {
+        attempt([Rule::short_statement, Rule::short_statement_with_if], &text[..end], extent.has_if()).ok()
+    };
+    let mut extent = Extent::new(text, has_decimals);
     let mut end = extent.next_end();
     for _ in 0..MOST_LINE_ENDS {
         if end.is_final || extent.deepest > builder.nesting {
             break;
         }
-        if let Ok(mut pairs) = Grammar::parse(Rule::short_statement, &text[..end.offset]) {
+        if let Some(mut pairs) = short(end.offset, &extent) {
             return (statement(builder, next(&mut pairs)), end.offset);
         }
         end = extent.next_end();
@@ -101,14 +132,43 @@ fn next_statement(sources: &Sources, builder: &Builder<'_>, text: &str) -> (Resu
     if extent.deepest > builder.nesting {
         return (Err(builder.too_deep(builder.source.span(&text[..end]))), end);
     }
-    match Grammar::parse(Rule::any_statement, &text[..end]) {
-        Ok(mut pairs) => (statement(builder, next(&mut pairs)), end),
-        Err(error) => {
-            let (InputLocation::Pos(failure) | InputLocation::Span((failure, _))) = error.location;
-            let offset = builder.source.span(text).start as usize;
-            (Err(errors::report(sources, builder.source, offset, error)), errors::resume_at(text, failure, end))
+    let whole = attempt([Rule::any_statement, Rule::any_statement_with_if], &text[..end], extent.has_if());
+    for &line_end in extent.before_bars.iter().take(MOST_LINE_ENDS) {
+        if let Some(mut pairs) = short(line_end, &extent)
+            && !whole.as_ref().is_ok_and(is_in_core_notation)
+        {
+            return (statement(builder, next(&mut pairs)), line_end);
         }
     }
+    match whole {
+        Ok(mut pairs) => (statement(builder, next(&mut pairs)), end),
+        Err(error) => {
+            let (offset, resumption) =
+                (builder.source.span(text).start as usize, errors::resume_at(text, failure(&error), end));
+            (Err(errors::report(sources, builder.source, offset, error)), resumption)
+        }
+    }
+}
+
+/// Only such a statement may go on with a `|` at the start of a line, after one that could have ended.
+fn is_in_core_notation(pairs: &Pairs<'_, Rule>) -> bool {
+    use Rule::{bounded, conditional, decimal, exists_one, kw_distinct, kw_max, kw_min, set_operator, size};
+    let others = [size, conditional, kw_min, kw_max, kw_distinct, exists_one, bounded, set_operator, decimal];
+    pairs.clone().flatten().all(|pair| !others.contains(&pair.as_rule()))
+}
+
+fn claim(builder: &Builder<'_>, pair: Pair<'_>) -> Result<Statement, Diagnostic> {
+    let mut parts = pair.into_inner().peekable();
+    let label =
+        parts.next_if(|part| part.as_rule() == Rule::label).map(|own| builder.name(&next(&mut own.into_inner())));
+    let body = next(&mut parts);
+    let claim = Claim { label, formula: builder.expression(next(&mut body.clone().into_inner().rev()))? };
+    if body.as_rule() == Rule::sentence {
+        return Ok(Statement::Sentence(claim));
+    }
+    let as_sentence = attempt([Rule::whole_sentence, Rule::whole_sentence_with_if], body.as_str(), true).ok();
+    let as_sentence = as_sentence.map(|mut pairs| builder.expression(next(&mut pairs))).transpose()?;
+    Ok(Statement::Assertion { claim, as_sentence })
 }
 
 /// The next part of a rule that the grammar says is there.
@@ -123,6 +183,7 @@ fn statement(builder: &Builder<'_>, pair: Pair<'_>) -> Result<Statement, Diagnos
     let has = |wanted: Rule| all(wanted).next().is_some();
     let name = || builder.name(&next(&mut all(Rule::name)));
     let expression = |wanted: Rule| builder.expression(next(&mut all(wanted)));
+    let otherwise = || all(Rule::arithmetic).next().map(|otherwise| builder.expression(otherwise)).transpose();
     Ok(match rule {
         Rule::type_declaration => {
             let elements = all(Rule::set).next().map(|set| builder.operand(set)).transpose()?;
@@ -130,19 +191,16 @@ fn statement(builder: &Builder<'_>, pair: Pair<'_>) -> Result<Statement, Diagnos
         }
         Rule::const_declaration => Statement::Const { name: name(), value: expression(Rule::arithmetic)? },
         Rule::symbol_declaration => {
-            Statement::Symbols { declared: builder.typed_names(pair)?, is_given: has(Rule::kw_given) }
+            let declared = builder.typed_names(pair.clone())?;
+            let headings = builder.headings(pair, &declared)?;
+            Statement::Symbols { declared, is_given: has(Rule::kw_given), headings, otherwise: otherwise()? }
         }
         Rule::include => {
             let path = next(&mut all(Rule::string));
-            Statement::Include(super::ast::Name { text: builder.string(&path)?, span: builder.span(&path) })
+            Statement::Include(Name { text: builder.string(&path)?, span: builder.span(&path) })
         }
         Rule::value => {
-            let value = match parts[2].as_rule() {
-                Rule::minus => builder.integer(&parts[3], Some(builder.span(&parts[2])))?,
-                Rule::name => Expr::new(Kind::Name(builder.name(&parts[2])), builder.span(&parts[2])),
-                _ => builder.operand(parts[2].clone())?,
-            };
-            let otherwise = all(Rule::arithmetic).next().map(|otherwise| builder.expression(otherwise)).transpose()?;
+            let (value, otherwise) = (builder.signed(&parts[2..])?, otherwise()?);
             Statement::Value {
                 span: name().span.to(value.span),
                 name: name(),
@@ -160,6 +218,6 @@ fn statement(builder: &Builder<'_>, pair: Pair<'_>) -> Result<Statement, Diagnos
         Rule::objective => {
             Statement::Objective { term: expression(Rule::expression)?, is_maximum: has(Rule::kw_maximize) }
         }
-        _ => Statement::Sentence(expression(Rule::expression)?),
+        _ => claim(builder, pair)?,
     })
 }

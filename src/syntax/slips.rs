@@ -1,0 +1,97 @@
+//! Says how to write what a syntax error looks like an attempt at, often in the notation of another language.
+
+use super::extent::{first_word, is_decimal_point};
+
+/// `before` is the statement up to the error, and `after` is the rest of the file.
+pub fn help_for_slip(before: &str, after: &str, wants_else: bool) -> Option<String> {
+    let last_word = before.trim_end().rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
+    let rest_of_line = after.lines().next().unwrap_or_default();
+    let starts = |slips: &[&str]| slips.iter().any(|slip| after.starts_with(slip));
+    if let Some(doubled) = doubled_operator(before, after) {
+        return Some(format!("write a single `{doubled}`"));
+    }
+    let help = if before.ends_with('<') && starts(&["->", "-->"])
+        || before.ends_with("<-") && starts(&["->"])
+        || starts(&["↔"])
+    {
+        "\"if and only if\" is `<=>`"
+    } else if starts(&["->"]) {
+        "implication is `=>`"
+    } else if starts(&["→"]) {
+        "implication is `=>` or `⇒`"
+    } else if starts(&["\""]) && rest_of_line.matches('"').count() == 1 {
+        "a string ends on the line where it starts"
+    } else if starts(&["{", "["]) && is_all_different(last_word) {
+        ALL_DIFFERENT
+    } else if starts(&["{"]) && matches!(last_word, "min" | "max" | "count" | "sum" | "distinct") {
+        "an aggregate has binders, as in `max{x :: T : f(x)}`; of two terms, it is `max(s, t)`"
+    } else if starts(&["/\\", "\\/"]) || before.ends_with('/') && starts(&["\\"]) {
+        "\"and\" is `&`, and \"or\" is `|`"
+    } else if starts(&["\\"]) {
+        "the difference of two sets is `A - B`"
+    } else if let Some(help) = for_word(first_word(after)) {
+        help
+    } else if before.ends_with('<') && starts(&[">"]) {
+        "\"unequal\" is `!=`"
+    } else if starts(&["∉"]) || first_word(after) == "not" && after[3..].trim_start().starts_with("in ") {
+        "write `~(x in S)`"
+    } else if starts(&["&"]) && before.matches('|').count() % 2 == 1 && !before.trim_end().ends_with(['&', '|']) {
+        "the intersection of two sets is `A * B`"
+    } else if starts(&["∅"]) {
+        "the empty set is `{}`"
+    } else if is_at_decimal(before, after) {
+        "a number with a point is read only in a specification that has a column or parameter of type `Decimal`"
+    } else if wants_else && before.split_whitespace().any(|word| word == "then") {
+        "`if` needs an `else`; without one, write an implication with `=>`"
+    } else {
+        return None;
+    };
+    Some(help.to_owned())
+}
+
+/// For a name that is not declared, but that another language has built in.
+pub fn help_for_name(name: &str) -> Option<&'static str> {
+    Some(match name {
+        _ if is_all_different(name) || name == "distinct" => ALL_DIFFERENT,
+        "card" | "cardinality" => "the size of a set is `|S|`",
+        "bool2int" => "write `if F then 1 else 0`",
+        "True" | "False" | "TRUE" | "FALSE" => "the truth values are `true` and `false`",
+        _ => return None,
+    })
+}
+
+const ALL_DIFFERENT: &str = "write `distinct{x :: T : f(x)}`";
+
+/// Whether it is what a constraint language calls `distinct`.
+fn is_all_different(word: &str) -> bool {
+    matches!(word.to_lowercase().replace('_', "").as_str(), "alldifferent" | "alldiff" | "alldistinct")
+}
+
+fn for_word(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "union" | "intersect" | "diff" => {
+            "the union of two sets is `+`, their intersection `*` and their difference `-`"
+        }
+        "subset" | "subseteq" => "\"is a subset of\" is `<=`",
+        "iff" => "\"if and only if\" is `<=>`",
+        "implies" => "implication is `=>`",
+        "xor" => "write `~(p <=> q)`",
+        "div" => "division, which rounds down, is `/`",
+        "endif" => "the branch after `else` reaches as far as it can, and brackets end it",
+        _ => return None,
+    })
+}
+
+fn doubled_operator(before: &str, after: &str) -> Option<char> {
+    // The second bar has been taken for the start of a size.
+    if before.contains("||") {
+        return Some('|');
+    }
+    after.chars().next().filter(|&next| "&|=".contains(next) && before.ends_with(next))
+}
+
+/// The error is at the point of `0.5`, or in the statement that its fraction has been taken to begin.
+fn is_at_decimal(before: &str, after: &str) -> bool {
+    after.starts_with('.')
+        && is_decimal_point(&format!("{before}{}", &after[..after.ceil_char_boundary(2)]), before.len())
+}
