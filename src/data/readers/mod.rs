@@ -1,13 +1,20 @@
-//! Data files as users have them: ASP facts, graphs, argumentation frameworks and tables.
+//! Data files as users have them: ASP facts, graphs, argumentation frameworks, tables and JSON.
 
+mod cells;
 mod facts;
 mod graphs;
+mod json;
+mod matrices;
+mod named_columns;
+mod records;
 mod tables;
 
 pub use facts::{Dialect, read_facts};
 pub use graphs::{read_af, read_col, read_tgf};
 use hashbrown::HashMap;
-pub use tables::read_table;
+pub use json::{read_json, read_json_literals, read_json_rows};
+pub use named_columns::has_columns;
+pub use tables::{ColumnType, Recipient, read_table};
 
 use super::Value;
 use crate::source::Span;
@@ -20,6 +27,8 @@ pub struct Facts {
     pub cells: Vec<Value>,
     /// The place of each row.
     pub places: Vec<Span>,
+    /// Whether the file names it, so that it is meant to be empty if it has no rows.
+    pub is_stated: bool,
 }
 
 impl Facts {

@@ -1,34 +1,62 @@
-//! CSV and TSV files as spreadsheets save them, for a symbol whose columns are known.
+//! Reads a table for a symbol whose columns are known. Here they count by position.
 
 use std::sync::Arc;
 
-use super::Facts;
-use crate::data::{Domain, Tuple, Universe, Value};
+use super::cells::CellReader;
+use super::records::{LONGEST_TITLE, Row, csv_reader, drop_margin, records, stated_delimiter};
+use super::{Facts, matrices, named_columns};
+use crate::data::{Domain, Universe, Value};
 use crate::source::{Diagnostic, Text};
 
-/// One record: its line, and its cells without the empty ones at the end.
-struct Row<'a> {
-    line: &'a str,
-    cells: smallvec::SmallVec<[Option<Value>; 4]>,
-    follows_gap: bool,
+pub enum ColumnType {
+    Listed(Arc<Domain>),
+    /// Its elements are not known yet.
+    Open,
+    Integers,
+    Decimals,
 }
 
-/// `columns` has the type of each column, or nothing where the type is open. `header` is the user's word on it.
+/// The symbol or type that a table is for.
+#[derive(Clone, Copy)]
+pub struct Recipient<'r> {
+    pub name: &'r str,
+    pub columns: &'r [ColumnType],
+    /// The name of each column, or none.
+    pub headings: &'r [String],
+    /// Whether it is a function that is partial or has an `else`, so that a row may leave its result empty.
+    pub may_lack_results: bool,
+}
+
+/// `header` is the user's word on whether it has one. With the rows of a matrix come the labels of its side and top.
 pub fn read_table(
     source: Text<'_>,
-    name: &str,
-    columns: &[Option<Arc<Domain>>],
+    recipient: &Recipient<'_>,
+    header: Option<bool>,
+    universe: &Universe,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(Facts, Vec<Facts>), Diagnostic> {
+    if header != Some(false) {
+        if !recipient.headings.is_empty() {
+            return Ok((named_columns::read(source, recipient, universe)?, Vec::new()));
+        }
+        if let Some(delimiter) = matrices::delimiter(source.text).filter(|_| recipient.columns.len() == 3) {
+            return matrices::read(source, delimiter, recipient, universe);
+        }
+    }
+    Ok((by_position(source, recipient, header, universe, warnings)?, Vec::new()))
+}
+
+fn by_position(
+    source: Text<'_>,
+    recipient: &Recipient<'_>,
     header: Option<bool>,
     universe: &Universe,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Facts, Diagnostic> {
-    let width = columns.len();
+    let (Recipient { name, columns, .. }, width) = (*recipient, recipient.columns.len());
     let (delimiter, body) = find_delimiter(source, width);
     let mut rows = records(source, body, delimiter, universe)?;
-    let margin = rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_none()).count()).min().unwrap_or(0);
-    for row in &mut rows {
-        row.cells.drain(..margin);
-    }
+    drop_margin(&mut rows);
     let table = Sheet { source, name, columns, universe };
     let mut first = 0;
     if header != Some(false) {
@@ -40,21 +68,25 @@ pub fn read_table(
             first = usize::from(header.map_or_else(|| table.starts_with_header(&rows, warnings), Ok)?);
         }
     }
-    let mut facts = Facts::new(name, width);
+    let mut reader = CellReader::new(source, recipient, delimiter, universe);
     for row in rows.iter().skip(first) {
-        if row.cells.len() != width {
+        let lacks_result = recipient.may_lack_results && row.cells.len() + 1 == width && row.width >= width;
+        if row.cells.len() != width && !lacks_result {
             let message = format!("this row has {} cells, but `{name}` takes {width}", row.cells.len());
-            return Err(source.error(row.line, message).help("cells are separated by `,`, `;` or tabs"));
+            let help = if row.cells.len() > width {
+                "cells are separated by `,`, `;` or tabs; a symbol that names its columns ignores the others"
+            } else {
+                "cells are separated by `,`, `;` or tabs"
+            };
+            return Err(source.error(row.line, message).help(help));
         }
-        let cells: Option<Tuple> = row.cells.iter().copied().collect();
-        facts.push(&cells.ok_or_else(|| source.error(row.line, "this row has an empty cell"))?, source.span(row.line));
+        reader.add_row(row.line, (0..width).map(|column| row.cells.get(column).copied().flatten()))?;
     }
-    Ok(facts)
+    Ok(reader.facts)
 }
 
 /// The number of rows before the first that could be a header, if they look like a title.
 fn title_length(rows: &[Row<'_>], width: usize) -> usize {
-    const LONGEST_TITLE: usize = 6;
     let is_header = |row: &Row<'_>| row.cells.len() == width && (width > 1 || row.follows_gap);
     let skipped = usize::from(width == 1);
     rows.iter().take(LONGEST_TITLE).skip(skipped).position(is_header).map_or(0, |at| at + skipped)
@@ -63,7 +95,7 @@ fn title_length(rows: &[Row<'_>], width: usize) -> usize {
 struct Sheet<'a> {
     source: Text<'a>,
     name: &'a str,
-    columns: &'a [Option<Arc<Domain>>],
+    columns: &'a [ColumnType],
     universe: &'a Universe,
 }
 
@@ -73,8 +105,11 @@ impl Sheet<'_> {
         else {
             return Ok(false);
         };
-        let fits = |(cell, column): (&Option<Value>, &Option<Arc<Domain>>)| {
-            column.as_ref().map(|domain| cell.is_some_and(|cell| domain.contains(cell, self.universe)))
+        let is_numeral = |cell: &Option<Value>| cell.is_some_and(|cell| is_numeral(&self.universe.text(cell)));
+        let fits = |(cell, column): (&Option<Value>, &ColumnType)| match column {
+            ColumnType::Listed(domain) => Some(cell.is_some_and(|cell| domain.contains(cell, self.universe))),
+            ColumnType::Integers | ColumnType::Decimals => Some(is_numeral(cell)),
+            ColumnType::Open => None,
         };
         let verdicts: Vec<bool> = first.cells.iter().zip(self.columns).filter_map(fits).collect();
         if verdicts.contains(&false) {
@@ -97,18 +132,34 @@ impl Sheet<'_> {
         {
             return Ok(false);
         }
+        let heads_numbers = |column: usize| {
+            let is_word = first.cells[column].is_some() && !is_numeral(&first.cells[column]);
+            is_word && !others.is_empty() && others.iter().all(|row| row.cells.get(column).is_some_and(is_numeral))
+        };
+        if (0..self.columns.len()).any(heads_numbers) {
+            return Ok(true);
+        }
         let message = format!("cannot tell whether this row is a header or data for `{}`", self.name);
         Err(self.source.error(first.line, message).help("pass `--header yes` or `--header no`"))
     }
 }
 
+/// Whether it is a number, or an attempt at one.
+fn is_numeral(text: &str) -> bool {
+    let digits = text.trim_start_matches(['-', '+', '.', ',']);
+    digits.starts_with(|c: char| c.is_ascii_digit())
+        && digits.chars().all(|c| c.is_ascii_digit() || "+-.,eE".contains(c))
+}
+
 /// The delimiter that gives most of the first lines `width` cells, and the text after Excel's `sep=` line.
 fn find_delimiter<'a>(source: Text<'a>, width: usize) -> (u8, &'a str) {
-    if let [b's', b'e', b'p', b'=', delimiter @ 1..128, b'\n', ..] = source.text.as_bytes() {
-        return (*delimiter, &source.text[6..]);
+    if let (Some(delimiter), body) = stated_delimiter(source.text) {
+        return (delimiter, body);
     }
+    let sample = &source.text.as_bytes()[..source.text.len().min(1 << 16)];
+    let is_in_number = |around: &[u8]| around[1] != b',' || (around[0].is_ascii_digit() && around[2].is_ascii_digit());
+    let may_be_decimal = sample.windows(3).all(is_in_number);
     let score = |delimiter: &u8| {
-        let sample = &source.text.as_bytes()[..source.text.len().min(1 << 16)];
         let mut reader = csv_reader(sample, *delimiter);
         let filled = |record: &csv::ByteRecord| record.iter().filter(|cell| !cell.trim_ascii().is_empty()).count();
         let fitting: Vec<csv::ByteRecord> =
@@ -117,82 +168,13 @@ fn find_delimiter<'a>(source: Text<'a>, width: usize) -> (u8, &'a str) {
         // One column fits under any delimiter that does not occur, so a delimiter that splits rows goes first.
         let is_split_everywhere =
             width == 1 && source.lines().take(200).all(|line| line.as_bytes().contains(delimiter));
-        (is_split_everywhere, fitting.len(), splitting)
+        // In `a;1,5` both split the row in two.
+        let is_beside_decimal_commas = splitting > 0 && may_be_decimal && b";\t".contains(delimiter);
+        (is_split_everywhere, fitting.len(), splitting, is_beside_decimal_commas)
     };
     let best = [b'|', b' ', b'\t', b';', b',']
         .into_iter()
         .filter(|&delimiter| width > 1 || !b"| ".contains(&delimiter))
         .max_by_key(score);
     (best.unwrap_or(b','), source.text)
-}
-
-fn csv_reader(bytes: &[u8], delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(bytes)
-}
-
-fn records<'a>(
-    source: Text<'a>,
-    body: &'a str,
-    delimiter: u8,
-    universe: &Universe,
-) -> Result<Vec<Row<'a>>, Diagnostic> {
-    let aligned = align_quotes(source, body, delimiter)?;
-    let mut reader = csv_reader(&aligned, delimiter);
-    let (mut rows, mut record, mut follows_gap) = (Vec::new(), csv::ByteRecord::new(), false);
-    while reader.read_byte_record(&mut record).map_err(|error| source.error(source.end(), error.to_string()))? {
-        let from = &body[body.floor_char_boundary(record.position().map_or(0, |position| position.byte() as usize))..];
-        follows_gap |= from.starts_with('\n');
-        let line = from.trim_start_matches('\n').lines().next().unwrap_or(from);
-        let mut cells: smallvec::SmallVec<[Option<Value>; 4]> =
-            record.iter().map(|cell| element(&String::from_utf8_lossy(cell), universe)).collect();
-        cells.truncate(cells.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
-        if delimiter == b' ' {
-            cells.retain(|cell| cell.is_some());
-        }
-        if cells.is_empty() {
-            follows_gap = true;
-        } else {
-            rows.push(Row { line, cells, follows_gap: std::mem::take(&mut follows_gap) });
-        }
-    }
-    Ok(rows)
-}
-
-/// Moves each opening quote in front of the spaces before it, where `csv` sees it, and finds one that never closes.
-fn align_quotes(source: Text<'_>, body: &str, delimiter: u8) -> Result<Vec<u8>, Diagnostic> {
-    let mut bytes = body.as_bytes().to_vec();
-    let (mut cell_start, mut at) = (Some(0), 0);
-    while at < bytes.len() {
-        match (bytes[at], cell_start) {
-            (byte, _) if byte == delimiter || byte == b'\n' => cell_start = Some(at + 1),
-            (b' ' | b'\t', _) => {}
-            (b'"', Some(start)) => {
-                bytes.swap(start, at);
-                let opening = &body[at..=at];
-                loop {
-                    at += 1 + body[at + 1..]
-                        .find('"')
-                        .ok_or_else(|| source.error(opening, "this quote is never closed"))?;
-                    if bytes.get(at + 1) != Some(&b'"') {
-                        break;
-                    }
-                    at += 1;
-                }
-                cell_start = None;
-            }
-            _ => cell_start = None,
-        }
-        at += 1;
-    }
-    Ok(bytes)
-}
-
-/// A spreadsheet may write 3 as `3.0` or `3,00`. With three zeros it could mean thousands, and stays text.
-fn element(cell: &str, universe: &Universe) -> Option<Value> {
-    let cell = cell.trim();
-    let whole = cell
-        .split_once(['.', ','])
-        .filter(|(_, zeros)| !zeros.is_empty() && zeros.len() != 3 && zeros.bytes().all(|byte| byte == b'0'));
-    let integer = whole.map(|(whole, _)| universe.element(whole)).filter(|&value| universe.as_integer(value).is_some());
-    integer.or_else(|| (!cell.is_empty()).then(|| universe.element(cell)))
 }
