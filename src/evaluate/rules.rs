@@ -47,8 +47,11 @@ impl Rules {
     /// Nothing if the theory has no game.
     pub fn of(theory: &Theory) -> Option<Rules> {
         let definitions = &theory.definitions;
-        let unfolded: HashSet<usize> =
-            definitions.iter().filter(|own| own.is_inductive || own.is_term).map(|own| own.component).collect();
+        let unfolded: HashSet<usize> = definitions
+            .iter()
+            .filter(|own| own.is_inductive || own.result.is_some())
+            .map(|own| own.component)
+            .collect();
         let may_be_searched = |own: &Definition| !unfolded.contains(&own.component);
         let recursions: Vec<Recursion> =
             definitions
@@ -60,7 +63,7 @@ impl Rules {
         if !recursions.iter().any(|own| own.has_second_order_move || own.changes_relation || own.alternates) {
             return None;
         }
-        let callees: Vec<Vec<usize>> = definitions.iter().map(|own| callees(&own.body)).collect();
+        let callees: Vec<Vec<usize>> = definitions.iter().map(|own| own.body.callees()).collect();
         let candidates = counters(theory, |number| may_be_searched(&definitions[number]));
         // A recursion that asks nothing about its arguments cannot end, and the grounder will say so.
         let ending: HashSet<usize> = (definitions.iter().zip(&recursions))
@@ -162,17 +165,6 @@ fn recursion(definition: &Definition, theory: &Theory) -> Recursion {
         _ => {}
     };
     definition.body.walk(&mut note, &mut |_| {});
-    found
-}
-
-fn callees(formula: &Formula) -> Vec<usize> {
-    let mut found = Vec::new();
-    let mut note = |part: &Formula| {
-        if let Formula::Call(_, call) = part {
-            found.push(call.definition);
-        }
-    };
-    formula.walk(&mut note, &mut |_| {});
     found
 }
 

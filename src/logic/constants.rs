@@ -1,74 +1,141 @@
-//! Evaluates `const` declarations and the expressions in literal sets.
+//! Evaluates the plain `const` declarations, and the expressions in literal sets.
 
 use hashbrown::HashMap;
-use petgraph::graph::DiGraph;
 
-use super::vocabulary::Vocabulary;
-use crate::data::{Miss, Value};
+use super::Theory;
+use super::declarations::Agenda;
+use super::known::Declared;
+use super::named::Named;
+use super::stages::{Dependencies, Group};
+use super::statements::ConstText;
+use super::vocabulary::{Global, Vocabulary};
+use crate::data::{Decimal, Miss, Operator, Value};
 use crate::source::{Diagnostic, nearest};
-use crate::syntax::ast::{Expr, Kind, Name};
+use crate::syntax::ast::{Expr, Kind, Literal, Name};
 
-pub struct ConstText {
-    pub name: Name,
-    pub value: Expr,
-}
+/// Gives the value of the one objective of a theory with no sentences, which is `None` if that is undefined. It gives
+/// no answer if there are errors elsewhere.
+pub type Evaluate<'e, E> = &'e dyn Fn(Theory) -> Result<Option<Option<i64>>, E>;
 
 impl Vocabulary<'_> {
-    /// Gives each `const` its value, after those that it mentions. `overrides` come from the command line.
-    pub fn define_consts(&mut self, declared: &[ConstText], overrides: &[(String, String)]) {
-        let mut graph = DiGraph::<(), ()>::new();
-        let mut nodes = HashMap::new();
-        for (at, ConstText { name, .. }) in declared.iter().enumerate() {
-            let (node, first) = (graph.add_node(()), *nodes.entry(name.text.as_str()).or_insert(at));
-            if first != node.index() {
-                self.declared_twice(name, declared[first].name.span);
+    /// `overrides` come from the command line.
+    pub fn override_consts(&mut self, declared: &[ConstText], overrides: &[(String, String)], has_decimals: bool) {
+        let mut firsts = HashMap::new();
+        for ConstText { name, .. } in declared {
+            let first = *firsts.entry(name.text.as_str()).or_insert(name.span);
+            if first != name.span {
+                self.declared_twice(name, first);
             }
         }
         for (name, text) in overrides {
-            if !nodes.contains_key(name.as_str()) {
+            let own = declared.iter().find(|own| own.name.text == *name);
+            if own.is_none() && !self.doubtful.contains(name) {
                 let error =
                     Diagnostic::new(format!("`--const {name}=…` overrides nothing: there is no `const {name}`"));
                 self.report(error.suggest(nearest(name, declared.iter().map(|own| own.name.text.as_str()))));
             }
             let unquoted = crate::data::unquote(text).map_or_else(|| text.trim().to_owned(), |(text, _)| text);
+            let is_decimal = text.contains('.') || own.is_some_and(|own| matches!(own.value.kind, Kind::Decimal(_)));
+            if has_decimals && is_decimal && Decimal::parse(text.trim(), '.').is_some() {
+                self.decimal_consts.insert(name.clone());
+            }
             self.consts.insert(name.clone(), self.universe.element(&unquoted));
         }
-        let edges = std::cell::RefCell::new(Vec::new());
-        for (at, ConstText { name, value }) in declared.iter().enumerate() {
-            if self.consts.contains_key(&name.text) {
-                continue;
+    }
+
+    /// Whether it is an element, a number, or arithmetic on integers, provided that the `const`s in it are.
+    pub fn is_plain(&self, expr: &Expr, symbols: &[Declared]) -> bool {
+        match &expr.kind {
+            Kind::Integer(_) | Kind::Decimal(_) | Kind::Text(_) => true,
+            Kind::Name(name) => !self.is_constant(&name.text, symbols),
+            Kind::Apply(name, _) if name.text != "abs" => false,
+            Kind::Apply(..) | Kind::Arithmetic(..) => {
+                let is_integer = |part: &&Expr| !matches!(part.kind, Kind::Decimal(_)) && self.is_plain(part, symbols);
+                expr.children().iter().all(is_integer)
             }
-            value.mentions(&|name| {
-                edges.borrow_mut().extend(nodes.get(name).map(|&used| (at as u32, used as u32)));
-                false
-            });
+            _ => false,
         }
-        graph.extend_with_edges(edges.into_inner());
-        for component in petgraph::algo::kosaraju_scc(&graph) {
-            let ConstText { name, value } =
-                &declared[component.iter().map(|node| node.index()).min().expect("a component has a node")];
-            if component.len() > 1 || graph.contains_edge(component[0], component[0]) {
-                self.report(Diagnostic::at(name.span, format!("`{}` is defined in terms of itself", name.text)));
-                self.doubtful.extend(component.iter().map(|node| declared[node.index()].name.text.clone()));
-            } else if !self.consts.contains_key(&name.text) {
-                match self.literal(value) {
-                    Some(value) => _ = self.consts.insert(name.text.clone(), value),
-                    None => _ = self.doubtful.insert(name.text.clone()),
-                }
+    }
+
+    /// Whether the name alone is a term that is neither an element nor a `const`.
+    pub fn is_constant(&self, name: &str, symbols: &[Declared]) -> bool {
+        match self.globals.get(name) {
+            Some(&Global::Symbol(number)) => symbols[number].is_function && symbols[number].columns.len() == 1,
+            Some(&Global::Definition(number)) => {
+                self.headings.get(number).is_some_and(|own| own.named == Named::Term && own.parameters.is_empty())
+            }
+            None => false,
+        }
+    }
+
+    /// Gives the numbers of the others, each after those that it needs.
+    pub fn define_plain_consts(&mut self, agenda: &Agenda, dependencies: &Dependencies) -> Vec<usize> {
+        let (declared, mut computed) = (&agenda.parts.consts, Vec::new());
+        for Group { consts, circle } in dependencies.groups(agenda, self) {
+            let ConstText { name, value } = &declared[consts[0]];
+            if let Some(circle) = circle {
+                self.report(circle);
+                self.doubtful.extend(consts.iter().map(|&number| declared[number].name.text.clone()));
+            } else if self.is_const(&name.text) {
+                continue;
+            } else if !self.is_plain(value, &agenda.symbols)
+                || self.mentions_awaited(value)
+                || (!value.children().is_empty() && self.mentions_decimal(value))
+            {
+                self.awaited_consts.insert(name.text.clone());
+                computed.push(consts[0]);
+            } else if let Some(own) = self.literal(value) {
+                self.consts.insert(name.text.clone(), own);
+                self.decimal_consts.extend(self.mentions_decimal(value).then(|| name.text.clone()));
+            } else {
+                self.doubtful.insert(name.text.clone());
+            }
+        }
+        computed
+    }
+
+    pub fn is_const(&self, name: &str) -> bool {
+        self.consts.contains_key(name) || self.awaited_consts.contains(name)
+    }
+
+    pub fn mentions_awaited(&self, expr: &Expr) -> bool {
+        !self.awaited_consts.is_empty() && expr.mentions(&|name| self.awaited_consts.contains(name))
+    }
+
+    pub fn awaits_const(&self, literal: &Literal, otherwise: Option<&Expr>) -> bool {
+        let in_literal = match literal {
+            Literal::Parsed(expr) => self.mentions_awaited(expr),
+            Literal::Scanned { rows, .. } => {
+                self.awaited_consts.iter().any(|name| rows.cells.contains(&self.universe.name(name)))
+            }
+        };
+        in_literal || otherwise.is_some_and(|otherwise| self.mentions_awaited(otherwise))
+    }
+
+    pub fn check_consts(&mut self, consts: &[ConstText]) {
+        for ConstText { name, value: text } in consts {
+            let Some(&value) = self.consts.get(&name.text) else { continue };
+            let is_number = self.universe.as_integer(value).is_some() || self.decimal_consts.contains(&name.text);
+            if self.element(&name.text).is_some() {
+                self.report(Diagnostic::at(name.span, format!("`{}` is both a `const` and an element", name.text)));
+            } else if !is_number && self.type_with(&[value]).is_none() && !self.has_broken_type() {
+                let element = Name { text: self.universe.text(value), span: text.span };
+                self.undeclared::<()>(&element, "element", self.element_names(&self.types));
             }
         }
     }
 
     /// The element that `expr` stands for. A name that is no `const` stands for itself.
     pub fn literal(&mut self, expr: &Expr) -> Option<Value> {
-        match &expr.kind {
-            Kind::Text(text) => Some(self.universe.element(text)),
-            Kind::Name(name) if self.doubtful.contains(&name.text) => None,
-            Kind::Name(name) => {
-                Some(self.consts.get(&name.text).copied().unwrap_or_else(|| self.universe.name(&name.text)))
-            }
-            _ => Some(self.universe.integer(self.integer(expr)?)),
-        }
+        let value = match &expr.kind {
+            Kind::Text(text) => self.universe.element(text),
+            Kind::Decimal(decimal) => self.universe.element(&decimal.to_string()),
+            Kind::Name(name) if self.doubtful.contains(&name.text) => return None,
+            Kind::Name(name) => self.consts.get(&name.text).copied().unwrap_or_else(|| self.universe.name(&name.text)),
+            _ => return Some(self.universe.integer(self.integer(expr)?)),
+        };
+        self.mentioned.insert(value);
+        Some(value)
     }
 
     pub fn integer(&mut self, expr: &Expr) -> Option<i64> {
@@ -76,6 +143,9 @@ impl Vocabulary<'_> {
             Kind::Integer(integer) => Ok(*integer),
             Kind::Name(name) if !self.consts.contains_key(&name.text) => {
                 return self.undeclared(name, "`const`", self.consts.keys().cloned().collect());
+            }
+            _ if expr.children().is_empty() && self.mentions_decimal(expr) => {
+                return self.error(expr.span, "expected an integer, but this is a decimal");
             }
             Kind::Name(_) | Kind::Text(_) => {
                 let value = self.literal(expr)?;
@@ -86,7 +156,14 @@ impl Vocabulary<'_> {
             Kind::Apply(name, args) if name.text == "abs" && args.len() == 1 => {
                 self.integer(&args[0])?.checked_abs().ok_or(Miss::Overflow)
             }
-            _ => return self.error(expr.span, "expected an element or an integer expression"),
+            Kind::Apply(name, args) if matches!(name.text.as_str(), "min" | "max") && args.len() == 2 => {
+                let operator = if name.text == "min" { Operator::Min } else { Operator::Max };
+                operator.apply(self.integer(&args[0])?, self.integer(&args[1])?)
+            }
+            _ => {
+                let error = Diagnostic::at(expr.span, "expected an element or an integer expression");
+                return self.fail(error.help("a `const` can name any term over known symbols, and be used here"));
+            }
         };
         match outcome {
             Ok(integer) => Some(integer),

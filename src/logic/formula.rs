@@ -118,8 +118,22 @@ pub struct TypedVariable {
 }
 
 impl TypedVariable {
+    /// One for a column of a relation, which has no name in the text.
+    pub fn column(at: usize, slot: Slot, sort: &Sort, domain: &Arc<Domain>) -> TypedVariable {
+        let name = if sort.len() == 1 { "element".to_owned() } else { format!("element {}", at + 1) };
+        TypedVariable { name, slot, domain: domain.clone() }
+    }
+
     pub fn term(&self) -> Term {
         Term::Var(self.slot, self.domain.clone())
+    }
+
+    /// A number that puts the elements of its type in order.
+    pub fn position(&self) -> Term {
+        match self.domain.integers() {
+            Some(_) => self.term(),
+            None => Term::Rank(self.domain.clone(), Box::new(self.term())),
+        }
     }
 
     pub fn for_join(&self) -> Variable {

@@ -1,30 +1,39 @@
 //! Checks formulas, and puts them in negation normal form as it goes.
 
+use super::named::Named;
+use super::relations::help_for_junction;
 use super::scope::{Checker, Meaning, Wanted};
-use super::{Argument, Formula, Parameter, Signature};
-use crate::connectives::Quantifier;
-use crate::data::Comparison;
-use crate::source::Span;
+use super::{Argument, Formula, Parameter, Signature, Term};
+use crate::connectives::{Connective, Quantifier};
+use crate::data::{Comparison, Domain};
+use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Expr, Kind, Name};
-
-/// What one side of a comparison can be read as. A name may allow several readings.
-#[derive(Clone, Copy, Default)]
-struct Readings {
-    term: bool,
-    relation: bool,
-    function: bool,
-    formula: bool,
-    is_broken: bool,
-}
 
 impl Checker<'_, '_> {
     pub fn formula(&mut self, expr: &Expr) -> Option<Formula> {
+        /// Some forms have a part twice, so that nesting them doubles the formula at each level.
+        const MOST_PARTS: usize = 1_000_000;
+        const LEAST_DOUBLING_HEIGHT: usize = 12;
+        let formula = self.unmeasured_formula(expr)?;
+        let may_double = matches!(
+            expr.kind,
+            Kind::Compare(..) | Kind::Member(_) | Kind::If(_) | Kind::ExactlyOne(_) | Kind::Distinct(_)
+        );
+        let written = (expr.span.end - expr.span.start) as usize;
+        if may_double && expr.height >= LEAST_DOUBLING_HEIGHT && formula.size() > MOST_PARTS + 100 * written {
+            let help = "name some of its parts with `define`";
+            return self.error_with_help(expr.span, "this formula is too large when it is written out", help);
+        }
+        Some(formula)
+    }
+
+    fn unmeasured_formula(&mut self, expr: &Expr) -> Option<Formula> {
         match &expr.kind {
             Kind::Truth(value) => Some(Formula::constant(*value)),
             Kind::Name(name) => self.atom(name, &[], expr.span),
             Kind::Apply(name, args) => self.atom(name, args, expr.span),
             Kind::Not(inner) => self.formula(inner).map(|inner| !inner),
-            Kind::Junction(connective, parts) => Some(Formula::junction(*connective, self.formulas(parts)?)),
+            Kind::Junction(connective, parts) => self.junction(*connective, parts),
             Kind::Implies(sides) => {
                 let mut parts = self.formulas(sides.as_slice())?;
                 parts[0].negate();
@@ -34,9 +43,29 @@ impl Checker<'_, '_> {
             Kind::Compare(comparison, sides) => self.comparison(*comparison, sides, expr.span),
             Kind::Member(sides) => self.membership(&sides[0], &sides[1]),
             Kind::Quantified(quantifier, binding) => self.quantified(*quantifier, binding, expr.span),
-            Kind::Set(_) | Kind::Comprehension(_) => self.error(expr.span, "expected a formula, found a set"),
+            Kind::ExactlyOne(binding) => self.exactly_one(binding, expr.span),
+            Kind::Distinct(binding) => self.distinct(binding, expr.span),
+            Kind::If(parts) => self.conditional_formula(parts),
+            _ if self.readings(expr).relation => self.error(expr.span, "expected a formula, found a set"),
+            Kind::Size(_) => {
+                self.error_with_help(expr.span, "expected a formula, found a size", "\"or\" is a single `|`")
+            }
             _ => self.error(expr.span, "expected a formula, found a term"),
         }
+    }
+
+    fn junction(&mut self, connective: Connective, parts: &[Expr]) -> Option<Formula> {
+        let is_set = |part: &&Expr| {
+            let readings = self.readings(part);
+            readings.relation && !readings.formula
+        };
+        if let Some(set) = parts.iter().find(is_set) {
+            let wanted =
+                set.as_name().map_or(String::new(), |name| format!("an atom has arguments, as in `{}(x)`", name.text));
+            let error = Diagnostic::at(set.span, "expected a formula, found a set").help(help_for_junction(connective));
+            return self.vocabulary.fail(if wanted.is_empty() { error } else { error.help(wanted) });
+        }
+        Some(Formula::junction(connective, self.formulas(parts)?))
     }
 
     /// Checks all, so that an error in one does not hide another.
@@ -45,7 +74,7 @@ impl Checker<'_, '_> {
     }
 
     fn atom(&mut self, name: &Name, args: &[Expr], span: Span) -> Option<Formula> {
-        match self.meaning(&name.text) {
+        match self.meaning(name) {
             Meaning::Symbol(symbol, Signature { sort, result: None }) => {
                 Some(Formula::atom(symbol, self.arguments(name, &sort, args, span)?, span))
             }
@@ -57,16 +86,53 @@ impl Checker<'_, '_> {
             Meaning::Variable(_) => {
                 self.error(span, format!("expected a formula, but `{}` stands for an element", name.text))
             }
+            Meaning::Definition(number) if self.vocabulary.headings[number].named == Named::Term => {
+                let message = format!("expected a formula, but `{}` names a term", name.text);
+                self.error_with_help(span, message, "compare its value with `=`")
+            }
+            // Its columns are being worked out, and until then it has no tuples.
+            Meaning::Definition(number) if self.is_awaiting_columns(number) => Some(Formula::constant(false)),
             Meaning::Definition(number) => {
                 let parameters = self.vocabulary.theory.definitions[number].parameters.clone();
-                self.check_arity(name, parameters.len(), args.len(), span)?;
-                let args: Vec<Option<Argument>> =
-                    args.iter().zip(&parameters).map(|(arg, parameter)| self.argument(arg, parameter)).collect();
-                Some(Formula::call(number, args.into_iter().collect::<Option<_>>()?, span))
+                let heading = &self.vocabulary.headings[number];
+                if heading.named == Named::Relation
+                    && heading.parameters.len() == args.len()
+                    && parameters.len() > args.len()
+                {
+                    return self.error(span, "expected a formula, found a set");
+                }
+                Some(Formula::call(number, self.passed(name, &parameters, args, span)?, span))
             }
             Meaning::Broken => None,
+            Meaning::Nothing if name.text == "defined" && !args.is_empty() => {
+                self.check_arity(name, 1, args.len(), span)?;
+                self.term(&args[0]).map(|(term, _)| Formula::defined(term))
+            }
             Meaning::Nothing => self.undeclared(name, Wanted::Predicate),
         }
+    }
+
+    /// The arguments of a call.
+    pub fn passed(
+        &mut self,
+        name: &Name,
+        parameters: &[Parameter],
+        args: &[Expr],
+        span: Span,
+    ) -> Option<Vec<Argument>> {
+        self.check_arity(name, parameters.len(), args.len(), span)?;
+        let args: Vec<Option<Argument>> =
+            args.iter().zip(parameters).map(|(arg, own)| self.argument(arg, own)).collect();
+        args.into_iter().collect()
+    }
+
+    /// A partial function fits only where its value for none is read as that.
+    fn result_fits(&self, found: &Domain, wanted: &Domain) -> bool {
+        let universe = self.vocabulary.universe;
+        let is_alike = found.places == wanted.places
+            && (found.proper.is_none() || found.absent(universe) == wanted.absent(universe));
+        is_alike
+            && found.proper.as_deref().unwrap_or(found).is_subset(wanted.proper.as_deref().unwrap_or(wanted), universe)
     }
 
     fn argument(&mut self, arg: &Expr, parameter: &Parameter) -> Option<Argument> {
@@ -75,11 +141,8 @@ impl Checker<'_, '_> {
             Parameter::Symbol(Signature { sort, result: None }) => self.relation_argument(arg, sort),
             Parameter::Symbol(wanted) => {
                 let (symbol, found) = self.function(arg)?;
-                let results_fit = found
-                    .result
-                    .iter()
-                    .zip(&wanted.result)
-                    .all(|(found, wanted)| found.is_subset(wanted, self.vocabulary.universe));
+                let results_fit =
+                    found.result.iter().zip(&wanted.result).all(|(found, wanted)| self.result_fits(found, wanted));
                 if !results_fit || !self.is_same_sort(&found.sort, &wanted.sort) {
                     return self.error(
                         arg.span,
@@ -93,42 +156,11 @@ impl Checker<'_, '_> {
 
     fn function(&mut self, expr: &Expr) -> Option<(super::SymbolRef, Signature)> {
         let Kind::Name(name) = &expr.kind else { return self.error(expr.span, "expected the name of a function") };
-        match self.meaning(&name.text) {
+        match self.meaning(name) {
             Meaning::Symbol(symbol, signature) if signature.result.is_some() => Some((symbol, signature)),
             Meaning::Broken => None,
             Meaning::Nothing => self.undeclared(name, Wanted::Term),
             _ => self.error(expr.span, format!("expected a function, but `{}` is none", name.text)),
-        }
-    }
-
-    fn readings(&self, expr: &Expr) -> Readings {
-        let none = Readings::default();
-        let (name, is_bare) = match &expr.kind {
-            Kind::Name(name) => (&name.text, true),
-            Kind::Apply(name, _) => (&name.text, false),
-            Kind::Set(_) | Kind::Comprehension(_) => return Readings { relation: true, ..none },
-            Kind::Integer(_)
-            | Kind::Text(_)
-            | Kind::Arithmetic(..)
-            | Kind::Count(_)
-            | Kind::Sum(_)
-            | Kind::Tuple(_) => return Readings { term: true, ..none },
-            _ => return Readings { formula: true, ..none },
-        };
-        let term = is_bare
-            && !self.is_local(name)
-            && (self.vocabulary.consts.contains_key(name) || self.vocabulary.element(name).is_some());
-        let predicate =
-            |arity: usize| Readings { term, relation: is_bare && arity > 0, formula: !is_bare || arity == 0, ..none };
-        match self.meaning(name) {
-            Meaning::Symbol(_, Signature { sort, result: None }) => predicate(sort.len()),
-            Meaning::Definition(number) => predicate(self.vocabulary.theory.definitions[number].parameters.len()),
-            Meaning::Symbol(_, Signature { sort, .. }) if is_bare && !sort.is_empty() => {
-                Readings { term, function: true, ..none }
-            }
-            Meaning::Broken => Readings { is_broken: true, ..none },
-            Meaning::Nothing if !term && is_bare => none,
-            _ => Readings { term: true, ..none },
         }
     }
 
@@ -137,6 +169,9 @@ impl Checker<'_, '_> {
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::Unequal);
         let signed = |formula: Formula| if comparison == Comparison::Unequal { !formula } else { formula };
         let are_terms = left.term && right.term;
+        if let [Kind::Tuple(left), Kind::Tuple(right)] = sides.each_ref().map(|side| &side.kind) {
+            return self.compare_tuples(comparison, [left, right], span);
+        }
         if left.is_broken || right.is_broken {
             None
         } else if (left.relation && right.relation)
@@ -156,7 +191,7 @@ impl Checker<'_, '_> {
                 _ if is_equality && are_propositions => {
                     Some(signed(Formula::Iff(self.formulas(sides)?.try_into().ok()?)))
                 }
-                _ if !left.formula || !right.formula => self.compare_terms(comparison, sides, span),
+                _ if !left.formula || !right.formula => self.compare_terms(comparison, sides.each_ref(), span),
                 _ if is_equality => self.error_with_help(
                     span,
                     "formulas cannot be compared by `=` or `!=`",
@@ -169,8 +204,27 @@ impl Checker<'_, '_> {
                 ),
             }
         } else {
-            self.compare_terms(comparison, sides, span)
+            self.compare_terms(comparison, sides.each_ref(), span)
         }
+    }
+
+    /// Like any comparison, it is false if a term in it is undefined.
+    fn compare_tuples(&mut self, comparison: Comparison, [left, right]: [&[Expr]; 2], span: Span) -> Option<Formula> {
+        if !matches!(comparison, Comparison::Equal | Comparison::Unequal) {
+            return self.error(span, "tuples can only be compared by `=` and `!=`");
+        }
+        if left.len() != right.len() {
+            return self.error(span, format!("cannot compare a tuple of {} with one of {}", left.len(), right.len()));
+        }
+        let columns: Vec<Option<Formula>> =
+            left.iter().zip(right).map(|(left, right)| self.compare_terms(comparison, [left, right], span)).collect();
+        let columns: Vec<Formula> = columns.into_iter().collect::<Option<_>>()?;
+        if comparison == Comparison::Equal {
+            return Some(Formula::all(columns));
+        }
+        let terms = columns.iter().flat_map(|column| column.operands().terms);
+        let defined: Vec<Formula> = terms.filter(|term| !self.is_total(term)).cloned().map(Formula::defined).collect();
+        Some(Formula::all(defined.into_iter().chain([Formula::any(columns)])))
     }
 
     fn equal_functions(&mut self, sides: &[Expr; 2], span: Span) -> Option<Formula> {
@@ -180,14 +234,18 @@ impl Checker<'_, '_> {
             .result
             .iter()
             .zip(&other.result)
-            .all(|(a, b)| self.fits(a, b) || a.meets(b, self.vocabulary.universe));
+            .all(|(a, b)| self.can_meet(a.proper.as_ref().unwrap_or(a), b.proper.as_ref().unwrap_or(b)));
         if !results_meet || !self.is_same_sort(&signature.sort, &other.sort) {
             return self
                 .error(span, format!("cannot compare a function of sort `{signature}` with one of sort `{other}`"));
         }
         let vars = self.fresh_variables(&signature.sort);
-        let apply = |symbol: super::SymbolRef| super::Term::Apply(symbol, vars.iter().map(|var| var.term()).collect());
-        let agree = Formula::compare(Comparison::Equal, apply(left), apply(right));
+        let args = || vars.iter().map(|var| var.term()).collect();
+        let results = [Term::applied(left, &signature, args()), Term::applied(right, &other, args())];
+        let mut agree = Formula::compare(Comparison::Equal, results[0].clone(), results[1].clone());
+        if results.iter().all(|result| matches!(result, Term::Within(..))) {
+            agree = Formula::any([agree, Formula::all(results.map(|result| !Formula::defined(result)))]);
+        }
         Some(Formula::quantified(Quantifier::Forall, vars, agree, span))
     }
 }

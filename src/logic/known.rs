@@ -1,39 +1,59 @@
-//! Gives known symbols their values, from value statements and data files, and open types their elements.
+//! Gives known symbols their values, from value statements and from the rows of the data.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::named::Named;
 use super::rows::Shape;
-use super::vocabulary::{Global, Vocabulary, counted};
+use super::statements::ValueText;
+use super::types::Numbers;
+use super::vocabulary::{Global, Vocabulary};
 use super::{Known, Signature};
-use crate::data::readers::{Facts, read_table};
-use crate::data::{Domain, KnownFunction, Numbered, Relation, Table, Tuple, TupleSet, Value, each_tuple, product};
-use crate::source::{Diagnostic, FileId, Span, nearest};
+use crate::data::readers::Facts;
+use crate::data::{
+    KnownFunction, Numbered, Relation, Table, Tuple, TupleSet, Value, each_tuple, product, spell_application,
+};
+use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Expr, Kind, Literal, Name};
-
-/// A CSV or TSV file for one symbol or open type.
-#[derive(Clone, Debug)]
-pub struct TableFile {
-    pub name: String,
-    pub file: FileId,
-    pub header: Option<bool>,
-}
 
 /// A value, and where it is written.
 #[derive(Clone, Copy)]
 pub struct Placed {
-    value: Value,
-    span: Span,
+    pub value: Value,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Column {
+    /// With its number.
+    Type(usize),
+    /// `Int` or `Decimal`, with where that is written.
+    Occurring(Numbers, Span),
+}
+
+impl Column {
+    pub fn type_number(&self) -> Option<usize> {
+        if let Column::Type(number) = self { Some(*number) } else { None }
+    }
 }
 
 /// A symbol before open types have their elements.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Declared {
-    /// The number of the type of each argument, and then of any result.
-    pub columns: Vec<usize>,
+    /// That of each argument, and then that of any result.
+    pub columns: Vec<Column>,
+    /// Their names in a table, if they have any.
+    pub headings: Vec<String>,
     pub is_function: bool,
+    pub is_partial: bool,
     pub is_given: bool,
     pub rows: Vec<Facts>,
+    /// Whether a data file has rows for it, or says that it has none.
+    pub has_data: bool,
+    /// Whether its data is in error.
+    pub is_spoilt: bool,
+    /// The `else` of its declaration, until that has been read.
+    pub default: Option<Expr>,
     pub otherwise: Option<Placed>,
     /// The value statement, if there is one.
     pub statement: Option<Span>,
@@ -53,6 +73,19 @@ enum LoneName {
 }
 
 impl Declared {
+    pub fn is_known(&self) -> bool {
+        self.is_given || self.statement.is_some()
+    }
+
+    pub fn without_rows(&self) -> Declared {
+        let (columns, headings, default) = (self.columns.clone(), self.headings.clone(), self.default.clone());
+        Declared { columns, headings, default, rows: Vec::new(), ..*self }
+    }
+
+    pub fn take_rows(&mut self) -> Declared {
+        Declared { rows: std::mem::take(&mut self.rows), ..self.without_rows() }
+    }
+
     fn shape(&self) -> Shape {
         if self.is_function { Shape::Function(self.columns.len() - 1) } else { Shape::Relation(self.columns.len()) }
     }
@@ -67,29 +100,31 @@ impl Vocabulary<'_> {
                     self.consts.keys().chain(self.globals.keys()).map(|name| self.universe.name(name)).collect();
                 let is_plain = rows.cells.iter().all(|cell| cell.as_small().is_some() || !special.contains(cell));
                 if is_plain && rows.arity == shape.width() && has_arrows == matches!(shape, Shape::Function(_)) {
+                    self.mentioned.extend(rows.cells.iter().filter(|cell| cell.as_small().is_none()));
                     return Some(Scanned::Rows(rows));
                 }
-                crate::syntax::parse_set(self.sources, span, self.limits)
-                    .map_or_else(|error| self.fail(error), |expr| Some(Scanned::Expr(expr)))
+                self.parsed_set(span).map(Scanned::Expr)
             }
         }
     }
 
+    fn parsed_set(&mut self, span: Span) -> Option<Expr> {
+        crate::syntax::parse_set(self.sources, span, self.limits).map_or_else(|error| self.fail(error), Some)
+    }
+
     /// Takes `name = value`. Gives it back as a sentence if the value is no literal.
-    pub fn take_value(
-        &mut self,
-        declared: &mut [Declared],
-        name: Name,
-        value: Literal,
-        otherwise: Option<Expr>,
-        span: Span,
-    ) -> Option<Expr> {
+    pub fn take_value(&mut self, declared: &mut [Declared], text: ValueText) -> Option<Expr> {
+        let ValueText { name, value, otherwise, span } = text;
         let as_sentence = |value: Expr| {
             let sides = Box::new([Expr::new(Kind::Name(name.clone()), name.span), value]);
             Expr::new(Kind::Compare(crate::data::Comparison::Equal, sides), span)
         };
         let Some(&Global::Symbol(number)) = self.globals.get(&name.text) else {
+            let has_value = matches!(self.globals.get(&name.text), Some(&Global::Definition(number))
+                if self.headings[number].named != Named::Formula && otherwise.is_none());
             return match value {
+                Literal::Parsed(value) if has_value => Some(as_sentence(value)),
+                Literal::Scanned { span, .. } if has_value => self.parsed_set(span).map(as_sentence),
                 Literal::Parsed(value @ Expr { kind: Kind::Name(_), .. })
                     if self.names_something(&value, declared, LoneName::AnySymbol) =>
                 {
@@ -109,10 +144,15 @@ impl Vocabulary<'_> {
             Scanned::Expr(value) if otherwise.is_none() && self.names_something(&value, declared, lone_name) => {
                 return Some(as_sentence(value));
             }
+            Scanned::Expr(Expr { kind: Kind::Set(groups), .. }) if groups.is_empty() && declared[number].is_partial => {
+                None
+            }
             Scanned::Expr(value) => self.value_rows(&name, &value, shape),
         };
         let symbol = &mut declared[number];
-        if let Some(first) = symbol.statement.replace(span) {
+        if let Some(first) =
+            symbol.statement.replace(span).or(symbol.rows.first().and_then(|facts| facts.places.first().copied()))
+        {
             return self.fail(
                 Diagnostic::at(name.span, format!("`{}` is given a value twice", name.text))
                     .related(first, "first given here"),
@@ -133,13 +173,14 @@ impl Vocabulary<'_> {
 
     /// Whether `value` depends on a symbol or is a `const`.
     fn names_something(&self, value: &Expr, declared: &[Declared], lone_name: LoneName) -> bool {
-        let is_constant = |name: &str| matches!(self.globals.get(name), Some(&Global::Symbol(number)) if matches!(declared[number].shape(), Shape::Function(0)));
+        let is_constant = |name: &str| self.is_constant(name, declared);
         match &value.kind {
             Kind::Name(Name { text, .. }) => {
-                self.consts.contains_key(text)
-                    || is_constant(text)
-                    || (lone_name == LoneName::AnySymbol && self.globals.contains_key(text))
+                let may_be_set = self.globals.contains_key(text) || self.type_numbers.contains_key(text);
+                self.consts.contains_key(text) || is_constant(text) || (lone_name == LoneName::AnySymbol && may_be_set)
             }
+            Kind::If(_) | Kind::Size(_) | Kind::Count(_) | Kind::Sum(_) | Kind::Extreme(..) => true,
+            Kind::Apply(name, _) if name.text == "count" => true,
             Kind::Apply(name, _) => {
                 self.globals.contains_key(&name.text) || value.children().iter().any(|arg| arg.mentions(&is_constant))
             }
@@ -159,7 +200,7 @@ impl Vocabulary<'_> {
             }
             (Kind::Truth(true), Shape::Relation(0)) => facts.push(&[], value.span),
             (Kind::Truth(false), Shape::Relation(0)) => {}
-            (Kind::Integer(_) | Kind::Text(_) | Kind::Name(_), Shape::Function(0)) => {
+            (Kind::Integer(_) | Kind::Decimal(_) | Kind::Text(_) | Kind::Name(_), Shape::Function(0)) => {
                 facts.push(&[self.literal(value)?], value.span)
             }
             (Kind::Name(other), _) => return self.undeclared(other, "symbol", self.globals.keys().cloned().collect()),
@@ -175,124 +216,10 @@ impl Vocabulary<'_> {
         Some(facts)
     }
 
-    /// Hands facts and tables to the `given` symbols. Returns, for each type, the facts that list its elements.
-    pub fn take_data(
-        &mut self,
-        declared: &mut [Declared],
-        is_open: &[bool],
-        facts: Vec<Facts>,
-        tables: &[TableFile],
-    ) -> Vec<Vec<Facts>> {
-        let mut listed = vec![Vec::new(); self.types.len()];
-        let mut unused: Vec<Facts> = Vec::new();
-        let read: Vec<Facts> = tables.iter().filter_map(|table| self.read_table(table, declared, is_open)).collect();
-        for facts in facts.into_iter().chain(read) {
-            let types = if facts.arity == 1 { self.open_types_named(&facts.name, is_open) } else { Vec::new() };
-            for &number in &types {
-                listed[number].push(facts.clone());
-            }
-            let is_taken = !types.is_empty();
-            match self.given(&facts.name, declared) {
-                // A symbol may have the name of a type, and then leaves the facts of another arity to that.
-                Some(number) if is_taken && declared[number].columns.len() != facts.arity => {}
-                Some(number) => self.give(&mut declared[number], facts),
-                None if !is_taken && facts.len() > 0 && !self.doubtful.contains(&facts.name) => unused.push(facts),
-                None => {}
-            }
-        }
-        if let Some(first) = unused.first() {
-            let mut names: Vec<String> =
-                unused.iter().map(|facts| format!("`{}/{}`", facts.name, facts.arity)).collect();
-            names.sort();
-            names.dedup();
-            let warning = Diagnostic::at(first.places[0], format!("no symbol takes the facts {}", names.join(", ")));
-            self.report(warning.help("only `given` symbols and types with no elements take data").warning());
-        }
-        listed
-    }
-
-    fn open_types_named(&self, name: &str, is_open: &[bool]) -> Vec<usize> {
-        let is_named =
-            |&number: &usize| is_open[number] && self.types[number].name.to_lowercase() == name.to_lowercase();
-        (0..self.types.len()).filter(is_named).collect()
-    }
-
-    fn given(&self, name: &str, declared: &[Declared]) -> Option<usize> {
-        if let Some(&Global::Symbol(number)) = self.globals.get(name) {
-            declared[number].is_given.then_some(number)
-        } else {
-            None
-        }
-    }
-
-    fn give(&mut self, symbol: &mut Declared, facts: Facts) {
-        let Some(&place) = facts.places.first() else { return };
-        if facts.arity != symbol.columns.len() {
-            let (found, wanted) = (counted(facts.arity, "argument"), symbol.columns.len());
-            let message = format!("this fact has {found}, but facts for `{}` have {wanted}", facts.name);
-            self.report(Diagnostic::at(place, message));
-        } else if let Some(statement) = symbol.statement {
-            let twice = Diagnostic::at(place, format!("`{}` is given a value twice", facts.name));
-            self.report(twice.related(statement, "first given here"));
-        } else {
-            symbol.rows.push(facts);
-        }
-    }
-
-    fn read_table(&mut self, table: &TableFile, declared: &[Declared], is_open: &[bool]) -> Option<Facts> {
-        let name = &table.name;
-        let columns: Vec<usize> = match self.given(name, declared) {
-            Some(number) => declared[number].columns.clone(),
-            None => self.open_types_named(name, is_open).into_iter().take(1).collect(),
-        };
-        if columns.is_empty() {
-            let error = Diagnostic::new(format!(
-                "`--data {name}=…` needs a `given` symbol with arguments, or an open type, called `{name}`"
-            ));
-            let names = self.theory.symbols.iter().map(|symbol| symbol.name.as_str());
-            return self.fail(error.suggest(nearest(name, names)));
-        }
-        let columns: Vec<Option<Arc<Domain>>> =
-            columns.iter().map(|&number| (!is_open[number]).then(|| self.types[number].clone())).collect();
-        let rows = read_table(
-            self.sources.text(table.file),
-            name,
-            &columns,
-            table.header,
-            self.universe,
-            &mut self.diagnostics,
-        );
-        rows.map_or_else(|error| self.fail(error), Some)
-    }
-
-    /// Fills an open type from its own facts, then from every known symbol, in order of first appearance.
-    pub fn close_type(&mut self, number: usize, listed: &[Facts], declared: &[Declared]) {
-        struct Written<'d> {
-            span: Span,
-            row: &'d [Value],
-            /// The number of the type of each value.
-            types: &'d [usize],
-        }
-        let mut found = Vec::new();
-        for symbol in declared.iter().filter(|symbol| symbol.columns.contains(&number)) {
-            let types = symbol.columns.as_slice();
-            for facts in &symbol.rows {
-                found.extend((0..facts.len()).map(|at| Written { span: facts.places[at], row: facts.row(at), types }));
-            }
-            if let Some(Placed { value, span }) = &symbol.otherwise {
-                found.push(Written { span: *span, row: std::slice::from_ref(value), types: &types[types.len() - 1..] });
-            }
-        }
-        found.sort_by_key(|written| written.span);
-        let typed_cells = found.iter().flat_map(|written| written.row.iter().zip(written.types));
-        let cells = typed_cells.filter_map(|(cell, &its_type)| (its_type == number).then_some(cell));
-        let values = listed.iter().flat_map(|facts| &facts.cells).chain(cells).copied();
-        self.types[number] = Arc::new(Domain::list(&self.types[number].name, values, self.universe));
-    }
-
     /// Checks the rows against the types and indexes them.
     pub fn known_value(&mut self, name: &str, signature: &Signature, symbol: Declared, span: Span) -> Option<Known> {
-        let sort = signature.graph_sort();
+        let sort: Vec<_> =
+            signature.graph_sort().iter().map(|own| own.proper.as_ref().unwrap_or(own).clone()).collect();
         let errors = self.diagnostics.len();
         for facts in &symbol.rows {
             let columns = (0..facts.cells.len()).zip((0..sort.len()).cycle());
@@ -303,7 +230,7 @@ impl Vocabulary<'_> {
                 self.report(self.not_in_type(facts.cells[at], &sort[column], place));
             }
         }
-        if let (Some(Placed { value, span: place }), Some(result)) = (symbol.otherwise, &signature.result)
+        if let (Some(Placed { value, span: place }), Some(result)) = (symbol.otherwise, sort.last())
             && !result.contains(value, self.universe)
         {
             self.report(self.not_in_type(value, result, place));
@@ -312,6 +239,7 @@ impl Vocabulary<'_> {
         if symbol.is_function
             && let Some(listed) = self.listed_arguments(name, signature, &symbol)
             && rows_fit
+            && !symbol.is_partial
         {
             self.check_total(name, signature, &symbol, &listed, span);
         }
@@ -322,10 +250,19 @@ impl Vocabulary<'_> {
             .map(|facts| facts.cells)
             .reduce(|all, more| [all, more].concat())
             .unwrap_or_default();
-        let graph = Relation::new(&sort, Table::new(sort.len(), cells, rows));
+        let graph = Relation::new(&signature.graph_sort(), Table::new(sort.len(), cells, rows));
         // A join can do more with a table that has no `else`.
         let is_full = graph.len() as u64 == product(&signature.sort);
-        let otherwise = if is_full { None } else { symbol.otherwise.map(|otherwise| otherwise.value) };
+        let absent = signature.result.as_ref().and_then(|result| result.absent(self.universe));
+        let mut otherwise = symbol.otherwise.map(|otherwise| otherwise.value).or(absent).filter(|_| !is_full);
+        let graph = match otherwise {
+            // Joins take the `else` of a partial function for no value.
+            Some(value) if symbol.is_partial && otherwise != absent => {
+                otherwise = None;
+                self.filled(&KnownFunction { graph, otherwise: Some(value) }, signature, span)?
+            }
+            _ => graph,
+        };
         Some(if symbol.is_function {
             Known::Function(Arc::new(KnownFunction { graph, otherwise }))
         } else {
@@ -333,10 +270,24 @@ impl Vocabulary<'_> {
         })
     }
 
+    /// Its graph, with a row for all arguments.
+    fn filled(&mut self, function: &KnownFunction, signature: &Signature, span: Span) -> Option<Arc<Relation>> {
+        let (rows, mut cells) = (product(&signature.sort), Vec::new());
+        if rows > self.limits.domain {
+            let what = "`else` gives this partial function too many results";
+            return self.fail(Diagnostic::limit(what, self.limits.domain, "--max-domain").placed(span));
+        }
+        each_tuple::<()>(&signature.sort, self.universe, |args| {
+            cells.extend(args.iter().copied().chain(function.apply(args, self.universe)));
+            ControlFlow::Continue(())
+        });
+        Some(Relation::new(&function.graph.sort, Table::new(function.graph.arity, cells, rows as usize)))
+    }
+
     /// The arguments that a function has rows for. Nothing if it has two results for one of them.
     fn listed_arguments(&mut self, name: &str, signature: &Signature, symbol: &Declared) -> Option<TupleSet> {
         let (arity, universe) = (signature.sort.len(), self.universe);
-        let applied = |args: &[Value]| universe.application(name, args);
+        let applied = |args: &[Value]| spell_application(name, args, &signature.sort, universe);
         let (mut seen, mut results) = (TupleSet::default(), Vec::new());
         for (row, place) in
             symbol.rows.iter().flat_map(|facts| (0..facts.len()).map(|row| (facts.row(row), facts.places[row])))
@@ -354,7 +305,7 @@ impl Vocabulary<'_> {
     }
 
     fn check_total(&mut self, name: &str, signature: &Signature, symbol: &Declared, seen: &TupleSet, span: Span) {
-        let has_rows = symbol.is_given || !symbol.rows.is_empty();
+        let has_rows = symbol.is_given || symbol.has_data || !symbol.rows.is_empty();
         if has_rows && symbol.otherwise.is_none() && (seen.len() as u64) < product(&signature.sort) {
             let gap = |args: &[Value]| {
                 if seen.find(args).is_some() {
@@ -364,11 +315,11 @@ impl Vocabulary<'_> {
                 }
             };
             let missing = each_tuple(&signature.sort, self.universe, gap).expect("there are fewer rows than tuples");
-            let missing = self.universe.application(name, &missing);
+            let missing = spell_application(name, &missing, &signature.sort, self.universe);
             let help = if symbol.statement.is_some() {
                 "list it, or end the value with `else` and a result"
             } else {
-                "give it as a fact, with the result last"
+                "give it as a fact, with the result last; or declare the function with `else` and a result, or as `partial`"
             };
             self.report(
                 Diagnostic::at(symbol.statement.unwrap_or(span), format!("`{missing}` has no value")).help(help),
@@ -377,7 +328,7 @@ impl Vocabulary<'_> {
     }
 
     /// Narrows the place of a row to one cell, where the text is simple enough to tell.
-    fn cell_place(&self, row: Span, column: usize, width: usize) -> Span {
+    pub fn cell_place(&self, row: Span, column: usize, width: usize) -> Span {
         let text = self.sources.snippet(row);
         let inside = text.split_once('(').map_or(text, |(_, inside)| inside);
         let cells: Vec<&str> = inside.split([',', '→']).flat_map(|cell| cell.split("->")).collect();

@@ -4,9 +4,12 @@
 
 use std::sync::Arc;
 
+use super::natural_order::NaturalOrder;
 use super::terms::Type;
 use super::vocabulary::Vocabulary;
-use crate::data::{Domain, Value};
+use super::{Known, Signature, Term};
+use crate::data::{Domain, KnownFunction, Relation, Table, Value};
+use crate::source::Span;
 
 pub enum Order {
     Of(Arc<Domain>),
@@ -22,8 +25,67 @@ impl Vocabulary<'_> {
 
     /// The declared types that have all the elements of each of `parts`.
     fn homes(&self, parts: &[&Domain]) -> Vec<Arc<Domain>> {
-        let has_all = |home: &&Arc<Domain>| parts.iter().all(|part| part.is_subset(home, self.universe));
+        let has_all = |home: &&Arc<Domain>| {
+            parts.iter().all(|part| part.places == home.places && part.is_subset(home, self.universe))
+        };
         self.types.iter().filter(has_all).cloned().collect()
+    }
+
+    /// The type itself if it is declared or that of a column, and else the declared one that lies within all others
+    /// which have its elements.
+    pub fn least_home(&self, domain: &Arc<Domain>) -> Option<Arc<Domain>> {
+        if self.is_declared(domain) || self.is_occurring(domain) {
+            return Some(domain.clone());
+        }
+        let homes = self.homes(&[domain]);
+        homes.iter().find(|home| homes.iter().all(|other| home.is_subset(other, self.universe))).cloned()
+    }
+
+    fn natural_order(&self, domain: &Domain) -> Option<&NaturalOrder> {
+        self.natural_orders.iter().find(|(own, _)| std::ptr::eq(&**own, domain)).map(|(_, order)| order)
+    }
+
+    /// Whether it is an open type whose elements mostly look like numbers or dates.
+    pub fn has_numerals(&self, domain: &Domain) -> bool {
+        self.natural_order(domain).is_some()
+    }
+
+    /// The elements of a type in the order that `<` has on it.
+    pub fn ascending(&mut self, domain: &Arc<Domain>) -> Arc<Domain> {
+        match self.natural_order(domain) {
+            Some(NaturalOrder::Sorted { domain, .. }) => return domain.clone(),
+            Some(NaturalOrder::Spoilt(warning)) => self.report(warning.clone()),
+            None => {}
+        }
+        domain.clone()
+    }
+
+    /// Numbers that compare as the elements do.
+    pub fn ranks(&mut self, domain: &Arc<Domain>, sides: [Term; 2], span: Span) -> [Term; 2] {
+        let order = self.ascending(domain);
+        let positions = sides.map(|side| Term::Rank(order.clone(), Box::new(side)));
+        let Some(NaturalOrder::Sorted { ranks, .. }) = self.natural_order(domain) else { return positions };
+        if ranks.is_sorted_by(|a, b| a < b) {
+            return positions;
+        }
+        let ranks: Vec<Value> = ranks.iter().map(|&rank| self.universe.integer(rank as i64)).collect();
+        let all = Arc::new(Domain::range("Int", 0, ranks.len() as i64 - 1));
+        let table = self.by_position(ranks, &all, span);
+        positions.map(|position| Term::Apply(table, vec![position]))
+    }
+
+    /// The element of a type at a position.
+    pub fn element_at(&mut self, domain: &Arc<Domain>, position: Term, span: Span) -> Term {
+        Term::Apply(self.by_position(domain.values(self.universe).collect(), domain, span), vec![position])
+    }
+
+    /// The function from the positions of some values to those.
+    fn by_position(&mut self, values: Vec<Value>, result: &Arc<Domain>, span: Span) -> super::SymbolRef {
+        let positions = Arc::new(Domain::range("Int", 0, values.len() as i64 - 1));
+        let cells = positions.values(self.universe).zip(&values).flat_map(|(at, &value)| [at, value]).collect();
+        let signature = Signature { sort: vec![positions], result: Some(result.clone()) };
+        let graph = Relation::new(&signature.graph_sort(), Table::new(2, cells, values.len()));
+        self.add_nameless(signature, Known::Function(Arc::new(KnownFunction { graph, otherwise: None })), span)
     }
 
     /// What an element of this type may be compared with. A literal set's type has just its own elements, but is
@@ -82,7 +144,10 @@ impl Vocabulary<'_> {
     /// The elements of `sides` that both types have, in the order of the first.
     fn sorted(&self, sides: &[Arc<Domain>; 2], order: &Domain, other: &Domain) -> Vec<Value> {
         let universe = self.universe;
-
+        let order = match self.natural_order(order) {
+            Some(NaturalOrder::Sorted { domain, .. }) => domain,
+            _ => order,
+        };
         let listed = if order.len() <= other.len() { order } else { other };
         let is_shared = |value: &Value| {
             [order, other].iter().all(|domain| domain.contains(*value, universe))

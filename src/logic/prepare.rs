@@ -1,6 +1,8 @@
 //! The last passes over checked formulas. Among them, this file moves quantifiers inward, puts cheap conditions first
 //! and numbers the sites.
 
+use std::sync::Arc;
+
 use super::miniscope::Miniscoper;
 use super::sorts::add_sortings;
 use super::symbolic::add_variants;
@@ -26,7 +28,14 @@ impl Theory {
         self
     }
 
-    pub(super) fn has_second_order(&self) -> bool {
+    /// The same for one that is still to be rewritten, of which it keeps a copy for that.
+    pub fn prepared_with_copy(mut self, tuning: &Tuning) -> Theory {
+        self.checked = self.has_second_order().then(|| Arc::new(self.clone()));
+        prepare(&mut self, tuning);
+        self
+    }
+
+    fn has_second_order(&self) -> bool {
         let mut is_in_objective = false;
         for objective in &self.objectives {
             objective.term.walk(&mut |part| is_in_objective |= matches!(part, Formula::SecondOrder(..)), &mut |_| {});
@@ -36,7 +45,7 @@ impl Theory {
     }
 }
 
-pub fn prepare(theory: &mut Theory, tuning: &Tuning) {
+fn prepare(theory: &mut Theory, tuning: &Tuning) {
     // Moving quantifiers brings in orders that the user has not written.
     add_sortings(theory);
     find_usages(&mut theory.definitions);

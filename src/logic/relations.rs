@@ -2,66 +2,56 @@
 
 use std::sync::Arc;
 
-use super::rows::{Cell, Row, Shape, natural_arity};
+use super::members::{Members, TypedRelation};
+use super::named::Named;
+use super::rows::natural_arity;
 use super::scope::{Checker, Meaning, Wanted};
 use super::vocabulary::counted;
-use super::{Argument, Formula, Known, Scope, Signature, Symbol, SymbolRef, Term, TypedVariable};
-use crate::connectives::Quantifier;
-use crate::data::{Comparison, Domain, LARGEST_ARITY, Relation, Sort, Table, Universe, Value};
+use super::{Argument, Formula, Scope, Signature, Term, TypedVariable};
+use crate::connectives::{Connective, Quantifier};
+use crate::data::{Comparison, Domain, LARGEST_ARITY, Operator, Sort};
 use crate::source::Span;
-use crate::syntax::ast::{Expr, Item, Kind, Name};
+use crate::syntax::ast::{Expr, Kind, Name};
 
-pub struct TypedRelation {
-    pub sort: Sort,
-    members: Members,
-    span: Span,
+/// What the place of a relation says about it, which is how a literal set is read.
+#[derive(Clone, Copy)]
+pub enum Expected<'s> {
+    /// The set has this sort.
+    Sort(&'s Sort),
+    /// It has as many columns, and decimals in the same ones, but its own types.
+    Like(&'s Sort),
+    Arity(usize),
+    Any,
 }
 
-enum Members {
-    Symbol(SymbolRef),
-    Definition(usize),
-    Satisfying(Vec<TypedVariable>, Formula),
-}
-
-impl TypedRelation {
-    pub fn holds_for(&self, terms: Vec<Term>) -> Formula {
-        match &self.members {
-            Members::Symbol(symbol) => Formula::atom(*symbol, terms, self.span),
-            Members::Definition(number) => {
-                Formula::call(*number, terms.into_iter().map(Argument::Element).collect(), self.span)
-            }
-            Members::Satisfying(vars, body) => {
-                let matches =
-                    vars.iter().zip(terms).map(|(var, term)| Formula::compare(Comparison::Equal, var.term(), term));
-                Formula::quantified(
-                    Quantifier::Exists,
-                    vars.clone(),
-                    Formula::all(matches.chain([body.clone()])),
-                    self.span,
-                )
-            }
+impl<'s> Expected<'s> {
+    pub fn arity(self) -> Option<usize> {
+        match self {
+            Expected::Sort(sort) | Expected::Like(sort) => Some(sort.len()),
+            Expected::Arity(arity) => Some(arity),
+            Expected::Any => None,
         }
+    }
+
+    /// What it says about a part of the relation, which may have tuples that the whole has not.
+    fn for_part(self) -> Expected<'s> {
+        if let Expected::Sort(sort) = self { Expected::Like(sort) } else { self }
     }
 }
 
-/// What the place of a relation says about it. A literal set is read at that sort, or with that arity.
-#[derive(Clone, Copy)]
-pub enum Expected<'s> {
-    Sort(&'s Sort),
-    Arity(usize),
-}
-
-/// What messages call the type of a column of a literal set.
-fn set_name(values: &[Value], universe: &Universe) -> String {
-    const MOST_NAMED: usize = 4;
-    let named: Vec<String> = values.iter().take(MOST_NAMED).map(|&value| universe.literal(value)).collect();
-    format!("{{{}{}}}", named.join("; "), if values.len() > MOST_NAMED { "; …" } else { "" })
+/// How much the text of a relation says about its columns. Of two, the one that says more is checked first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Clarity {
+    None,
+    Literal,
+    Full,
 }
 
 impl Checker<'_, '_> {
     pub fn relation(&mut self, expr: &Expr, expected: Expected<'_>) -> Option<TypedRelation> {
+        let is_proposition = matches!(expected, Expected::Sort(sort) if sort.is_empty());
         let (sort, members) = match &expr.kind {
-            Kind::Name(name) => self.named_relation(name)?,
+            Kind::Name(name) => self.named_relation(name, expected)?,
             Kind::Set(groups) => self.literal_set(groups, expected, expr.span)?,
             Kind::Comprehension(binding) => {
                 let Scope { vars, body, .. } =
@@ -71,128 +61,165 @@ impl Checker<'_, '_> {
                 }
                 (vars.iter().map(|var| var.domain.clone()).collect(), Members::Satisfying(vars, body))
             }
-            _ if matches!(expected, Expected::Sort(sort) if sort.is_empty()) => {
-                (Vec::new(), Members::Satisfying(Vec::new(), self.formula(expr)?))
+            _ if is_proposition => (Vec::new(), Members::Satisfying(Vec::new(), self.formula(expr)?)),
+            Kind::Apply(name, args) => match self.meaning(name) {
+                Meaning::Definition(number) if self.vocabulary.headings[number].named == Named::Relation => {
+                    self.called_relation(number, name, args, expected, expr.span)?
+                }
+                Meaning::Broken => return None,
+                Meaning::Nothing => return self.undeclared(name, Wanted::Predicate),
+                _ => return self.no_relation(expr),
+            },
+            Kind::Arithmetic(operator @ (Operator::Add | Operator::Subtract | Operator::Multiply), sides)
+            | Kind::SetOperation(operator, sides) => {
+                let sides = self.operands([&sides[0], &sides[1]], expected, expr.span)?;
+                (self.sort_of_operation(*operator, &sides, expr.span)?, Members::Combined(*operator, Box::new(sides)))
             }
-            _ => {
-                return self.error_with_help(
-                    expr.span,
-                    "expected a relation",
-                    "a relation is a predicate's name, a set or a comprehension",
-                );
+            Kind::If(parts) => {
+                let condition = self.formula(&parts[0]);
+                let branches = self.operands([&parts[1], &parts[2]], expected, expr.span)?;
+                (
+                    self.sort_of_operation(Operator::Add, &branches, expr.span)?,
+                    Members::If(condition?, Box::new(branches)),
+                )
             }
+            _ => return self.no_relation(expr),
         };
         Some(TypedRelation { sort, members, span: expr.span })
     }
 
-    fn named_relation(&mut self, name: &Name) -> Option<(Sort, Members)> {
-        match self.meaning(&name.text) {
+    fn no_relation<T>(&mut self, expr: &Expr) -> Option<T> {
+        let help = match &expr.kind {
+            Kind::Junction(connective, _) => help_for_junction(*connective),
+            Kind::Not(_) => "the complement of a set is `T - S`, where T is its type",
+            _ => "a relation is a predicate's name, a set or a comprehension",
+        };
+        self.error_with_help(expr.span, "expected a relation", help)
+    }
+
+    fn named_relation(&mut self, name: &Name, expected: Expected<'_>) -> Option<(Sort, Members)> {
+        match self.meaning(name) {
             Meaning::Symbol(symbol, Signature { sort, result: None }) => Some((sort, Members::Symbol(symbol))),
-            Meaning::Definition(number) => {
-                Some((self.vocabulary.finite_sort(name, number)?, Members::Definition(number)))
+            Meaning::Definition(number) if self.is_awaiting_columns(number) => {
+                self.called_relation(number, name, &[], expected, name.span)
+            }
+            Meaning::Definition(number) if self.vocabulary.headings[number].named != Named::Term => {
+                Some((self.vocabulary.finite_sort(name, number)?, Members::Definition(number, Vec::new())))
             }
             Meaning::Nothing if self.vocabulary.type_numbers.contains_key(&name.text) => {
-                let sort = vec![self.vocabulary.domain(name)?];
-                let vars = self.fresh_variables(&sort);
-                Some((sort, Members::Satisfying(vars, Formula::TRUE)))
+                let domain = self.vocabulary.named_domain(name)?;
+                let TypedRelation { sort, members, .. } = self.whole_type(domain, name.span);
+                Some((sort, members))
             }
             Meaning::Broken => None,
-            Meaning::Nothing => self.undeclared(name, Wanted::Predicate),
+            Meaning::Nothing if !self.vocabulary.is_value(name) => self.undeclared(name, Wanted::Predicate),
+            _ if self.readings(&Expr::new(Kind::Name(name.clone()), name.span)).term => {
+                let help = format!("the set of just this element is `{{{}}}`", name.text);
+                self.error_with_help(name.span, format!("expected a relation, but `{}` is none", name.text), &help)
+            }
             _ => self.error(name.span, format!("expected a relation, but `{}` is none", name.text)),
         }
     }
 
-    fn literal_set(&mut self, groups: &[Vec<Item>], expected: Expected<'_>, span: Span) -> Option<(Sort, Members)> {
-        let arity = match expected {
-            Expected::Sort(sort) => sort.len(),
-            Expected::Arity(arity) => arity,
-        };
-        if arity > LARGEST_ARITY {
-            return self.error(span, format!("a relation has at most {LARGEST_ARITY} columns"));
-        }
-        let rows = self.vocabulary.rows(groups, Shape::Relation(arity))?;
-        let is_literal = |expr: &Expr| match &expr.kind {
-            Kind::Name(name) => {
-                !self.is_local(&name.text)
-                    && (self.vocabulary.consts.contains_key(&name.text)
-                        || self.vocabulary.element(&name.text).is_some())
-            }
-            _ => !expr.mentions(&|name| self.is_local(name) || !self.vocabulary.consts.contains_key(name)),
-        };
-        if !rows.iter().flat_map(|row| &row.cells).all(|cell| cell.ends().all(is_literal)) {
-            let sort = match expected {
-                Expected::Sort(sort) => sort.clone(),
-                Expected::Arity(_) => self.sort_of_terms(&rows[0])?,
-            };
-            return self.computed_set(&rows, sort);
-        }
-        let universe = self.vocabulary.universe;
-        let facts = self.vocabulary.expand("", &rows, arity)?;
-        let own_type = |column: usize| {
-            let values: Vec<_> = (0..facts.len()).map(|row| facts.row(row)[column]).collect();
-            Arc::new(Domain::list(&set_name(&values, universe), values, universe))
-        };
-        let sort = match expected {
-            Expected::Arity(_) => (0..arity).map(own_type).collect(),
-            Expected::Sort(sort) => {
-                for (cell, domain) in rows.iter().flat_map(|row| row.cells.iter().zip(sort)) {
-                    for end in cell.ends() {
-                        self.term_in(end, domain)?;
-                    }
-                }
-                sort.clone()
-            }
-        };
-        let fitting = (0..facts.len())
-            .map(|row| facts.row(row))
-            .filter(|row| row.iter().zip(&sort).all(|(&cell, domain)| domain.contains(cell, universe)));
-        let table = Table::new(arity, fitting.flatten().copied().collect(), facts.len());
-        let symbols = &mut self.vocabulary.theory.symbols;
-        symbols.push(Symbol {
-            name: String::new(),
-            span,
-            signature: Signature::relation(&sort),
-            value: Some(Known::Relation(Relation::new(&sort, table))),
-        });
-        Some((sort, Members::Symbol(SymbolRef::Global(symbols.len() - 1))))
+    pub fn whole_type(&mut self, domain: Arc<Domain>, span: Span) -> TypedRelation {
+        let sort = vec![domain];
+        TypedRelation { members: Members::Satisfying(self.fresh_variables(&sort), Formula::TRUE), sort, span }
     }
 
-    fn sort_of_terms(&mut self, row: &Row<'_>) -> Option<Sort> {
-        for cell in &row.cells {
-            self.term(cell.value)?;
-        }
-        self.error_with_help(
-            row.span,
-            "the type of this set is not known",
-            "write it as a comprehension, such as `{x :: T : x = y}`",
-        )
+    /// Whether it names a relation whose own body is still to give it its columns.
+    pub fn is_awaiting_columns(&self, definition: usize) -> bool {
+        let heading = &self.vocabulary.headings[definition];
+        heading.named == Named::Relation && !heading.has_columns
     }
 
-    /// A set with variables or unknown terms in it, as a comprehension.
-    fn computed_set(&mut self, rows: &[Row<'_>], sort: Sort) -> Option<(Sort, Members)> {
-        let vars = self.fresh_variables(&sort);
-        let mut ways = Vec::new();
-        for row in rows {
-            let mut conditions = Vec::new();
-            for (Cell { value, high }, var) in row.cells.iter().zip(&vars) {
-                match high {
-                    None => conditions.push(Formula::compare(
-                        Comparison::Equal,
-                        var.term(),
-                        self.term_in(value, &var.domain)?,
-                    )),
-                    Some(_) if var.domain.integers().is_none() => {
-                        return self.error(row.span, format!("`{}` has no ranges", var.domain.name));
-                    }
-                    Some(high) => conditions.extend([
-                        Formula::compare(Comparison::AtMost, self.integer_term(value)?, var.term()),
-                        Formula::compare(Comparison::AtMost, var.term(), self.integer_term(high)?),
-                    ]),
-                }
-            }
-            ways.push(Formula::all(conditions));
+    fn called_relation(
+        &mut self,
+        number: usize,
+        name: &Name,
+        args: &[Expr],
+        expected: Expected<'_>,
+        span: Span,
+    ) -> Option<(Sort, Members)> {
+        if self.is_awaiting_columns(number) {
+            let no_elements = Arc::new(Domain::range("{}", 1, 0));
+            return Some((vec![no_elements; expected.arity().unwrap_or(1)], Members::Rows(Vec::new())));
         }
-        Some((sort, Members::Satisfying(vars, Formula::any(ways))))
+        let (definition, own) =
+            (&self.vocabulary.theory.definitions[number], self.vocabulary.headings[number].parameters.len());
+        let (parameters, sort) = (definition.parameters.clone(), definition.sort());
+        let columns = sort[sort.len() - (parameters.len() - own)..].to_vec();
+        Some((columns, Members::Definition(number, self.passed(name, &parameters[..own], args, span)?)))
+    }
+
+    fn clarity(&self, expr: &Expr) -> Clarity {
+        match &expr.kind {
+            Kind::Set(groups) if groups.is_empty() => Clarity::None,
+            Kind::Set(_) => Clarity::Literal,
+            Kind::Name(name) | Kind::Apply(name, _) => match self.meaning(name) {
+                Meaning::Definition(number) if self.is_awaiting_columns(number) => Clarity::None,
+                _ => Clarity::Full,
+            },
+            Kind::Arithmetic(_, sides) | Kind::SetOperation(_, sides) => {
+                self.clarity(&sides[0]).max(self.clarity(&sides[1]))
+            }
+            Kind::If(parts) => self.clarity(&parts[1]).max(self.clarity(&parts[2])),
+            _ => Clarity::Full,
+        }
+    }
+
+    /// Two relations with as many columns.
+    fn operands(&mut self, sides: [&Expr; 2], expected: Expected<'_>, span: Span) -> Option<[TypedRelation; 2]> {
+        let first = usize::from(self.clarity(sides[1]) > self.clarity(sides[0]));
+        let one = self.relation(sides[first], expected.for_part())?;
+        let other = self.relation(sides[1 - first], Expected::Like(&one.sort))?;
+        let both = if first == 0 { [one, other] } else { [other, one] };
+        if both[0].sort.len() == both[1].sort.len() { Some(both) } else { self.misfit("combine", &both, span) }
+    }
+
+    fn misfit<T>(&mut self, verb: &str, sides: &[TypedRelation; 2], span: Span) -> Option<T> {
+        let [left, right] = sides.each_ref().map(|side| Signature::relation(&side.sort));
+        self.error(span, format!("cannot {verb} a relation of sort `{left}` with one of sort `{right}`"))
+    }
+
+    fn sort_of_operation(&mut self, operator: Operator, sides: &[TypedRelation; 2], span: Span) -> Option<Sort> {
+        let mut sort = Sort::new();
+        for (left, right) in sides[0].sort.iter().zip(&sides[1].sort) {
+            let is_narrower = right.len() < left.len() && right.is_subset(left, self.vocabulary.universe);
+            sort.push(match operator {
+                Operator::Add => self.union_of(left, right, span)?,
+                _ if !self.can_meet(left, right) => return self.misfit("combine", sides, span),
+                Operator::Multiply
+                    if is_narrower
+                        && (left.is_all_integers()
+                            || self.vocabulary.least_home(right).is_some_and(|home| Arc::ptr_eq(&home, right))) =>
+                {
+                    right.clone()
+                }
+                _ => left.clone(),
+            });
+        }
+        Some(sort)
+    }
+
+    /// `|S|`.
+    pub fn size(&mut self, set: &Expr, span: Span) -> Option<Term> {
+        if self.readings(set).term && !self.readings(set).relation {
+            let help = "the absolute value of a number is `abs(t)`, and \"or\" is a single `|`";
+            return self.error_with_help(set.span, "expected a relation, whose size is meant", help);
+        }
+        let relation = self.relation(set, Expected::Any)?;
+        let (vars, member) = self.tuples_of(&relation);
+        Some(Term::Sum(Scope::new(vars, member, None, span)))
+    }
+
+    /// Variables for its columns, and the formula which says that they are a tuple of it.
+    pub fn tuples_of(&mut self, relation: &TypedRelation) -> (Vec<TypedVariable>, Formula) {
+        if let Members::Satisfying(vars, body) = &relation.members {
+            return (vars.clone(), body.clone());
+        }
+        let vars = self.fresh_variables(&relation.sort);
+        let member = relation.holds_of(&vars, self.vocabulary.universe);
+        (vars, member)
     }
 
     pub fn is_same_sort(&self, left: &Sort, right: &Sort) -> bool {
@@ -201,7 +228,10 @@ impl Checker<'_, '_> {
 
     fn is_subsort(&self, inner: &Sort, outer: &Sort) -> bool {
         inner.len() == outer.len()
-            && inner.iter().zip(outer).all(|(inner, outer)| inner.is_subset(outer, self.vocabulary.universe))
+            && inner
+                .iter()
+                .zip(outer)
+                .all(|(inner, outer)| inner.places == outer.places && inner.is_subset(outer, self.vocabulary.universe))
     }
 
     fn surroundings(&self, sort: &Sort) -> Sort {
@@ -235,7 +265,7 @@ impl Checker<'_, '_> {
             Members::Satisfying(vars, body) if self.is_subsort(&relation.sort, wanted) => (vars, body),
             _ => {
                 let vars = self.fresh_variables(wanted);
-                let body = relation.holds_for(vars.iter().map(TypedVariable::term).collect());
+                let body = relation.holds_for(vars.iter().map(TypedVariable::term).collect(), self.vocabulary.universe);
                 (vars, body)
             }
         };
@@ -244,21 +274,56 @@ impl Checker<'_, '_> {
 
     /// `x in S` and `(x, y) in R`.
     pub fn membership(&mut self, tuple: &Expr, set: &Expr) -> Option<Formula> {
-        let args = if let Kind::Tuple(parts) = &tuple.kind { parts.as_slice() } else { std::slice::from_ref(tuple) };
-        let relation = self.relation(set, Expected::Arity(args.len()))?;
+        let args = tuple.as_tuple();
+        let relation = match self.literal_beside_decimals(args, set) {
+            Some(like) => self.relation(set, Expected::Like(&like))?,
+            None => self.relation(set, Expected::Arity(args.len()))?,
+        };
         if relation.sort.len() != args.len() {
             return self.error(
                 tuple.span,
                 format!("expected a tuple of {}, found {}", counted(relation.sort.len(), "element"), args.len()),
             );
         }
+        let terms = args.iter().zip(&relation.sort).map(|(arg, domain)| self.member_term(arg, set, &relation, domain));
+        let terms = terms.collect::<Option<_>>()?;
+        Some(relation.holds_for(terms, self.vocabulary.universe))
+    }
+
+    /// A sort with decimals where the terms have them, so that the integers of a literal set are read as such.
+    fn literal_beside_decimals(&mut self, args: &[Expr], set: &Expr) -> Option<Sort> {
+        self.vocabulary.decimals.as_ref().filter(|_| self.clarity(set) == Clarity::Literal)?;
+        // Checking a term twice at each level would take exponential time.
+        let is_flat = |arg: &Expr| !arg.contains(&|part| matches!(part.kind, Kind::Member(_)));
+        args.iter()
+            .map(|arg| is_flat(arg).then(|| self.term(arg)).flatten().map(|(_, ty)| self.domain_of(&ty)))
+            .collect()
+    }
+
+    /// A term that is to be in one column of a relation, whose text is `set`.
+    pub fn member_term(
+        &mut self,
+        arg: &Expr,
+        set: &Expr,
+        relation: &TypedRelation,
+        column: &Arc<Domain>,
+    ) -> Option<Term> {
         // A set written on the spot may leave out elements of the term's type.
-        let is_named = matches!(relation.members, Members::Symbol(_) | Members::Definition(_))
-            && matches!(set.kind, Kind::Name(_));
-        let check = |(arg, domain): (&Expr, &Arc<Domain>)| {
-            if is_named { self.term_in(arg, domain) } else { self.term(arg).map(|(term, _)| term) }
-        };
-        Some(relation.holds_for(args.iter().zip(&relation.sort).map(check).collect::<Option<_>>()?))
+        match (&relation.members, &set.kind) {
+            (Members::Symbol(_) | Members::Definition(..), Kind::Name(_)) if !self.is_named_by_body(relation) => {
+                self.term_in(arg, column)
+            }
+            (_, Kind::Name(_) | Kind::Set(_) | Kind::Comprehension(_)) if column.places.is_none() => {
+                let (term, ty) = self.term(arg)?;
+                if ty.places().is_some() { self.beside_column((term, ty), column, arg.span) } else { Some(term) }
+            }
+            _ => self.term(arg).and_then(|term| self.beside_column(term, column, arg.span)),
+        }
+    }
+
+    /// Whether its types are those that the body of a definition happens to have.
+    fn is_named_by_body(&self, relation: &TypedRelation) -> bool {
+        matches!(relation.members, Members::Definition(number, _) if self.vocabulary.headings[number].named == Named::Relation)
     }
 
     pub fn compare_relations(&mut self, comparison: Comparison, sides: &[Expr; 2], span: Span) -> Option<Formula> {
@@ -268,47 +333,51 @@ impl Checker<'_, '_> {
                 self.relation(&sides[0], Expected::Arity(left.max(right)))?,
                 self.relation(&sides[1], Expected::Arity(left.max(right)))?,
             ),
-            (Some(_), None) => {
-                let right = self.relation(&sides[1], Expected::Arity(1))?;
-                (self.relation(&sides[0], Expected::Sort(&self.surroundings(&right.sort)))?, right)
-            }
-            _ => {
-                let left = self.relation(&sides[0], Expected::Arity(1))?;
-                let right = self.relation(&sides[1], Expected::Sort(&self.surroundings(&left.sort)))?;
-                (left, right)
+            (left, right) => {
+                let is_right_first =
+                    left.is_some() || (right.is_none() && self.clarity(&sides[1]) > self.clarity(&sides[0]));
+                let first = self.relation(&sides[usize::from(is_right_first)], Expected::Any)?;
+                let sort = self.surroundings(&first.sort);
+                let is_exact =
+                    matches!(first.members, Members::Combined(..) | Members::If(..)) || self.is_named_by_body(&first);
+                let expected = if is_exact { Expected::Like(&sort) } else { Expected::Sort(&sort) };
+                let second = self.relation(&sides[usize::from(!is_right_first)], expected)?;
+                if is_right_first { (second, first) } else { (first, second) }
             }
         };
         let fits_beside = |inner: &Sort, outer: &Sort| self.sort_fits(inner, &self.surroundings(outer));
         if !fits_beside(&left.sort, &right.sort) && !fits_beside(&right.sort, &left.sort) {
-            return self.error(
-                span,
-                format!(
-                    "cannot compare a relation of sort `{}` with one of sort `{}`",
-                    Signature::relation(&left.sort),
-                    Signature::relation(&right.sort)
-                ),
-            );
+            return self.misfit("compare", &[left, right], span);
         }
-        let included = self.subset(&left, &right, span);
-        Some(match comparison {
+        Some(self.inclusion(comparison, &left, &right, span))
+    }
+
+    pub fn inclusion(
+        &mut self,
+        comparison: Comparison,
+        left: &TypedRelation,
+        right: &TypedRelation,
+        span: Span,
+    ) -> Formula {
+        let included = self.subset(left, right, span);
+        match comparison {
             Comparison::AtMost => included,
-            Comparison::Less => Formula::all([included, !self.subset(&right, &left, span)]),
-            Comparison::Equal => Formula::all([included, self.subset(&right, &left, span)]),
-            Comparison::Unequal => Formula::any([!included, !self.subset(&right, &left, span)]),
-        })
+            Comparison::Less => Formula::all([included, !self.subset(right, left, span)]),
+            Comparison::Equal => Formula::all([included, self.subset(right, left, span)]),
+            Comparison::Unequal => Formula::any([!included, !self.subset(right, left, span)]),
+        }
     }
 
     fn subset(&mut self, inner: &TypedRelation, outer: &TypedRelation, span: Span) -> Formula {
-        let terms = |vars: &[TypedVariable]| vars.iter().map(TypedVariable::term).collect();
-        let (vars, member) = match &inner.members {
-            Members::Satisfying(vars, body) => (vars.clone(), body.clone()),
-            _ => {
-                let vars = self.fresh_variables(&inner.sort);
-                let member = inner.holds_for(terms(&vars));
-                (vars, member)
-            }
-        };
-        let body = Formula::any([!member, outer.holds_for(terms(&vars))]);
-        Formula::quantified(Quantifier::Forall, vars, body, span)
+        let (vars, member) = self.tuples_of(inner);
+        let is_in_outer = outer.holds_for(vars.iter().map(TypedVariable::term).collect(), self.vocabulary.universe);
+        Formula::quantified(Quantifier::Forall, vars, Formula::any([!member, is_in_outer]), span)
+    }
+}
+
+pub fn help_for_junction(connective: Connective) -> &'static str {
+    match connective {
+        Connective::And => "`&` joins formulas; the intersection of two sets is written with `*`",
+        Connective::Or => "`|` joins formulas; the union of two sets is written with `+`",
     }
 }

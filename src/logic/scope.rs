@@ -1,10 +1,14 @@
 //! The bound variables of one statement while it is being checked, and the lookup of names.
 
+use hashbrown::HashMap;
+
+use super::named::Named;
 use super::vocabulary::{Global, Vocabulary};
 use super::{Parameter, Signature, SymbolRef, TypedVariable};
 use crate::data::{Slot, Sort};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::Name;
+use crate::syntax::help_for_name;
 
 #[derive(Clone)]
 pub enum Local {
@@ -41,11 +45,13 @@ pub struct Checker<'a, 'v> {
     pub locals: Vec<BoundName>,
     /// Every binder gets a slot of its own.
     pub slots: usize,
+    /// Of the relations and functions in those.
+    pub signatures: HashMap<Slot, Signature>,
 }
 
 impl<'a, 'v> Checker<'a, 'v> {
     pub fn new(vocabulary: &'a mut Vocabulary<'v>) -> Self {
-        Checker { vocabulary, locals: Vec::new(), slots: 0 }
+        Checker { vocabulary, locals: Vec::new(), slots: 0, signatures: HashMap::new() }
     }
 
     pub fn error<T>(&mut self, span: Span, message: impl Into<String>) -> Option<T> {
@@ -63,41 +69,47 @@ impl<'a, 'v> Checker<'a, 'v> {
         {
             self.vocabulary.declared_twice(name, first.name.span);
         }
-        self.locals.push(BoundName { name: name.clone(), slot: self.slots, local });
+        let slot = self.new_slot();
+        if let Local::Typed(Parameter::Symbol(signature)) = &local {
+            self.signatures.insert(slot, signature.clone());
+        }
+        self.locals.push(BoundName { name: name.clone(), slot, local });
+        slot
+    }
+
+    pub fn new_slot(&mut self) -> Slot {
         self.slots += 1;
         self.slots - 1
     }
 
     /// Variables that no name in the text refers to.
     pub fn fresh_variables(&mut self, sort: &Sort) -> Vec<TypedVariable> {
-        let first = self.slots;
-        self.slots += sort.len();
-        let name = |at: usize| if sort.len() == 1 { "element".to_owned() } else { format!("element {}", at + 1) };
-        sort.iter()
-            .enumerate()
-            .map(|(at, domain)| TypedVariable { name: name(at), slot: first + at, domain: domain.clone() })
-            .collect()
+        sort.iter().enumerate().map(|(at, domain)| TypedVariable::column(at, self.new_slot(), sort, domain)).collect()
+    }
+
+    pub fn place_of_local(&self, name: &str) -> Option<Span> {
+        self.locals.iter().rfind(|bound| bound.name.text == name).map(|bound| bound.name.span)
     }
 
     pub fn is_local(&self, name: &str) -> bool {
         self.locals.iter().rev().any(|bound| bound.name.text == name)
     }
 
-    pub fn meaning(&self, name: &str) -> Meaning {
-        match self.locals.iter().rfind(|bound| bound.name.text == name) {
+    pub fn meaning(&self, name: &Name) -> Meaning {
+        match self.locals.iter().rfind(|bound| bound.name.text == name.text) {
             Some(BoundName { slot, local: Local::Typed(Parameter::Element(domain)), .. }) => {
-                Meaning::Variable(TypedVariable { name: name.to_owned(), slot: *slot, domain: domain.clone() })
+                Meaning::Variable(TypedVariable { name: name.text.clone(), slot: *slot, domain: domain.clone() })
             }
             Some(BoundName { slot, local: Local::Typed(Parameter::Symbol(signature)), .. }) => {
                 Meaning::Symbol(SymbolRef::Local(*slot), signature.clone())
             }
             Some(BoundName { local: Local::Broken, .. }) => Meaning::Broken,
-            None => match self.vocabulary.globals.get(name) {
-                Some(&Global::Symbol(number)) => {
+            None => match self.vocabulary.global(name) {
+                Some(Global::Symbol(number)) => {
                     Meaning::Symbol(SymbolRef::Global(number), self.vocabulary.theory.symbols[number].signature.clone())
                 }
-                Some(&Global::Definition(number)) => Meaning::Definition(number),
-                None if self.vocabulary.doubtful.contains(name) => Meaning::Broken,
+                Some(Global::Definition(number)) => Meaning::Definition(number),
+                None if self.vocabulary.doubtful.contains(&name.text) => Meaning::Broken,
                 None => Meaning::Nothing,
             },
         }
@@ -105,11 +117,15 @@ impl<'a, 'v> Checker<'a, 'v> {
 
     /// Reports a name that means nothing here, with the nearest that could.
     pub fn undeclared<T>(&mut self, name: &Name, wanted: Wanted) -> Option<T> {
+        if let Some(help) = help_for_name(&name.text) {
+            return self.error_with_help(name.span, format!("there is nothing called `{}`", name.text), help);
+        }
         let wants_term = wanted == Wanted::Term;
         let locals = self.locals.iter().map(|bound| &bound.name.text);
-        let fits = |name: &&String| match self.meaning(name) {
+        let fits = |text: &&String| match self.meaning(&Name { text: (*text).clone(), span: name.span }) {
             Meaning::Variable(_) => wants_term,
             Meaning::Symbol(_, signature) => signature.result.is_some() == wants_term,
+            Meaning::Definition(number) => (self.vocabulary.headings[number].named == Named::Term) == wants_term,
             _ => !wants_term,
         };
         let mut candidates: Vec<String> = locals.chain(self.vocabulary.globals.keys()).filter(fits).cloned().collect();

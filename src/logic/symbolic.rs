@@ -21,7 +21,7 @@ pub struct Variant {
 pub fn add_variants(theory: &mut Theory, tuning: &Tuning) {
     // Unknown conditions cannot end a recursion.
     let is_eligible =
-        |definition: &Definition| !definition.is_inductive && !definition.may_be_endless && !definition.is_term;
+        |definition: &Definition| !definition.is_inductive && !definition.may_be_endless && definition.result.is_none();
     let originals: Vec<Option<Definition>> =
         theory.definitions.iter().map(|definition| is_eligible(definition).then(|| definition.clone())).collect();
     let Theory { symbols, definitions, sentences, objectives, .. } = theory;

@@ -12,11 +12,7 @@ pub fn order_one_pair(quantifier: Quantifier, vars: &[TypedVariable], parts: &mu
         let Some([x, y]) = distinct_pair(quantifier, &parts[at], vars) else { continue };
         let swap = Swap { slots: [x.slot, y.slot], commuting: &[] };
         if parts.iter().all(|part| parts.iter().any(|other| swap.turns_literal(part, other))) {
-            let rank = |var: &TypedVariable| match var.domain.integers() {
-                Some(_) => var.term(),
-                None => Term::Rank(var.domain.clone(), Box::new(var.term())),
-            };
-            parts[at] = Formula::compare(Comparison::Less, rank(x), rank(y)).under(quantifier.goal());
+            parts[at] = Formula::compare(Comparison::Less, x.position(), y.position()).under(quantifier.goal());
             return;
         }
     }

@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
-use super::binders::Collected;
+use super::binders::{Bound, Collected, Within};
+use super::named::Named;
 use super::order::Order;
+use super::relations::Expected;
 use super::scope::{Checker, Meaning, Wanted};
+use super::sets::type_of_values;
 use super::vocabulary::counted;
-use super::{Formula, Term};
-use crate::data::{Comparison, Domain, Sort, Value};
+use super::{Formula, Signature, SymbolRef, Term};
+use crate::data::{Comparison, Domain, Operator, Sort, Value};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::ast::{Expr, Kind, Name};
+use crate::syntax::ast::{Binding, Expr, Kind, Name};
 
 #[derive(Clone)]
 pub enum Type {
@@ -20,67 +23,156 @@ pub enum Type {
     Const(Value),
 }
 
+impl Type {
+    /// Present for a decimal.
+    pub fn places(&self) -> Option<u32> {
+        if let Type::Of(domain) = self { domain.places } else { None }
+    }
+}
+
+fn literal(value: Value) -> (Term, Type) {
+    (Term::Const(value), Type::Literal(value))
+}
+
 impl Checker<'_, '_> {
     pub fn term(&mut self, expr: &Expr) -> Option<(Term, Type)> {
-        let universe = self.vocabulary.universe;
-        let literal = |value: Value| Some((Term::Const(value), Type::Literal(value)));
-        let computed = match &expr.kind {
-            Kind::Integer(integer) => return literal(universe.integer(*integer)),
-            Kind::Text(text) => return literal(universe.element(text)),
-            Kind::Name(name) => return self.application(name, None, expr.span),
-            Kind::Apply(name, args) => return self.application(name, Some(args), expr.span),
-            Kind::Arithmetic(operator, sides) => {
-                let (left, right) = (self.integer_term(&sides[0]), self.integer_term(&sides[1]));
-                Term::Binary(*operator, Box::new([left?, right?]), expr.span)
-            }
+        let (universe, span) = (self.vocabulary.universe, expr.span);
+        let count = match &expr.kind {
+            Kind::Integer(integer) => return Some(literal(universe.integer(*integer))),
+            Kind::Text(text) => return Some(self.mentioned(universe.element(text))),
+            Kind::Decimal(decimal) => return self.decimal(*decimal, span),
+            Kind::Name(name) => return self.application(name, None, span),
+            Kind::Apply(name, args) => return self.application(name, Some(args), span),
+            Kind::Arithmetic(operator, sides) => return self.arithmetic(*operator, sides, span),
+            Kind::If(parts) => return self.conditional_term(parts, span),
+            Kind::Extreme(operator, binding) => return self.extreme(*operator, binding, span),
+            Kind::Sum(binding) => return self.sum(binding, span),
             Kind::Count(binding) => {
-                Term::Sum(self.first_order(binding, expr.span, |checker| checker.collected_condition(binding))?)
+                Term::Sum(self.first_order(binding, span, |checker| checker.collected_condition(binding))?)
             }
-            Kind::Sum(binding) => Term::Sum(self.first_order(binding, expr.span, |checker| match &binding.body {
-                Some(weight) => checker.integer_term(weight).map(Collected::Weight),
-                None => checker.error(expr.span, "a sum needs `:` and the term to add up"),
-            })?),
-            Kind::Set(_) | Kind::Comprehension(_) => return self.error(expr.span, "expected an element, found a set"),
-            Kind::Tuple(_) => return self.error(expr.span, "expected an element, found a tuple"),
-            _ => return self.error(expr.span, "expected an element, found a formula"),
+            Kind::Size(set) => self.size(set, span)?,
+            Kind::Set(_) | Kind::Comprehension(_) | Kind::SetOperation(..) => {
+                return self.error(span, "expected an element, found a set");
+            }
+            Kind::Tuple(_) => return self.error(span, "expected an element, found a tuple"),
+            _ => {
+                return self.error_with_help(
+                    span,
+                    "expected an element, found a formula",
+                    "as a number, it is `if F then 1 else 0`",
+                );
+            }
         };
-        Some((computed, Type::Of(self.vocabulary.integers.clone())))
+        Some((count, self.computed_type([])))
+    }
+
+    fn mentioned(&mut self, element: Value) -> (Term, Type) {
+        self.vocabulary.mentioned.insert(element);
+        literal(element)
+    }
+
+    fn sum(&mut self, binding: &Binding, span: Span) -> Option<(Term, Type)> {
+        let mut types = Vec::new();
+        let scope = self.first_order(binding, span, |checker| {
+            let Some(weight) = &binding.body else {
+                return checker.error(span, "a sum needs `:` and the term to add up");
+            };
+            let (weight, ty) = checker.number(weight)?;
+            types.push(ty);
+            Some(Collected::Weight(weight))
+        })?;
+        Some((Term::Sum(scope), self.computed_type(&types)))
+    }
+
+    /// A `const` or an element.
+    fn value(&mut self, name: &Name) -> Option<(Term, Type)> {
+        match self.vocabulary.consts.get(&name.text) {
+            Some(&value) if self.vocabulary.decimal_consts.contains(&name.text) => {
+                self.decimal(self.vocabulary.as_decimal(value).expect("it is a decimal"), name.span)
+            }
+            Some(&value) => Some((Term::Const(value), Type::Const(value))),
+            None => Some(self.mentioned(self.vocabulary.universe.name(&name.text))),
+        }
     }
 
     fn application(&mut self, name: &Name, args: Option<&[Expr]>, span: Span) -> Option<(Term, Type)> {
-        let meaning = self.meaning(&name.text);
-        let is_constant = matches!(&meaning, Meaning::Symbol(_, signature) if signature.result.is_some() && signature.sort.is_empty());
-        if args.is_none() && !is_constant && !self.is_local(&name.text) {
-            if let Some(&value) = self.vocabulary.consts.get(&name.text) {
-                return Some((Term::Const(value), Type::Const(value)));
-            }
-            if let Some(value) = self.vocabulary.element(&name.text) {
-                return Some((Term::Const(value), Type::Literal(value)));
-            }
+        let meaning = self.meaning(name);
+        let is_constant = matches!(&meaning, Meaning::Symbol(_, signature) if signature.is_constant());
+        if args.is_none() && !is_constant && !self.is_local(&name.text) && self.vocabulary.is_value(name) {
+            return self.value(name);
         }
         match (meaning, args) {
             (Meaning::Variable(var), None) => Some((var.term(), Type::Of(var.domain))),
             (Meaning::Variable(_), Some(_)) => {
                 self.error(name.span, format!("`{}` is a variable, and takes no arguments", name.text))
             }
-            (Meaning::Symbol(symbol, super::Signature { sort, result: Some(result) }), _) => Some((
-                Term::Apply(symbol, self.arguments(name, &sort, args.unwrap_or_default(), span)?),
-                Type::Of(result),
-            )),
+            (Meaning::Symbol(symbol, signature @ Signature { result: Some(_), .. }), _) => {
+                let args = self.arguments(name, &signature.sort, args.unwrap_or_default(), span)?;
+                let result = signature.result.as_ref().expect("it is a function");
+                Some((
+                    Term::applied(symbol, &signature, args),
+                    Type::Of(result.proper.as_ref().unwrap_or(result).clone()),
+                ))
+            }
+            (Meaning::Definition(number), _) if self.vocabulary.headings[number].named == Named::Term => {
+                let definition = &self.vocabulary.theory.definitions[number];
+                let (parameters, result) = (definition.parameters.clone(), definition.result.clone()?);
+                let call = Formula::call(number, self.passed(name, &parameters, args.unwrap_or_default(), span)?, span);
+                Some((Term::Value(Box::new(call)), Type::Of(result)))
+            }
             (Meaning::Symbol(..) | Meaning::Definition(_), _) => {
                 self.error(span, format!("expected an element, but `{}` is a predicate", name.text))
             }
             (Meaning::Broken, _) => None,
-            (Meaning::Nothing, Some([inner])) if name.text == "abs" => {
-                Some((Term::Abs(Box::new(self.integer_term(inner)?), span), Type::Of(self.vocabulary.integers.clone())))
-            }
+            (Meaning::Nothing, Some(args)) => self.built_in(name, args, span),
             // The name may be an element of a type whose declaration is broken.
-            (Meaning::Nothing, None)
-                if self.vocabulary.doubtful.iter().any(|name| name.starts_with(char::is_uppercase)) =>
-            {
-                None
+            (Meaning::Nothing, None) if self.vocabulary.has_broken_type() => None,
+            (Meaning::Nothing, None) => self.undeclared(name, Wanted::Term),
+        }
+    }
+
+    fn built_in(&mut self, name: &Name, args: &[Expr], span: Span) -> Option<(Term, Type)> {
+        let operator = if name.text == "min" { Operator::Min } else { Operator::Max };
+        match (name.text.as_str(), args) {
+            ("abs", [inner]) => {
+                let (inner, ty) = self.number(inner)?;
+                Some((Term::Abs(Box::new(inner), span), self.computed_type([&ty])))
             }
-            (Meaning::Nothing, _) => self.undeclared(name, Wanted::Term),
+            ("count", [set]) => Some((self.size(set, span)?, self.computed_type([]))),
+            ("min" | "max", [set]) => {
+                let relation = self.relation(set, Expected::Arity(1))?;
+                let (vars, condition) = self.tuples_of(&relation);
+                let [var] = vars.as_slice() else { return self.error(set.span, "expected a set of single elements") };
+                let (bound, body) = (vec![Bound::Element(var.clone())], (var.term(), Type::Of(var.domain.clone())));
+                self.extreme_of(operator, Within { bound, condition, body }, span)
+            }
+            ("min" | "max", [first, others @ ..]) if others.len() < self.vocabulary.limits.nesting => {
+                let first = self.term(first);
+                others.iter().fold(first, |so_far, other| {
+                    let other = self.term(other);
+                    self.extreme_of_two(operator, [so_far?, other?], span)
+                })
+            }
+            _ => self.undeclared(name, Wanted::Term),
+        }
+    }
+
+    /// Whether it is sure to have a value.
+    pub fn is_total(&self, term: &Term) -> bool {
+        let Term::Apply(symbol, args) = term else { return matches!(term, Term::Const(_) | Term::Var(..)) };
+        let signature = match symbol {
+            SymbolRef::Global(number) => &self.vocabulary.theory.symbols[*number].signature,
+            SymbolRef::Local(slot) => &self.signatures[slot],
+        };
+        args.iter()
+            .zip(&signature.sort)
+            .all(|(arg, domain)| matches!(arg, Term::Var(_, own) if own.is_subset(domain, self.vocabulary.universe)))
+    }
+
+    pub fn domain_of(&self, ty: &Type) -> Arc<Domain> {
+        match ty {
+            Type::Of(domain) => domain.clone(),
+            Type::Literal(value) | Type::Const(value) => type_of_values(vec![*value], self.vocabulary.universe),
         }
     }
 
@@ -100,11 +192,22 @@ impl Checker<'_, '_> {
     /// A term that fits where an element of `wanted` is expected.
     pub fn term_in(&mut self, expr: &Expr, wanted: &Arc<Domain>) -> Option<Term> {
         let (term, ty) = self.term(expr)?;
-        match ty {
-            Type::Literal(value) if !wanted.contains(value, self.vocabulary.universe) => {
-                self.vocabulary.fail(self.vocabulary.not_in_type(value, wanted, expr.span))
+        let is_number = self.is_number(&ty);
+        let is_written = matches!(expr.kind, Kind::Decimal(_)) || matches!(ty, Type::Literal(_));
+        let (term, ty) = match wanted.places {
+            Some(_) if is_number => (self.scaled((term, ty), wanted.places, expr.span), Type::Of(wanted.clone())),
+            _ => (term, ty),
+        };
+        let may_be_outside = !is_written || (is_number && self.vocabulary.is_occurring(wanted));
+        match (&term, &ty) {
+            (Term::Const(value), _)
+                if !may_be_outside
+                    && ty.places() == wanted.places
+                    && !wanted.contains(*value, self.vocabulary.universe) =>
+            {
+                self.vocabulary.fail(self.vocabulary.not_in_type(*value, wanted, expr.span))
             }
-            Type::Of(found) if !self.fits(&found, wanted) => {
+            (_, Type::Of(found)) if !self.fits(found, wanted) => {
                 let wanted = if Arc::ptr_eq(wanted, &self.vocabulary.integers) {
                     "an integer".to_owned()
                 } else {
@@ -112,47 +215,53 @@ impl Checker<'_, '_> {
                 };
                 self.error(expr.span, format!("expected {wanted}, but this has type `{}`", found.name))
             }
+            (_, Type::Literal(_) | Type::Const(_)) if wanted.places.is_some() => {
+                self.error(expr.span, format!("expected a number, but this is {}", self.describe(&ty)))
+            }
             _ => Some(term),
         }
     }
 
-    pub fn fits(&self, found: &Domain, wanted: &Domain) -> bool {
-        // A type that the data has left empty must not make the specification ill-typed.
-        wanted.is_empty()
-            || (found.integers().is_some() && wanted.integers().is_some())
-            || found.is_subset(wanted, self.vocabulary.universe)
-    }
-
-    fn is_integer(&self, ty: &Type) -> bool {
-        match ty {
-            Type::Of(domain) => domain.integers().is_some(),
-            Type::Literal(value) | Type::Const(value) => self.vocabulary.universe.as_integer(*value).is_some(),
+    /// A term that may or may not be an element of `column`.
+    pub fn beside_column(&mut self, (term, ty): (Term, Type), column: &Arc<Domain>, span: Span) -> Option<Term> {
+        if self.is_number(&ty) && column.places.is_some() {
+            return Some(self.scaled((term, ty), column.places, span));
         }
+        if self.can_meet(&self.domain_of(&ty), column) {
+            return Some(term);
+        }
+        self.error(span, format!("expected an element of `{}`, but this is {}", column.name, self.describe(&ty)))
     }
 
-    fn describe(&self, ty: &Type) -> String {
+    pub fn fits(&self, found: &Domain, wanted: &Domain) -> bool {
+        let is_within = (found.integers().is_some() && wanted.integers().is_some())
+            || found.is_subset(wanted, self.vocabulary.universe);
+        // A type that the data has left empty must not make the specification ill-typed.
+        wanted.is_empty() || found.is_empty() || (found.places == wanted.places && is_within)
+    }
+
+    /// Whether it makes sense to ask if an element of the one is in the other.
+    pub fn can_meet(&self, one: &Arc<Domain>, other: &Arc<Domain>) -> bool {
+        self.fits(one, other)
+            || (one.places == other.places && self.can_be_equal(&Type::Of(one.clone()), &Type::Of(other.clone())))
+    }
+
+    pub fn describe(&self, ty: &Type) -> String {
         match ty {
+            Type::Of(domain) if domain.places.is_some() => "a decimal".to_owned(),
             Type::Of(domain) => format!("an element of `{}`", domain.name),
             Type::Literal(value) | Type::Const(value) => format!("`{}`", self.vocabulary.universe.literal(*value)),
         }
     }
 
-    pub fn integer_term(&mut self, expr: &Expr) -> Option<Term> {
-        let (term, ty) = self.term(expr)?;
-        if self.is_integer(&ty) {
-            Some(term)
-        } else {
-            self.error(expr.span, format!("expected an integer, but this is {}", self.describe(&ty)))
-        }
-    }
-
-    pub fn compare_terms(&mut self, comparison: Comparison, sides: &[Expr; 2], span: Span) -> Option<Formula> {
-        let (left, right) = (self.term(&sides[0]), self.term(&sides[1]));
+    pub fn compare_terms(&mut self, comparison: Comparison, sides: [&Expr; 2], span: Span) -> Option<Formula> {
+        let (left, right) = (self.term(sides[0]), self.term(sides[1]));
         let ((left, left_type), (right, right_type)) = (left?, right?);
-        if self.is_integer(&left_type) && self.is_integer(&right_type) {
+        if self.is_number(&left_type) && self.is_number(&right_type) {
+            let ([left, right], _) = self.aligned([(left, left_type), (right, right_type)], span);
             return Some(Formula::compare(comparison, left, right));
         }
-        for (literal, other, side) in [(&left_type, &right_type, &sides[0]), (&right_type, &left_type, &sides[1])] {
+        for (literal, other, side) in [(&left_type, &right_type, sides[0]), (&right_type, &left_type, sides[1])] {
             if let (Type::Literal(value), Type::Of(domain)) = (literal, other) {
                 self.expect_beside(*value, domain, side.span)?;
             }
@@ -162,14 +271,17 @@ impl Checker<'_, '_> {
             Diagnostic::at(span, format!("cannot compare {left} with {right}: {why}"))
         };
         let error = match comparison {
+            _ if left_type.places().or(right_type.places()).is_some() => {
+                refusal("that is no number").help("a column of decimals is declared with the type `Decimal`")
+            }
             Comparison::Equal | Comparison::Unequal if self.can_be_equal(&left_type, &right_type) => {
                 return Some(Formula::compare(comparison, left, right));
             }
             Comparison::Equal | Comparison::Unequal => refusal("their types have no element in common"),
             Comparison::Less | Comparison::AtMost => match self.vocabulary.order_between(&left_type, &right_type) {
                 Order::Of(domain) => {
-                    let rank = |term: Term| Term::Rank(domain.clone(), Box::new(term));
-                    return Some(Formula::compare(comparison, rank(left), rank(right)));
+                    let [left, right] = self.vocabulary.ranks(&domain, [left, right], span);
+                    return Some(Formula::compare(comparison, left, right));
                 }
                 Order::Ambiguous([one, other]) => {
                     refusal(&format!("`{}` and `{}` order their elements differently", one.name, other.name))
@@ -190,7 +302,13 @@ impl Checker<'_, '_> {
         {
             return Some(());
         }
-        vocabulary.fail(vocabulary.not_in_type(value, &vocabulary.surroundings(domain), span))
+        let error = vocabulary.not_in_type(value, &vocabulary.surroundings(domain), span);
+        let is_column = vocabulary.has_numerals(domain) && vocabulary.universe.as_integer(value).is_some();
+        vocabulary.fail(if is_column {
+            error.help("a column of type `Decimal` compares with any number")
+        } else {
+            error
+        })
     }
 
     fn can_be_equal(&self, left: &Type, right: &Type) -> bool {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Argument, Formula, Sorting, SymbolRef, Term, Usage};
-use crate::data::{Domain, KnownFunction, Relation, Sort};
+use crate::data::{Comparison, Domain, KnownFunction, Relation, Sort};
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -90,8 +90,9 @@ pub struct Definition {
     pub body: Formula,
     pub frame_size: usize,
     pub is_inductive: bool,
-    /// Whether it names a term. Its body then says that this is [defined](Formula::defined).
-    pub is_term: bool,
+    /// If it names a term: a type with all the values of that. Its body then says that the term is
+    /// [defined](Formula::defined).
+    pub result: Option<Arc<Domain>>,
     /// Definitions that call each other share a component. Callees come before their callers.
     pub component: usize,
     pub is_recursive: bool,
@@ -103,7 +104,7 @@ pub struct Definition {
 
 impl Definition {
     pub fn term(&self) -> Option<&Term> {
-        self.body.defined_term().filter(|_| self.is_term)
+        self.body.defined_term().filter(|_| self.result.is_some())
     }
 
     /// Whether a parameter ranges over `Int`, so that its atoms cannot all be listed.
@@ -127,6 +128,15 @@ pub struct Sentence {
     pub as_written: Formula,
     pub frame_size: usize,
     pub span: Span,
+    pub label: Option<Arc<str>>,
+    /// Whether it only defines an unknown that nothing but the objectives reads.
+    pub serves_objective: bool,
+}
+
+impl Sentence {
+    pub fn new(formula: Formula, frame_size: usize, span: Span) -> Sentence {
+        Sentence { as_written: formula.clone(), formula, frame_size, span, label: None, serves_objective: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,10 +145,22 @@ pub enum Direction {
     Maximize,
 }
 
+impl Direction {
+    /// That a term is as far in this direction as `mark` is, or with `Less` further.
+    pub fn reaches(self, term: Term, mark: Term, comparison: Comparison) -> Formula {
+        match self {
+            Direction::Minimize => Formula::compare(comparison, term, mark),
+            Direction::Maximize => Formula::compare(comparison, mark, term),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Objective {
     pub term: Term,
     pub direction: Direction,
+    /// Present if it is a decimal.
+    pub places: Option<u32>,
     pub frame_size: usize,
     pub span: Span,
 }
@@ -160,6 +182,30 @@ pub struct Theory {
 }
 
 impl Theory {
+    /// Its data and definitions, for a question that reads nothing else. Each unknown symbol has become a proposition.
+    pub fn known_part(&self) -> Theory {
+        let mut symbols = self.symbols.clone();
+        for symbol in symbols.iter_mut().filter(|symbol| symbol.value.is_none()) {
+            symbol.signature = Signature::default();
+        }
+        let mut definitions = self.definitions.clone();
+        for definition in &mut definitions {
+            let mut is_known = true;
+            definition.body.each_symbol(|symbol| {
+                is_known &= !matches!(symbol, SymbolRef::Global(number) if symbols[number].value.is_none())
+            });
+            if !is_known {
+                definition.body = Formula::defined(Term::undefined());
+            }
+        }
+        Theory { symbols, definitions, ..Theory::default() }
+    }
+
+    /// Whether the value of a symbol can have decimals in it.
+    pub fn has_decimals(&self) -> bool {
+        self.symbols.iter().flat_map(|symbol| symbol.signature.graph_sort()).any(|domain| domain.places.is_some())
+    }
+
     /// The tuples of all known predicates.
     pub fn data_rows(&self) -> u64 {
         let rows = |known: &Known| if let Known::Relation(relation) = known { relation.len() as u64 } else { 0 };

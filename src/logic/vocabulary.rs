@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Signature, Theory};
+use super::Theory;
+use super::definitions::Heading;
+use super::natural_order::NaturalOrder;
 use crate::budget::Limits;
 use crate::data::{Domain, Universe, Value};
-use crate::source::{Diagnostic, Sources, Span, nearest};
-use crate::syntax::ast::{Name, TypedNames};
+use crate::source::{Diagnostic, FileId, Sources, Span, nearest};
+use crate::syntax::ast::Name;
 
 /// A predicate, function or definition. They share one namespace.
 #[derive(Clone, Copy, Debug)]
@@ -24,12 +26,30 @@ pub struct Vocabulary<'a> {
     pub theory: Theory,
     pub types: Vec<Arc<Domain>>,
     pub type_numbers: HashMap<String, usize>,
+    /// Those of the `Int` and `Decimal` columns, and of the results of partial functions. No name stands for them.
+    pub occurring_types: Vec<Arc<Domain>>,
+    pub partial_types: Vec<Arc<Domain>>,
+    /// For the open types whose elements are numbers or dates.
+    pub natural_orders: Vec<(Arc<Domain>, NaturalOrder)>,
     pub consts: HashMap<String, Value>,
+    /// Those of them that are decimals. The value of each is the element that spells it.
+    pub decimal_consts: HashSet<String>,
+    /// Those that are still to be computed.
+    pub awaited_consts: HashSet<String>,
     pub globals: HashMap<String, Global>,
+    /// By definition.
+    pub headings: Vec<Heading>,
+    pub libraries: Vec<FileId>,
+    /// The elements that stand in the text, and not only in the data.
+    pub mentioned: HashSet<Value>,
+    /// The warnings for binders that have the name of an element, should that be one of those.
+    pub hidden_elements: Vec<(Value, Diagnostic)>,
     /// Names whose declaration failed. Their uses draw no further errors.
     pub doubtful: HashSet<String>,
     /// The type of `Int` parameters.
     pub integers: Arc<Domain>,
+    /// That of `Decimal` ones, in a specification that has decimals.
+    pub decimals: Option<Arc<Domain>>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -44,7 +64,17 @@ impl<'a> Vocabulary<'a> {
             theory: Theory::default(),
             types: Vec::new(),
             type_numbers: HashMap::new(),
+            occurring_types: Vec::new(),
+            partial_types: Vec::new(),
+            natural_orders: Vec::new(),
             consts: HashMap::new(),
+            decimal_consts: HashSet::new(),
+            awaited_consts: HashSet::new(),
+            headings: Vec::new(),
+            libraries: Vec::new(),
+            mentioned: HashSet::new(),
+            hidden_elements: Vec::new(),
+            decimals: None,
             globals: HashMap::new(),
             doubtful: HashSet::new(),
             integers: Arc::new(Domain::range("Int", i64::MIN, i64::MAX)),
@@ -54,7 +84,7 @@ impl<'a> Vocabulary<'a> {
 
     /// Records an error, and gives the `None` that stands for a part which has been reported.
     pub fn fail<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
-        let is_first_error = !diagnostic.is_warning && self.diagnostics.iter().all(|known| known.is_warning);
+        let is_first_error = !diagnostic.is_warning && !self.has_errors();
         if (self.diagnostics.len() < MOST_DIAGNOSTICS || is_first_error) && !self.diagnostics.contains(&diagnostic) {
             self.diagnostics.push(diagnostic);
         }
@@ -85,29 +115,35 @@ impl<'a> Vocabulary<'a> {
         );
     }
 
-    pub fn type_number(&mut self, name: &Name) -> Option<usize> {
-        match self.type_numbers.get(&name.text) {
-            Some(&number) => Some(number),
-            None if name.text == "Int" => self.fail(
-                Diagnostic::at(name.span, "`Int` is only for parameters of definitions")
-                    .help("declare a finite type, such as `type N = {0..9}`"),
-            ),
-            None => self.undeclared(name, "type", self.type_numbers.keys().cloned().collect()),
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|known| !known.is_warning)
+    }
+
+    /// Whether a name that means nothing may be an element of a type whose declaration or data is in error.
+    pub fn has_broken_type(&self) -> bool {
+        self.doubtful.iter().any(|name| name.starts_with(char::is_uppercase) || name.starts_with('{'))
+    }
+
+    pub fn is_in_library(&self, span: Span) -> bool {
+        self.libraries.contains(&span.file)
+    }
+
+    pub fn span_of(&self, global: Global) -> Span {
+        match global {
+            Global::Symbol(number) => self.theory.symbols[number].span,
+            Global::Definition(number) => self.theory.definitions[number].span,
         }
     }
 
-    pub fn domain(&mut self, name: &Name) -> Option<Arc<Domain>> {
-        let number = self.type_number(name)?;
-        (!self.doubtful.contains(&name.text)).then(|| self.types[number].clone())
+    /// A library sees only what libraries declare.
+    pub fn global(&self, name: &Name) -> Option<Global> {
+        let is_visible = |global: &Global| !self.is_in_library(name.span) || self.is_in_library(self.span_of(*global));
+        self.globals.get(&name.text).copied().filter(is_visible)
     }
 
-    pub fn signature(&mut self, typed: &TypedNames) -> Option<Signature> {
-        let sort: Vec<Option<Arc<Domain>>> = typed.columns.iter().flatten().map(|name| self.domain(name)).collect();
-        let result = match &typed.result {
-            Some(name) => Some(self.domain(name)?),
-            None => None,
-        };
-        Some(Signature { sort: sort.into_iter().collect::<Option<_>>()?, result })
+    /// Whether it is a `const` or an element where it stands.
+    pub fn is_value(&self, name: &Name) -> bool {
+        !self.is_in_library(name.span) && (self.consts.contains_key(&name.text) || self.element(&name.text).is_some())
     }
 
     /// The first type that has all of `values`.
@@ -130,7 +166,7 @@ impl<'a> Vocabulary<'a> {
     }
 
     pub fn not_in_type(&self, value: Value, domain: &Arc<Domain>, span: Span) -> Diagnostic {
-        let message = format!("`{}` is not an element of `{}`", self.universe.literal(value), domain.name);
+        let message = format!("`{}` is not an element of `{}`", domain.spell(value, self.universe), domain.name);
         match self.type_with(&[value]) {
             Some(other) if self.universe.as_integer(value).is_none() => {
                 Diagnostic::at(span, message).help(format!("it is an element of `{}`", other.name))

@@ -57,6 +57,25 @@ impl Formula {
         is_found
     }
 
+    /// The definitions that it calls itself, with repeats.
+    pub fn callees(&self) -> Vec<usize> {
+        let mut found = Vec::new();
+        let mut note = |part: &Formula| {
+            if let Formula::Call(_, call) = part {
+                found.push(call.definition);
+            }
+        };
+        self.walk(&mut note, &mut |_| {});
+        found
+    }
+
+    /// The number of its formulas and terms.
+    pub fn size(&self) -> usize {
+        let (mut formulas, mut terms) = (0, 0);
+        self.walk(&mut |_| formulas += 1, &mut |_| terms += 1);
+        formulas + terms
+    }
+
     pub fn has_second_order(&self) -> bool {
         self.contains(|part| matches!(part, Formula::SecondOrder(..)))
     }
@@ -236,10 +255,6 @@ impl Term {
 
     /// That of an aggregate.
     pub fn scope(&self) -> Option<&Scope> {
-        if let Term::Sum(scope) | Term::Extreme(_, scope) = self { Some(scope) } else { None }
-    }
-
-    pub fn scope_mut(&mut self) -> Option<&mut Scope> {
         if let Term::Sum(scope) | Term::Extreme(_, scope) = self { Some(scope) } else { None }
     }
 

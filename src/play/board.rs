@@ -46,7 +46,10 @@ pub fn draw(definition: usize, frame: &Frame, rules: &Rules, universe: &Universe
 }
 
 fn is_grid(sort: &Sort) -> bool {
-    sort.len() == 2 && sort.iter().all(|domain| domain.as_range().is_some() && domain.len() <= LONGEST_SIDE)
+    sort.len() == 2
+        && sort
+            .iter()
+            .all(|domain| domain.as_range().is_some() && domain.places.is_none() && domain.len() <= LONGEST_SIDE)
 }
 
 fn add<'g>(
@@ -57,8 +60,9 @@ fn add<'g>(
     universe: &Universe,
 ) {
     let sort = &signature.sort;
-    if signature.result.is_some() {
-        let marks = rows.iter().map(|row| ([row[0], row[1]], universe.literal(row[2]))).collect();
+    if let Some(result) = &signature.result {
+        let filled = rows.iter().filter(|row| result.absent(universe) != Some(row[2]));
+        let marks = filled.map(|row| ([row[0], row[1]], result.spell(row[2], universe))).collect();
         return grids.push(Grid { sort, marks, legend: vec![(None, name)] });
     }
     let has_room = |grid: &Grid<'_>| {

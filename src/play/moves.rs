@@ -4,7 +4,7 @@ use crate::budget::{Budget, Limits};
 use crate::circuit::{Lit, Var};
 use crate::data::Universe;
 use crate::ground::Legend;
-use crate::logic::{Known, Signature, Symbol, Theory, read_candidate};
+use crate::logic::{Candidate, Known, Signature, Symbol, Theory, read_candidate};
 use crate::report::{Error, Report};
 use crate::source::{Sources, Span, decode, nearest, with_stack_for};
 
@@ -59,9 +59,12 @@ pub fn read_known(
         }],
         ..Theory::default()
     };
-    let parsed = with_stack_for(limits.nesting, || crate::syntax::parse(&sources, file, universe, limits, budget))?;
-    let (candidate, errors) =
-        with_stack_for(limits.nesting, || read_candidate(&theory, parsed.statements, &sources, universe, limits));
+    let parsed = with_stack_for(limits.nesting, || {
+        crate::syntax::parse(&sources, file, theory.has_decimals(), universe, limits, budget)
+    })?;
+    let (candidate, errors) = with_stack_for(limits.nesting, || {
+        read_candidate(&theory, Candidate::Statements(parsed.statements), &sources, universe, limits)
+    });
     if !parsed.errors.is_empty() || !errors.is_empty() {
         return Err(Error::Invalid(Report::new(parsed.errors.iter().chain(&errors).take(1), &sources)));
     }

@@ -46,7 +46,8 @@ impl Question {
         let mut types = signature.graph_sort();
         types.dedup_by(|a, b| a.name == b.name);
         for domain in types {
-            let elements = listed(domain.values(universe).map(|value| universe.literal(value)));
+            let domain = domain.proper.as_ref().unwrap_or(&domain);
+            let elements = listed(domain.values(universe).map(|value| domain.spell(value, universe)));
             hint += &format!("; {} has {elements}", domain.name);
         }
         Question { subject: format!("{name} :: {}", signature.to_string().trim_start_matches("() -> ")), hint }
