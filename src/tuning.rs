@@ -370,6 +370,12 @@ thresholds! {
     cube_candidates: usize = 48, least 0;
     /// And follows the units of each value for this many rounds.
     cube_propagation_rounds: usize = 4, least 0;
+
+    /// The definition of a term is written in the place of its call, and a comparison with `min` or `max` is restated,
+    /// if the result has about this many parts at most.
+    largest_inlined_term: usize = 2000, least 0;
+    /// `min` or `max` becomes a hidden function if that has at most this many cells.
+    most_named_extremes: u64 = 10_000, least 0;
 }
 
 impl Tuning {

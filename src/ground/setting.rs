@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::GroundOptions;
 use crate::budget::{Budget, Limits};
 use crate::data::{Domain, Join, Universe, Value, product};
-use crate::logic::{Definition, Theory};
+use crate::logic::{Definition, Sentence, Theory};
 use crate::source::{Diagnostic, Fallible, Fault};
 use crate::tuning::Tuning;
 
@@ -35,6 +35,12 @@ pub enum Patience {
 impl<'a> Setting<'a> {
     pub fn join(&self) -> Join<'a> {
         Join::new(self.universe, self.limits, self.tuning, self.budget)
+    }
+
+    /// Those that are to be ground.
+    pub fn sentences(&self) -> impl Iterator<Item = &'a Sentence> + use<'a> {
+        let has_objectives = self.options.objectives;
+        self.theory.sentences.iter().filter(move |sentence| has_objectives || !sentence.serves_objective)
     }
 
     /// The steps in which a join or a fixpoint costs little beside reading the data.

@@ -57,6 +57,18 @@ impl Substitution {
         Substitution { terms: HashMap::new(), symbols: pairs.into_iter().collect() }
     }
 
+    /// The relations and functions that a call passes, each for its parameter.
+    pub fn of_symbol_arguments(call: &Call) -> Substitution {
+        let pair = |(slot, argument): (Slot, &Argument)| match argument {
+            Argument::Element(_) => None,
+            Argument::Symbol(symbol) => Some((SymbolRef::Local(slot), Replacement::Symbol(*symbol))),
+            Argument::Comprehension(scope) => {
+                Some((SymbolRef::Local(slot), Replacement::Members(Rc::new((**scope).clone()))))
+            }
+        };
+        Substitution::of_symbols(call.args.iter().enumerate().filter_map(pair))
+    }
+
     pub fn of_terms(pairs: impl IntoIterator<Item = (Slot, Term)>) -> Substitution {
         Substitution { terms: pairs.into_iter().collect(), symbols: HashMap::new() }
     }

@@ -1,6 +1,5 @@
 //! Looks through calls, and makes new definitions.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
@@ -88,25 +87,17 @@ impl Workshop<'_> {
             return None;
         }
         let (parameters, body) = (definition.parameters.clone(), definition.body.clone());
-        let (mut substitution, mut values) = (Substitution::default(), Vec::new());
-        for (slot, (parameter, argument)) in parameters.iter().zip(&call.args).enumerate() {
-            let replacement = match (parameter, argument) {
-                (Parameter::Element(domain), Argument::Element(term)) => {
-                    // An unknown term would be ground again at each use, and `Int` cannot be quantified over.
-                    let is_plain = matches!(term, Term::Var(..) | Term::Const(_)) && self.fits(term, domain);
-                    if !is_plain && (domain.is_all_integers() || term.may_be_unknown(&self.theory.symbols)) {
-                        return None;
-                    }
-                    values.push(((slot, domain), term.clone()));
-                    continue;
-                }
-                (_, Argument::Symbol(symbol)) => Replacement::Symbol(*symbol),
-                (_, Argument::Comprehension(scope)) => Replacement::Members(Rc::new((**scope).clone())),
-                (Parameter::Symbol(_), Argument::Element(_)) => unreachable!("the call has been checked"),
-            };
-            substitution.symbols.insert(SymbolRef::Local(slot), replacement);
+        let mut values = Vec::new();
+        for (slot, pair) in parameters.iter().zip(&call.args).enumerate() {
+            let (Parameter::Element(domain), Argument::Element(term)) = pair else { continue };
+            // An unknown term would be ground again at each use, and `Int` cannot be quantified over.
+            let is_plain = matches!(term, Term::Var(..) | Term::Const(_)) && self.fits(term, domain);
+            if !is_plain && (domain.is_all_integers() || term.may_be_unknown(&self.theory.symbols)) {
+                return None;
+            }
+            values.push(((slot, domain), term.clone()));
         }
-        Some(self.at_values(&body, values, substitution, call.span))
+        Some(self.at_values(&body, values, Substitution::of_symbol_arguments(call), call.span))
     }
 
     /// The formula with the calls that read `symbols` unfolded, as far as they can be, outside terms and arguments.
@@ -177,7 +168,7 @@ impl Workshop<'_> {
             body: Formula::TRUE,
             frame_size: 0,
             is_inductive,
-            is_term: false,
+            result: None,
             component: 0,
             is_recursive: false,
             may_be_endless: false,

@@ -3,7 +3,7 @@
 use super::clauses::Clause;
 use super::copying::Workshop;
 use super::horn::{Forced, Reading};
-use crate::logic::{Formula, Term};
+use crate::logic::Formula;
 use crate::record::Miss;
 use crate::source::Span;
 

@@ -1,7 +1,8 @@
 //! Changes a theory into one with the same models, in which second-order quantifiers are gone or are easier to solve.
 //!
 //! Each rule is one file, and says why it is sound. All work on [clauses](clauses) with the calls unfolded, so that no
-//! wording matters. `walk` finds their places, and `applying` chooses among them.
+//! wording matters. `walk` finds their places, and `applying` chooses among them. Before all that, `notation` writes out
+//! the short forms of terms.
 
 mod applying;
 mod chains;
@@ -9,13 +10,16 @@ mod clauses;
 mod copying;
 mod definitions;
 mod deletions;
+mod extremes;
 mod fixpoints;
 mod horn;
 mod instances;
 mod matching;
 mod misses;
+mod notation;
 mod pinning;
 mod trends;
 mod walk;
 
+pub use notation::expand;
 pub use walk::rewrite;

@@ -24,7 +24,7 @@ impl<'a> Itemised<'a> {
             emitter.matrix.clauses.push(&[]);
         }
         let (mut splitter, mut records) = (Splitter::default(), Vec::new());
-        for sentence in &setting.theory.sentences {
+        for sentence in setting.theory.sentences.iter().filter(|sentence| !sentence.serves_objective) {
             records.push(splitter.sentence(&mut emitter, sentence)?);
         }
         let grounding = prenex(setting, emitter.matrix.clone(), emitter.store.instances().to_vec(), records)?;

@@ -115,7 +115,7 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
     }
 
     let (mut records, mut last_announced) = (Vec::new(), started);
-    for sentence in &theory.sentences {
+    for sentence in setting.sentences() {
         if records.len() < ALWAYS_ANNOUNCED || last_announced.elapsed() > BETWEEN_ANNOUNCEMENTS {
             budget.announce(format!("grounding {}", sources.place(sentence.span)));
             last_announced = Instant::now();
@@ -207,7 +207,7 @@ impl<'a> Emitter<'a> {
 
     /// Bounds the unknown symbols by all sentences together.
     fn bound_unknowns(&mut self) -> Fallible<Feasibility> {
-        let sentences = &self.setting.theory.sentences;
+        let sentences: Vec<&Sentence> = self.setting.sentences().collect();
         let formulas: Vec<_> = sentences.iter().map(|sentence| &sentence.formula).collect();
         let frame_size = sentences.iter().map(|sentence| sentence.frame_size).fold(0, usize::max);
         let (mut unknowns, mut frame) = (self.store.unknowns(), vec![Value::default(); frame_size]);
@@ -241,6 +241,7 @@ impl<'a> Emitter<'a> {
         self.matrix.check_overflows(first_clause)?;
         Ok(Record {
             span: sentence.span,
+            label: sentence.label.clone(),
             clauses: first_clause..self.matrix.clauses.len(),
             size: self.matrix.size() - size,
             time: started.elapsed(),

@@ -1,0 +1,200 @@
+//! Says of `min` and `max` what one would say by hand: with quantifiers, or with an unknown that bounds all terms.
+//!
+//! The greatest of some terms reaches a mark just if one of them does. It stays below the mark just if the mark and one
+//! of the terms are defined, and none reaches it. The least is the same with the order turned round.
+
+use std::sync::Arc;
+
+use super::copying::{Substitution, Workshop, joined, quantified, terms_of};
+use crate::connectives::{Connective, Quantifier};
+use crate::data::{Comparison, Domain, Operator, product};
+use crate::logic::{Direction, Formula, Sentence, Signature, Symbol, SymbolRef, Term, TypedVariable, range_of};
+use crate::technique::Technique;
+
+pub fn is_extreme(term: &Term) -> bool {
+    direction_of(term).is_some()
+}
+
+fn direction_of(term: &Term) -> Option<Direction> {
+    match term {
+        Term::Extreme(extreme, _) => Some(extreme.direction),
+        Term::Binary(Operator::Min, ..) => Some(Direction::Minimize),
+        Term::Binary(Operator::Max, ..) => Some(Direction::Maximize),
+        _ => None,
+    }
+}
+
+pub fn is_threshold(term: &Term) -> bool {
+    matches!(term, Term::Extreme(extreme, _) if extreme.is_threshold)
+}
+
+impl Workshop<'_> {
+    pub fn quantify_extremes(&mut self, formula: &mut Formula) {
+        let mut replace = |part: &mut Formula| {
+            while let Some(quantified) = self.as_quantifiers(part) {
+                Technique::ExtremeAsQuantifier.note();
+                *part = quantified;
+            }
+        };
+        formula.walk_mut(&mut replace, &mut |_| {});
+    }
+
+    fn as_quantifiers(&mut self, formula: &Formula) -> Option<Formula> {
+        let Formula::Compare { sign, comparison, sides } = formula else { return None };
+        if self.is_exhausted() || formula.defined_term().is_some() || !sides.iter().any(is_extreme) {
+            return None;
+        }
+        let is_worth = |at: &usize| self.is_worth_quantifying(&sides[*at], &sides[1 - at], *comparison);
+        let at = (0..2).filter(is_worth).max_by_key(|&at| is_threshold(&sides[at]))?;
+        if self.theory.may_unfold_endlessly(formula) || formula.size() > self.tuning.largest_inlined_term {
+            return None;
+        }
+        let (extreme, mark) = (&sides[at], &sides[1 - at]);
+        let is_on_far_side = (at == 1) == (direction_of(extreme) == Some(Direction::Maximize));
+        let holds = match comparison {
+            Comparison::Less | Comparison::AtMost if is_on_far_side => self.reaches(extreme, mark, *comparison),
+            Comparison::Less | Comparison::AtMost => {
+                Formula::all([self.both_defined(extreme, mark), !self.reaches(extreme, mark, comparison.opposite())])
+            }
+            Comparison::Equal => self.is_at(extreme, mark),
+            Comparison::Unequal => Formula::all([self.both_defined(extreme, mark), !self.is_at(extreme, mark)]),
+        };
+        Some(holds.under(*sign))
+    }
+
+    /// Over relations there is no other way but one quantifier for each value. Else it must read an unknown, and not be
+    /// shared by comparisons with several marks.
+    fn is_worth_quantifying(&self, extreme: &Term, mark: &Term, comparison: Comparison) -> bool {
+        if !is_extreme(extreme) || !self.is_integer(mark) {
+            return false;
+        }
+        let (own, whole) = (extreme.free_slots(), Formula::defined(extreme.clone()));
+        let is_shared = extreme.scope().is_some() && mark.free_slots().iter().any(|slot| !own.contains(slot));
+        let is_open = self.reads_unknown(&whole) || whole.symbol_slots().iter().any(|slot| own.contains(slot));
+        is_threshold(extreme) || (is_open && !is_shared && matches!(comparison, Comparison::Less | Comparison::AtMost))
+    }
+
+    fn is_integer(&self, term: &Term) -> bool {
+        match term {
+            Term::Const(value) => self.universe.as_integer(*value).is_some(),
+            Term::Var(_, domain) | Term::Within(domain, _) => domain.integers().is_some(),
+            Term::Apply(symbol, _) => {
+                self.signature(*symbol).result.as_ref().is_some_and(|own| own.integers().is_some())
+            }
+            Term::If(_, branches) => branches.iter().all(|branch| self.is_integer(branch)),
+            Term::Value(call) => {
+                let result = &self.theory.definitions[call.callees()[0]].result;
+                result.as_ref().is_some_and(|own| own.integers().is_some())
+            }
+            _ => true,
+        }
+    }
+
+    /// That one of its terms is as far as `mark`, or with `Less` further.
+    fn reaches(&mut self, extreme: &Term, mark: &Term, comparison: Comparison) -> Formula {
+        let direction = direction_of(extreme).expect("it is an extreme");
+        let formula = match extreme {
+            Term::Extreme(_, scope) if is_threshold(extreme) => {
+                let (one, span) = (Term::Const(self.universe.integer(1)), scope.site.span);
+                let threshold = match (comparison, direction) {
+                    (Comparison::Less, Direction::Maximize) => Term::binary(Operator::Add, mark.clone(), one, span),
+                    (Comparison::Less, Direction::Minimize) => {
+                        Term::binary(Operator::Subtract, mark.clone(), one, span)
+                    }
+                    _ => mark.clone(),
+                };
+                let body = self.copy(&scope.body, Substitution::of_terms([(scope.vars[0].slot, threshold)]));
+                return Formula::all([self.has_value(mark), body]);
+            }
+            Term::Extreme(_, scope) => {
+                let weight = scope.weight.clone().expect("an extreme has a term");
+                let body =
+                    joined(Connective::And, [scope.body.clone(), direction.reaches(weight, mark.clone(), comparison)]);
+                quantified(Quantifier::Exists, scope.vars.clone(), body, scope.site.span)
+            }
+            _ => {
+                let either =
+                    extreme.children().iter().map(|side| direction.reaches(side.clone(), mark.clone(), comparison));
+                Formula::all([self.has_value(extreme), Formula::any(either)])
+            }
+        };
+        self.copy(&formula, Substitution::default())
+    }
+
+    fn is_at(&mut self, extreme: &Term, mark: &Term) -> Formula {
+        Formula::all([self.reaches(extreme, mark, Comparison::AtMost), !self.reaches(extreme, mark, Comparison::Less)])
+    }
+
+    fn both_defined(&mut self, extreme: &Term, mark: &Term) -> Formula {
+        Formula::all([self.has_value(mark), self.has_value(extreme)])
+    }
+
+    fn has_value(&mut self, term: &Term) -> Formula {
+        let formula = match term {
+            Term::Const(_) | Term::Var(..) => Formula::TRUE,
+            Term::Apply(symbol, args) if self.all_fit(args, &self.signature(*symbol).sort) => Formula::TRUE,
+            Term::Extreme(extreme, scope) if extreme.is_threshold => {
+                let (low, high) = scope.vars[0].domain.integers().expect("it is a range");
+                let nearest = if extreme.direction == Direction::Maximize { low } else { high };
+                self.reaches(term, &Term::Const(self.universe.integer(nearest)), Comparison::AtMost)
+            }
+            Term::Extreme(_, scope) => {
+                let body = [scope.body.clone(), self.has_value(scope.weight.as_ref().expect("an extreme has a term"))];
+                quantified(Quantifier::Exists, scope.vars.clone(), joined(Connective::And, body), scope.site.span)
+            }
+            _ if is_extreme(term) => {
+                Formula::all(term.children().iter().map(|side| self.has_value(side)).collect::<Vec<_>>())
+            }
+            _ => Formula::defined(term.clone()),
+        };
+        self.copy(&formula, Substitution::default())
+    }
+
+    /// Puts a hidden function of its free variables in the place of an extreme, and gives the sentence that defines that.
+    /// The function has one more value, on the near side of all others, for where the extreme is undefined.
+    pub fn named_extreme(&mut self, term: &mut Term, is_in_objective: bool) -> Option<Sentence> {
+        let Term::Extreme(extreme, scope) = &*term else { return None };
+        let (direction, span, whole) = (extreme.direction, scope.site.span, Formula::defined(term.clone()));
+        let free = scope.free_variables().filter(|free| free.len() == scope.site.free.len())?;
+        let vars: Vec<TypedVariable> = free
+            .iter()
+            .map(|var| TypedVariable { name: "element".to_owned(), slot: var.slot, domain: var.domain.clone() })
+            .collect();
+        let sort: Vec<Arc<Domain>> = vars.iter().map(|var| var.domain.clone()).collect();
+        let is_wanted = extreme.is_threshold || (is_in_objective && vars.len() <= 1 && self.reads_unknown(&whole));
+        if !is_wanted
+            || product(&sort) > self.tuning.most_named_extremes
+            || self.is_exhausted()
+            || self.theory.may_unfold_endlessly(&whole)
+        {
+            return None;
+        }
+        let (low, high) = range_of(term, &self.theory, &|slot| self.signature(SymbolRef::Local(slot)), self.universe);
+        // For other values of its variables than those that it is read at, a term that may overflow might do so.
+        let (below, above) = low.checked_sub(1).zip(high.checked_add(1))?;
+        let none = if direction == Direction::Maximize { below } else { above };
+        Technique::ExtremeAsUnknown.note();
+        let result = Some(Arc::new(Domain::range("Int", low.min(none), high.max(none))));
+        let name = if direction == Direction::Maximize { "max@" } else { "min@" };
+        let name = format!("{name}{}", self.theory.symbols.len());
+        self.theory.symbols.push(Symbol { name, span, signature: Signature { sort, result }, value: None });
+        let mark = Term::Apply(SymbolRef::Global(self.theory.symbols.len() - 1), terms_of(&vars));
+        let is_none = direction.reaches(Term::Const(self.universe.integer(none)), mark.clone(), Comparison::AtMost);
+        let is_reached = Formula::any([is_none, self.reaches(term, &mark, Comparison::AtMost)]);
+        let mut definition = Formula::all([!self.reaches(term, &mark, Comparison::Less), is_reached]);
+        self.quantify_extremes(&mut definition);
+        let definition = Formula::quantified(Quantifier::Forall, vars, definition, span);
+        let (mut formula, frame_size) =
+            self.in_own_frame(|workshop| workshop.copy(&definition, Substitution::default()));
+        formula.walk_mut(
+            &mut |part| {
+                if let Formula::SecondOrder(_, binder) = part {
+                    binder.is_reported = false
+                }
+            },
+            &mut |_| {},
+        );
+        *term = Term::Within(Arc::new(Domain::range("Int", low, high)), Box::new(mark));
+        Some(Sentence { serves_objective: is_in_objective, ..Sentence::new(formula, frame_size, span) })
+    }
+}
