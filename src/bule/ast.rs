@@ -12,6 +12,12 @@ pub struct Program {
     pub facts: FactGroups,
 }
 
+impl Program {
+    pub fn assertions(&self) -> impl Iterator<Item = &Statement> {
+        self.statements.iter().filter(|statement| matches!(statement.body, Body::Failure))
+    }
+}
+
 #[derive(Debug)]
 pub struct Statement {
     pub guard: Vec<Condition>,
@@ -28,6 +34,8 @@ pub enum Body {
     Declaration(Quantifier, Option<Term>, Vec<Atom>),
     Visibility(Visibility, Vec<Literal>),
     Clauses(Vec<Vec<Literal>>),
+    /// `#fail`: the data is bad if the guard has a match.
+    Failure,
 }
 
 /// `#show` or `#hide`.

@@ -60,7 +60,7 @@ enum Stage {
 
 fn stage(statement: &Statement) -> Option<Stage> {
     match statement.body {
-        Body::Facts(_) | Body::Numbering(_) => None,
+        Body::Facts(_) | Body::Numbering(_) | Body::Failure => None,
         Body::Declaration(..) => Some(Stage::Declaring),
         Body::Clauses(_) => Some(Stage::Clauses),
         Body::Visibility(Visibility::Shown, _) => Some(Stage::Showing),

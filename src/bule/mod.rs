@@ -1,5 +1,6 @@
 //! Bule programs, ground on the same joins and into the same circuit as specifications.
 
+mod assertions;
 mod ast;
 mod candidate;
 mod guards;
@@ -11,6 +12,7 @@ mod program;
 mod strata;
 mod templates;
 
+pub use assertions::broken_assertions;
 pub use ast::{Program, Visibility};
 pub use candidate::read_candidate;
 pub use instances::instantiate;

@@ -73,6 +73,12 @@ pub fn parse(
     Ok(errors)
 }
 
+/// Whether the statement would be one of facts if it had that word.
+fn lacks_ground(text: &str) -> bool {
+    let (guard, head) = text.split_at(text.find("::").map_or(0, |at| at + 2));
+    Grammar::parse(Rule::statement, &format!("{guard} #ground {head}")).is_ok()
+}
+
 struct Extent {
     length: usize,
     /// How deeply its brackets nest.
@@ -153,7 +159,14 @@ impl Builder<'_> {
                 || (text.contains("(*") && !text.contains("*)"))
             {
                 true => self.source.error(&text[text.find("(*").unwrap_or(0)..], "this comment is never closed"),
-                false => syntax_error(self.source, self.source.span(text).start as usize, &error, describe),
+                false => {
+                    let error = syntax_error(self.source, self.source.span(text).start as usize, &error, describe);
+                    if lacks_ground(text) {
+                        error.help("a fact is stated with `#ground`, as in `#ground town[1..3].`")
+                    } else {
+                        error
+                    }
+                }
             }
         })?);
         // Chains of operators nest too, once they are a tree.
@@ -170,6 +183,7 @@ impl Builder<'_> {
         let pair = first(statement.clone().into_inner().rev().skip(1));
         let atoms = |rule: Rule| parts(&pair, rule).map(|atom| self.atom(&atom)).collect::<Built<Vec<Atom>>>();
         let body = match pair.as_rule() {
+            Rule::kw_fail => Body::Failure,
             Rule::facts => Body::Facts(atoms(Rule::fact)?),
             Rule::numbering => match self.atom(&first(parts(&pair, Rule::fact)))? {
                 atom if atom.args.is_empty() || atom.args.len() == LARGEST_ARITY => {

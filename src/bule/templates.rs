@@ -39,7 +39,7 @@ fn outputs_of<'a>(body: &'a Body) -> Vec<Vec<Output<'a>>> {
         Body::Declaration(_, _, atoms) => vec![atoms.iter().map(of_atom).collect()],
         Body::Visibility(_, literals) => vec![literals.iter().map(of_literal).collect()],
         Body::Clauses(clauses) => clauses.iter().map(|clause| clause.iter().map(of_literal).collect()).collect(),
-        Body::Facts(_) | Body::Numbering(_) => Vec::new(),
+        Body::Facts(_) | Body::Numbering(_) | Body::Failure => Vec::new(),
     }
 }
 

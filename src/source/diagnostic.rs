@@ -47,6 +47,8 @@ impl Fault {
 }
 
 impl Diagnostic {
+    pub const MOST_LISTED: usize = 20;
+
     pub fn new(message: impl Into<String>) -> Self {
         Diagnostic { message: message.into(), span: None, help: Vec::new(), related: Vec::new(), is_warning: false }
     }
@@ -73,6 +75,18 @@ impl Diagnostic {
         match name {
             Some(name) => self.help(format!("did you mean `{name}`?")),
             None => self,
+        }
+    }
+
+    /// Adds the first of the `count` instances that are at fault.
+    pub fn listing(mut self, instances: impl Iterator<Item = String>, count: usize) -> Self {
+        self.help.extend(
+            instances.take(Diagnostic::MOST_LISTED).filter(|own| !own.is_empty()).map(|own| format!("for {own}")),
+        );
+        if count > Diagnostic::MOST_LISTED {
+            self.help(format!("and for {} more", count - Diagnostic::MOST_LISTED))
+        } else {
+            self
         }
     }
 
