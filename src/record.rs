@@ -3,6 +3,7 @@
 //! Every front end gives one record for each, and statistics, counterexamples, `explain` and `check` read only these.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::circuit::Group;
@@ -12,6 +13,7 @@ use crate::source::Span;
 #[derive(Clone, Debug, Default)]
 pub struct Record {
     pub span: Span,
+    pub label: Option<Arc<str>>,
     /// The clauses that were added for it, with the constraints of the functions that it was the first to use.
     pub clauses: Range<usize>,
     /// Gates and literals.

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::referee::Solver;
 use super::{Certificate, Problem};
 use crate::budget::{Budget, Limits};
 use crate::load::{Origin, Request, load};
@@ -40,7 +41,7 @@ impl Input {
         self
     }
 
-    /// Adds a CSV or TSV file with the tuples of a `given` symbol, or the elements of an open type.
+    /// Adds a CSV, TSV or JSON file with the tuples of a `given` symbol, or the elements of an open type.
     pub fn table(mut self, name: impl Into<String>, path: impl Into<PathBuf>) -> Input {
         self.0.tables.push((name.into(), path.into()));
         self
@@ -98,6 +99,6 @@ impl Input {
 
     /// Reads and checks everything. An error has all that is wrong. The budget stays with the problem.
     pub fn load(&self, budget: &Budget) -> Result<Problem, Error> {
-        Ok(Problem { loaded: load(&self.0, budget)?.into(), budget: budget.clone() })
+        Ok(Problem { loaded: load(&self.0, &Solver, budget)?.into(), budget: budget.clone() })
     }
 }

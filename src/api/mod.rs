@@ -8,6 +8,7 @@ mod models;
 mod play;
 mod problem;
 mod questions;
+mod referee;
 mod statistics;
 
 pub use certificate::Certificate;

@@ -67,6 +67,8 @@ pub struct QuantifierStatistics {
 pub struct SentenceStatistics {
     /// Where it stands.
     pub place: Place,
+    /// The label before it, if it has one.
+    pub label: Option<String>,
     /// The gates and literals that it added.
     pub size: u64,
     /// The time that it took to ground.
@@ -85,6 +87,7 @@ impl Formula {
         let mut locator = Locator::new(&translation.sources);
         let sentence = |record: &Record| SentenceStatistics {
             place: locator.place(record.span),
+            label: record.label.as_deref().map(str::to_owned),
             size: record.size,
             time: record.time,
         };
@@ -131,8 +134,9 @@ impl std::fmt::Display for Statistics {
         largest.sort_by_key(|&at| std::cmp::Reverse(sentences[at].size));
         largest.truncate(MOST_SENTENCES);
         largest.sort_unstable();
-        for SentenceStatistics { place, size, time } in largest.into_iter().map(|at| &sentences[at]) {
-            writeln!(f, "sentence   {:.3} s, size {size}: {place}", time.as_secs_f64())?;
+        for SentenceStatistics { place, label, size, time } in largest.into_iter().map(|at| &sentences[at]) {
+            let label = label.as_ref().map_or(String::new(), |label| format!("{label}: "));
+            writeln!(f, "sentence   {:.3} s, size {size}: {label}{place}", time.as_secs_f64())?;
         }
         if sentences.len() > MOST_SENTENCES {
             writeln!(f, "           and {} smaller sentences", sentences.len() - MOST_SENTENCES)?;

@@ -97,7 +97,8 @@ fn list_culprits(heading: &str, culprits: &[Culprit]) -> Result<(), Error> {
     const MOST_FACTS: usize = 20;
     let mut text = format!("{heading}\n");
     for culprit in culprits {
-        text += &format!("{}: {}\n", culprit.place, culprit.text);
+        let label = culprit.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
+        text += &format!("{}: {label}{}\n", culprit.place, culprit.text);
         for instance in culprit.instances.iter().take(MOST_INSTANCES) {
             let mut remarks = Vec::new();
             if !instance.elements.is_empty() {

@@ -5,8 +5,9 @@ use std::path::Path;
 use crate::budget::Budget;
 use crate::bule::{self, GroundProgram};
 use crate::circuit::Lit;
-use crate::load::{Loaded, read_file};
-use crate::logic::{Theory, read_candidate};
+use crate::data::readers::{read_json, read_json_literals};
+use crate::load::{Kind, Loaded, read_file};
+use crate::logic::{Candidate, Theory, read_candidate};
 use crate::report::{Error, Rendered, Report};
 use crate::source::{FileId, Sources};
 
@@ -24,7 +25,11 @@ fn with_first_model(path: &Path, loaded: &Loaded, budget: &Budget) -> Result<(So
 }
 
 pub fn literals_of(program: &GroundProgram, path: &Path, loaded: &Loaded, budget: &Budget) -> Result<Vec<Lit>, Error> {
-    let (sources, file) = with_first_model(path, loaded, budget)?;
+    let (mut sources, mut file) = with_first_model(path, loaded, budget)?;
+    if Kind::is_json(sources.text(file).text) {
+        let literals = read_json_literals(sources.text(file)).rendered(&sources)?;
+        file = sources.add(format!("<the model in {}>", sources.file(file).name), literals.join("\n"));
+    }
     bule::read_candidate(sources.text(file), program).rendered(&sources)
 }
 
@@ -32,11 +37,15 @@ pub fn literals_of(program: &GroundProgram, path: &Path, loaded: &Loaded, budget
 pub fn theory_with(theory: &Theory, path: &Path, loaded: &Loaded, budget: &Budget) -> Result<Theory, Error> {
     let Loaded { universe, limits, .. } = loaded;
     let (sources, file) = with_first_model(path, loaded, budget)?;
-    let parsed = crate::syntax::parse(&sources, file, universe, limits, budget)?;
-    let (candidate, errors) = read_candidate(theory, parsed.statements, &sources, universe, limits);
-    if parsed.errors.is_empty() && errors.is_empty() {
-        Ok(candidate)
+    let source = sources.text(file);
+    let (values, mut errors) = if Kind::is_json(source.text) {
+        let rows = read_json(source, &|_| Some(&[]), universe).rendered(&sources)?;
+        (Candidate::Rows(rows, source.span(&source.text[..1])), Vec::new())
     } else {
-        Err(Error::Invalid(Report::new(parsed.errors.iter().chain(&errors), &sources)))
-    }
+        let parsed = crate::syntax::parse(&sources, file, theory.has_decimals(), universe, limits, budget)?;
+        (Candidate::Statements(parsed.statements), parsed.errors)
+    };
+    let (candidate, misfits) = read_candidate(theory, values, &sources, universe, limits);
+    errors.extend(misfits);
+    if errors.is_empty() { Ok(candidate) } else { Err(Error::Invalid(Report::new(&errors, &sources))) }
 }

@@ -1,6 +1,7 @@
 //! What is at fault, in the user's terms.
 
 use crate::model::Model;
+use crate::source::Span;
 
 /// A sentence, clause template or clause that is at fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,6 +13,9 @@ pub struct Culprit {
     pub text: String,
     /// The instances that matter.
     pub instances: Vec<Instance>,
+    /// The label before a sentence, if it has one.
+    pub label: Option<String>,
+    pub(crate) span: Span,
 }
 
 /// One instance of a [`Culprit`].

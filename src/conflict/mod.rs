@@ -1,5 +1,6 @@
 //! Says which sentences are at fault: in a problem with no model, or under a candidate that is none.
 
+mod assertions;
 mod candidate;
 mod claims;
 mod clauses;

@@ -109,8 +109,15 @@ impl<'s> Switched<'s> {
             let mut instances = items.iter().map(|&item| describe(item)).collect::<Fallible<Vec<Instance>>>()?;
             instances.dedup();
             instances.retain(|instance| *instance != Instance::default());
-            let span = self.records[record_of(items[0])].span;
-            culprits.push(Culprit { place: locator.place(span).to_string(), text: sources.excerpt(span), instances });
+            let record = &self.records[record_of(items[0])];
+            let (span, label) = (record.span, record.label.as_deref().map(str::to_owned));
+            culprits.push(Culprit {
+                place: locator.place(span).to_string(),
+                text: sources.excerpt(span),
+                instances,
+                label,
+                span,
+            });
         }
         Ok(culprits)
     }

@@ -14,6 +14,7 @@ pub enum Kind {
     Af,
     Tgf,
     Table,
+    Json,
 }
 
 #[derive(Clone, Copy)]
@@ -44,7 +45,7 @@ impl Kind {
         Some(match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
             "soq" => Kind::Specification,
             "bul" => Kind::Bule,
-            "qdimacs" | "cnf" | "dimacs" => Kind::Qdimacs,
+            "qdimacs" | "dqdimacs" | "cnf" | "dimacs" => Kind::Qdimacs,
             "qcir" => Kind::Qcir,
             "lp" => Kind::Facts { has_free_names: false },
             "apx" | "facts" => Kind::Facts { has_free_names: true },
@@ -52,6 +53,7 @@ impl Kind {
             "af" | "i23" => Kind::Af,
             "tgf" => Kind::Tgf,
             "csv" | "tsv" => Kind::Table,
+            "json" => Kind::Json,
             _ => return None,
         })
     }
@@ -75,6 +77,7 @@ impl Kind {
                 && line.split('(').next().is_some_and(|name| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
         };
         match first[..] {
+            _ if Kind::is_json(text) => Kind::Json,
             ["p", "cnf", ..] => Kind::Qdimacs,
             ["p", "edge" | "col", ..] => Kind::Col,
             ["p", "af", ..] => Kind::Af,
@@ -90,6 +93,14 @@ impl Kind {
             }
             _ => Kind::Specification,
         }
+    }
+
+    /// No specification begins as a JSON object does.
+    pub fn is_json(text: &str) -> bool {
+        let after_key = |rest: &str| {
+            crate::data::unquote(rest).is_some_and(|(_, length)| rest[length..].trim_start().starts_with(':'))
+        };
+        text.trim_start().strip_prefix('{').is_some_and(|rest| after_key(rest.trim_start()) || rest.trim() == "}")
     }
 
     pub fn is_data(self) -> bool {

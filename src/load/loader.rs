@@ -1,44 +1,58 @@
 //! Reads the files of an input and hands each to its front end.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::kinds::{Kind, LIBRARIES, Library};
-use super::{BuleProgram, Content, Loaded, Origin, Request};
+use super::{BuleProgram, Content, Loaded, Origin, Referee, Request};
 use crate::budget::{Budget, Limits};
-use crate::data::readers::{Dialect, FactGroups, Facts, read_af, read_col, read_facts, read_tgf};
+use crate::data::readers::{Dialect, FactGroups, Facts, read_af, read_col, read_facts, read_json, read_tgf};
 use crate::data::{Join, LARGEST_ARITY, Tuple, Universe};
 use crate::formats::Syntax;
-use crate::logic::{Inputs, TableFile};
+use crate::logic::{Data, Inputs, TableFile};
 use crate::model::Element;
 use crate::report::{Error, Rendered, Report};
-use crate::source::{
-    Diagnostic, Fallible, Fault, FileId, Sources, decode, deeper, nearest, read_bytes, with_stack_for,
-};
-use crate::syntax::ast::{Name, Statement};
-use crate::{bule, formats, logic, syntax};
+use crate::source::{Diagnostic, Fallible, Fault, FileId, Sources, decode, nearest, read_bytes, with_stack_for};
+use crate::{bule, formats};
 
-struct Loader<'a> {
-    sources: Sources,
-    diagnostics: Vec<Diagnostic>,
-    limits: &'a Limits,
-    budget: &'a Budget,
-    universe: Universe,
+pub struct Loader<'a> {
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+    pub limits: &'a Limits,
+    pub budget: &'a Budget,
+    pub universe: Arc<Universe>,
     /// Where each file that has been read is on disk, or the name of its library.
-    paths: Vec<PathBuf>,
-    libraries: Vec<FileId>,
+    pub paths: Vec<PathBuf>,
+    pub libraries: Vec<FileId>,
+    /// Whether a data file is in error.
+    pub lacks_data: bool,
 }
 
 /// A file, with its kind if its name tells one.
-struct Opened {
-    file: FileId,
-    kind: Option<Kind>,
+pub struct Opened {
+    pub file: FileId,
+    pub kind: Option<Kind>,
 }
 
-pub fn load(request: &Request, budget: &Budget) -> Result<Loaded, Error> {
+/// The files of an input, once they have been parsed.
+enum Read {
+    Checked(Content),
+    Specification(Box<Inputs>),
+}
+
+pub fn load(request: &Request, referee: &dyn Referee, budget: &Budget) -> Result<Loaded, Error> {
+    load_with(request, Some(referee), budget)
+}
+
+/// For a request that is to name no specification.
+pub fn load_formula(request: &Request, budget: &Budget) -> Result<Loaded, Error> {
+    load_with(request, None, budget)
+}
+
+fn load_with(request: &Request, referee: Option<&dyn Referee>, budget: &Budget) -> Result<Loaded, Error> {
     budget.announce("reading".to_owned());
     let mut loader = Loader::new(&request.limits, budget);
-    let content = with_stack_for(request.limits.nesting, || loader.content(request));
-    let content = loader.keep_going(content).rendered(&loader.sources)?;
+    let content = with_stack_for(request.limits.nesting, || loader.checked(request, referee))?;
     let Loader { sources, diagnostics, universe, paths, .. } = loader;
     let report = Report::new(&diagnostics, &sources);
     match content {
@@ -47,7 +61,7 @@ pub fn load(request: &Request, budget: &Budget) -> Result<Loaded, Error> {
             content,
             warnings: report,
             sources,
-            universe: universe.into(),
+            universe,
             paths,
             limits: request.limits,
             tuning: request.tuning,
@@ -70,10 +84,29 @@ impl<'a> Loader<'a> {
             diagnostics: Vec::new(),
             limits,
             budget,
-            universe: Universe::default(),
+            universe: Arc::default(),
+            lacks_data: false,
             paths: Vec::new(),
             libraries: Vec::new(),
         }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| !diagnostic.is_warning)
+    }
+
+    fn checked(&mut self, request: &Request, referee: Option<&dyn Referee>) -> Result<Option<Content>, Error> {
+        let read = self.read_all(request);
+        Ok(match self.keep_going(read).rendered(&self.sources)? {
+            None => None,
+            Some(Read::Checked(content)) => Some(content),
+            Some(Read::Specification(inputs)) => {
+                let referee = referee.ok_or_else(|| {
+                    Error::message("the formula must be a QDIMACS, DIMACS or QCIR file, as `soq ground` writes them")
+                })?;
+                self.theory(*inputs, request, referee)?.map(|theory| Content::Specification(Box::new(theory)))
+            }
+        })
     }
 
     /// Records an error so that others can still be found. Only a stop ends the run.
@@ -91,7 +124,7 @@ impl<'a> Loader<'a> {
         Ok(self.sources.add(name, text))
     }
 
-    fn read(&mut self, path: &Path) -> Fallible<FileId> {
+    pub fn read(&mut self, path: &Path) -> Fallible<FileId> {
         let name = if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() };
         let bytes = match std::fs::File::open(path) {
             _ if path == Path::new("-") => read_bytes(&name, std::io::stdin().lock(), self.limits, self.budget)?,
@@ -108,7 +141,7 @@ impl<'a> Loader<'a> {
     }
 
     /// A file or library. Nothing if it has been read before.
-    fn open(&mut self, path: &Path) -> Fallible<Option<Opened>> {
+    pub fn open(&mut self, path: &Path) -> Fallible<Option<Opened>> {
         let library = LIBRARIES.iter().find(|Library { name, .. }| {
             path == Path::new(name) || (path.with_extension("") == Path::new(name) && !path.exists())
         });
@@ -128,7 +161,7 @@ impl<'a> Loader<'a> {
         Ok(Some(Opened { file, kind: Some(kind) }))
     }
 
-    fn content(&mut self, input: &Request) -> Fallible<Content> {
+    fn read_all(&mut self, input: &Request) -> Fallible<Read> {
         let mut files: Vec<(FileId, Kind)> = Vec::new();
         for origin in &input.origins {
             let opened = match origin {
@@ -174,44 +207,46 @@ impl<'a> Loader<'a> {
             ))
             .into());
         }
-        let mut facts = self.given_facts(input)?;
+        let mut read = Data { facts: self.given_facts(input)?, header: input.header, ..Data::default() };
         for (file, data_kind) in data {
-            let read = self.data(file, data_kind, kind);
-            facts.extend(self.keep_going(read)?.into_iter().flatten());
+            let outcome = self.add_data(file, data_kind, kind, &mut read);
+            self.lacks_data |= self.keep_going(outcome)?.is_none();
         }
-        let programs: Vec<FileId> = programs.into_iter().map(|(file, _)| file).collect();
-        match kind {
-            Kind::Specification => self.specification(&programs, facts, input),
-            Kind::Bule => self.bule(&programs, facts, input),
-            Kind::Qcir => Ok(Content::File(
-                Box::new(formats::read_qcir(self.sources.text(first), self.limits, self.budget)?),
-                Syntax::Qcir,
-            )),
-            _ => Ok(Content::File(
-                Box::new(formats::read_qdimacs(self.sources.text(first), self.budget, &mut self.diagnostics)?),
+        let (programs, source): (Vec<FileId>, _) =
+            (programs.into_iter().map(|(file, _)| file).collect(), self.sources.text(first));
+        Ok(Read::Checked(match kind {
+            Kind::Specification => {
+                return Ok(Read::Specification(Box::new(self.statements_and_data(&programs, read, input)?)));
+            }
+            Kind::Bule => self.bule(&programs, read.facts, input)?,
+            Kind::Qcir => Content::File(Box::new(formats::read_qcir(source, self.limits, self.budget)?), Syntax::Qcir),
+            _ => Content::File(
+                Box::new(formats::read_qdimacs(source, self.budget, &mut self.diagnostics)?),
                 Syntax::Qdimacs,
-            )),
-        }
+            ),
+        }))
     }
 
-    /// `reader` is the kind of program that the facts are for.
-    fn data(&mut self, file: FileId, kind: Kind, reader: Kind) -> Fallible<Vec<Facts>> {
-        let (source, universe) = (self.sources.text(file), &self.universe);
-        Ok(match kind {
+    /// `reader` is the kind of program that the data is for.
+    pub fn add_data(&mut self, file: FileId, kind: Kind, reader: Kind, data: &mut Data) -> Fallible<()> {
+        let (source, universe, is_for_bule) = (self.sources.text(file), &*self.universe, reader == Kind::Bule);
+        match kind {
             Kind::Facts { has_free_names } => {
-                let keeps_terms = reader == Kind::Bule;
-                read_facts(source, Dialect { has_free_names, keeps_terms }, universe, self.limits, self.budget)?
+                let dialect = Dialect { has_free_names, keeps_terms: is_for_bule };
+                data.facts.extend(read_facts(source, dialect, universe, self.limits, self.budget)?)
             }
-            Kind::Col => read_col(source, universe, self.limits, &mut self.diagnostics)?,
-            Kind::Af => read_af(source, universe, self.limits)?,
-            Kind::Tgf => read_tgf(source, universe)?,
-            _ => {
-                let name = &self.sources.file(file).name;
-                return Err(Diagnostic::new(format!("{name} is a table, but of what?"))
-                    .help(format!("name its symbol: `--data NAME={name}`"))
-                    .into());
+            Kind::Col => data.facts.extend(read_col(source, universe, self.limits, &mut self.diagnostics)?),
+            Kind::Af => data.facts.extend(read_af(source, universe, self.limits)?),
+            Kind::Tgf => data.facts.extend(read_tgf(source, universe)?),
+            Kind::Json if is_for_bule => data.facts.extend(read_json(source, &|_| Some(&[]), universe)?),
+            Kind::Json => data.json.push(file),
+            _ if is_for_bule => {
+                let error = Diagnostic::new(format!("{} is a table, but of what?", self.sources.file(file).name));
+                return Err(error.help("a Bule program takes its data as facts or as JSON").into());
             }
-        })
+            _ => data.tables.push(TableFile { name: None, file, is_json: false }),
+        }
+        Ok(())
     }
 
     /// The rows that a program has passed in. They are written out as a file, so that an error can show one.
@@ -240,51 +275,6 @@ impl<'a> Loader<'a> {
         Ok(groups.groups)
     }
 
-    fn specification(&mut self, files: &[FileId], facts: Vec<Facts>, input: &Request) -> Fallible<Content> {
-        let mut inputs = Inputs { facts, overrides: input.overrides(), ..Inputs::default() };
-        for (name, path) in &input.tables {
-            self.paths.push(std::fs::canonicalize(path).unwrap_or_else(|_| path.clone()));
-            inputs.tables.push(TableFile { name: name.clone(), file: self.read(path)?, header: input.header });
-        }
-        let has_all_data = self.diagnostics.iter().all(|diagnostic| diagnostic.is_warning);
-        files.iter().try_for_each(|&file| self.statements(file, &mut inputs))?;
-        let (theory, diagnostics) = logic::analyse(inputs, &self.sources, &self.universe, self.limits, &input.tuning);
-        // With a data file unread, its types are empty, and errors about them would only mislead.
-        if has_all_data {
-            self.diagnostics.extend(diagnostics);
-        }
-        Ok(Content::Specification(Box::new(theory)))
-    }
-
-    fn statements(&mut self, file: FileId, inputs: &mut Inputs) -> Fallible<()> {
-        let parsed = syntax::parse(&self.sources, file, &self.universe, self.limits, self.budget)?;
-        self.diagnostics.extend(parsed.errors);
-        inputs.doubtful.extend(parsed.doubtful);
-        for statement in parsed.statements {
-            match statement {
-                Statement::Include(name) => {
-                    deeper(|| self.include(file, &name, inputs)).map_err(|fault| fault.or_at(name.span))?
-                }
-                other => inputs.statements.push(other),
-            }
-        }
-        Ok(())
-    }
-
-    fn include(&mut self, from: FileId, name: &Name, inputs: &mut Inputs) -> Fallible<()> {
-        let beside = Path::new(&self.sources.file(from).name).with_file_name(&name.text);
-        let is_library = LIBRARIES.iter().any(|library| library.name == name.text)
-            || (name.text.starts_with("std/") && !beside.exists());
-        match self.open(if is_library { Path::new(&name.text) } else { &beside })? {
-            None => Ok(()),
-            Some(Opened { file, kind: None | Some(Kind::Specification) }) => self.statements(file, inputs),
-            Some(Opened { file, kind: Some(kind) }) if kind.is_data() => {
-                self.data(file, kind, Kind::Specification).map(|facts| inputs.facts.extend(facts))
-            }
-            Some(_) => Err(Diagnostic::new("only specifications and data files can be included").into()),
-        }
-    }
-
     fn bule(&mut self, files: &[FileId], facts: Vec<Facts>, input: &Request) -> Fallible<Content> {
         let mut program = bule::Program::default();
         for group in facts {
@@ -304,6 +294,11 @@ impl<'a> Loader<'a> {
         let database = bule::Database::new(&program, &self.libraries, &mut self.diagnostics);
         let join = Join::new(&self.universe, self.limits, &input.tuning, self.budget);
         self.diagnostics.extend(bule::check(&program, &database, join));
-        Ok(Content::Bule(Box::new(BuleProgram { program, given: database, evaluated: Default::default() })))
+        let bule = BuleProgram { program, given: database, evaluated: Default::default() };
+        if bule.program.assertions().next().is_some() && !self.has_errors() {
+            let join = Join { is_strict: true, ..join };
+            self.diagnostics.extend(bule::broken_assertions(&bule.program, bule.all_facts(join, self.limits)?, join)?);
+        }
+        Ok(Content::Bule(Box::new(bule)))
     }
 }

@@ -2,11 +2,13 @@
 
 mod kinds;
 mod loader;
+mod specification;
 
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-pub use loader::{load, read_file};
+pub use kinds::Kind;
+pub use loader::{load, load_formula, read_file};
 
 use crate::budget::{Budget, Limits};
 use crate::bule::{self, Database, GroundProgram, Matching, Program};
@@ -15,7 +17,7 @@ use crate::formats::{FormulaFile, Syntax};
 use crate::ground::{GroundOptions, Patience, Setting};
 use crate::logic::Theory;
 use crate::model::Element;
-use crate::report::Report;
+use crate::report::{Error, Report};
 use crate::source::{Diagnostic, Fallible, Sources};
 use crate::tuning::Tuning;
 
@@ -55,6 +57,15 @@ impl Request {
     }
 }
 
+/// Answers the questions that checking a specification raises, and that may take a solver.
+pub trait Referee {
+    /// The value of the one objective of a theory that has no sentences. Nothing if it is undefined.
+    fn objective(&self, question: Loaded, budget: &Budget) -> Result<Option<i64>, Error>;
+
+    /// An error for each sentence that is false. They read only known symbols.
+    fn broken_assertions(&self, assertions: &Loaded, budget: &Budget) -> Result<Vec<Diagnostic>, Error>;
+}
+
 pub enum Content {
     Specification(Box<Theory>),
     Bule(Box<BuleProgram>),
@@ -71,6 +82,15 @@ pub struct BuleProgram {
 }
 
 impl BuleProgram {
+    /// Runs its rules, unless that has been done.
+    fn all_facts(&self, join: Join<'_>, limits: &Limits) -> Fallible<&Database> {
+        if self.evaluated.get().is_none() {
+            let evaluated = bule::evaluate(&self.program, &self.given, join, limits)?;
+            self.evaluated.get_or_init(|| evaluated);
+        }
+        Ok(self.database())
+    }
+
     /// Its facts so far.
     pub fn database(&self) -> &Database {
         self.evaluated.get().unwrap_or(&self.given)
@@ -118,10 +138,6 @@ impl Loaded {
     ) -> Fallible<GroundProgram> {
         budget.announce("grounding".to_owned());
         let join = self.bule_join(budget);
-        if bule.evaluated.get().is_none() {
-            let evaluated = bule::evaluate(&bule.program, &bule.given, join, &self.limits)?;
-            bule.evaluated.get_or_init(|| evaluated);
-        }
-        bule::instantiate(&bule.program, bule.database(), matching, join, &self.limits, warnings)
+        bule::instantiate(&bule.program, bule.all_facts(join, &self.limits)?, matching, join, &self.limits, warnings)
     }
 }

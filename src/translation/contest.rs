@@ -245,7 +245,7 @@ impl Rival<'_> {
         for symbol in theory.symbols.iter_mut().filter(|symbol| symbol.value.is_none()) {
             symbol.signature = Signature::default();
         }
-        let sentence = Sentence { formula, as_written: Formula::TRUE, frame_size: *frame_size, span: *span };
+        let sentence = Sentence::new(formula, *frame_size, *span);
         Theory { sentences: vec![sentence], objectives: Vec::new(), shown: Vec::new(), ..theory }
     }
 }

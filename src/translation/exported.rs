@@ -8,7 +8,7 @@ use super::{Translation, Verdict};
 use crate::budget::{Budget, Limits};
 use crate::circuit::{Lit, Quantifier, Var};
 use crate::formats::{PrintedVerdict, Syntax, TableText, read_answer, table_lines};
-use crate::load::{Content, Origin, Request, load, read_file};
+use crate::load::{Content, Origin, Request, load_formula, read_file};
 use crate::naming::{Atoms, Naming};
 use crate::report::{Error, Rendered};
 use crate::solve::{Answer, SolveOptions, decide};
@@ -30,7 +30,7 @@ pub enum CompleteMove {
 impl Exported {
     pub fn read(path: &Path, limits: &Limits, budget: &Budget) -> Result<Exported, Error> {
         let request = Request { origins: vec![Origin::File(path.to_owned())], limits: *limits, ..Request::default() };
-        let mut loaded = load(&request, budget)?;
+        let mut loaded = load_formula(&request, budget)?;
         let Content::File(file, syntax) = &mut loaded.content else {
             return Err(Error::message(
                 "the formula must be a QDIMACS, DIMACS or QCIR file, as `soq ground` writes them",
