@@ -195,6 +195,7 @@ impl Checker<'_, '_> {
         }
         let limit = self.relation(text, Expected::Any)?;
         let sort = self.sort_around(&limit, is_above, text.span)?;
+        self.vocabulary.note_occurring(&sort);
         let mut conditions = Vec::new();
         for name in names {
             let slot = self.bind_symbol(name, &Signature::relation(&sort), list);

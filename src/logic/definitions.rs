@@ -210,6 +210,7 @@ impl Checker<'_, '_> {
             return self.error(text.name.span, "this definition has too many parameters");
         }
         self.expect_finite(&relation.sort, text.body.span)?;
+        self.vocabulary.note_occurring(&relation.sort);
         let column = |(at, domain): (usize, &Arc<Domain>)| TypedVariable::column(at, own + at, &relation.sort, domain);
         let vars: Vec<TypedVariable> = relation.sort.iter().enumerate().map(column).collect();
         let definition = &mut self.vocabulary.theory.definitions[number];

@@ -9,7 +9,7 @@ use super::known::{Column, Declared, Placed};
 use super::types::Numbers;
 use super::vocabulary::Vocabulary;
 use crate::data::readers::Facts;
-use crate::data::{Decimal, Domain, Value, has_thousands};
+use crate::data::{Decimal, Domain, Sort, Value, has_thousands};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Expr, Kind};
 
@@ -119,6 +119,13 @@ impl Vocabulary<'_> {
         let domain = Arc::new(Domain::list(name, values, self.universe).with_places(places));
         self.occurring_types.push(domain.clone());
         Some(domain)
+    }
+
+    /// Has the types of numbers that a set happens to have, and that no one has declared, treated as those of columns.
+    pub fn note_occurring(&mut self, sort: &Sort) {
+        let is_own = |domain: &&Arc<Domain>| domain.integers().is_some() && !self.is_declared(domain);
+        let own: Vec<Arc<Domain>> = sort.iter().filter(is_own).cloned().collect();
+        self.occurring_types.extend(own);
     }
 
     /// Whether a number that is written beside it need not be one of its elements.

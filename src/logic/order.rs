@@ -19,7 +19,7 @@ pub enum Order {
 }
 
 impl Vocabulary<'_> {
-    fn is_declared(&self, domain: &Arc<Domain>) -> bool {
+    pub fn is_declared(&self, domain: &Arc<Domain>) -> bool {
         self.types.iter().chain([&self.integers]).any(|declared| Arc::ptr_eq(declared, domain))
     }
 
