@@ -248,6 +248,8 @@ techniques! {
     ExtremeAsQuantifier,
     /// `min` or `max` became a hidden unknown.
     ExtremeAsUnknown,
+    /// A variable over very many integers takes only those that an unknown term allows.
+    ConfinedVariable,
     /// A block's solver in `abstraction` did not look ahead.
     IgnoredInnerBlocks,
     /// `expansion` learnt functions from its samples.

@@ -122,6 +122,11 @@ impl Domain {
         self.as_range().map_or(self.len.into(), |(low, high)| u128::from(high.abs_diff(low)) + 1)
     }
 
+    /// Whether it stops short of the least and the greatest integer, as any type does that someone would declare.
+    pub fn is_bounded(&self) -> bool {
+        self.integers().is_none_or(|(low, high)| low > i64::MIN && high < i64::MAX)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }

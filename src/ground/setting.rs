@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::GroundOptions;
 use crate::budget::{Budget, Limits};
 use crate::data::{Domain, Join, Universe, Value, product};
-use crate::logic::{Definition, Sentence, Theory};
+use crate::logic::{Definition, Purpose, Sentence, Theory};
 use crate::source::{Diagnostic, Fallible, Fault};
 use crate::tuning::Tuning;
 
@@ -40,7 +40,10 @@ impl<'a> Setting<'a> {
     /// Those that are to be ground.
     pub fn sentences(&self) -> impl Iterator<Item = &'a Sentence> + use<'a> {
         let has_objectives = self.options.objectives;
-        self.theory.sentences.iter().filter(move |sentence| has_objectives || !sentence.serves_objective)
+        self.theory
+            .sentences
+            .iter()
+            .filter(move |sentence| has_objectives || sentence.purpose != Purpose::NamingForObjective)
     }
 
     /// The steps in which a join or a fixpoint costs little beside reading the data.

@@ -6,11 +6,15 @@ use super::binders::{Within, quantify};
 use super::order::Order;
 use super::scope::Checker;
 use super::terms::Type;
-use super::{Direction, Extreme, Formula, Scope, Term};
+use super::{Direction, Extreme, Formula, Scope, Term, TypedVariable};
 use crate::connectives::Quantifier;
 use crate::data::{Comparison, Domain, Operator};
 use crate::source::Span;
 use crate::syntax::ast::{Binding, Expr};
+
+/// Where types do not bound the term of an extreme over relations, as in a recursion, it is taken to have 49 bits. This
+/// multiple of it is asked for, so that a term which can go beyond them is an error of overflow, and never cut off.
+const SPARE_FACTOR: i64 = 1 << 15;
 
 /// Has the calls in a branch wait for those of its condition, which may be what ends their recursion.
 pub fn guard_calls(branch: &mut Formula, condition: &Formula) {
@@ -101,15 +105,29 @@ impl Checker<'_, '_> {
             Some(vars) => Scope::new(vars, condition, Some(term), span),
             // The extreme is the furthest number that some instance reaches.
             None => {
-                let (low, high) = self.values_of(&term, &self.computed_type([])).integers().expect("it is a number");
-                let vars = self.fresh_variables(&vec![Arc::new(Domain::range("Int", low, high))]);
-                let reaches = Formula::all([condition, direction.reaches(term, vars[0].term(), Comparison::AtMost)]);
+                let (variable, reaches) = self.threshold(direction, term, span);
+                let (vars, reaches) = (vec![variable], Formula::all([condition, reaches]));
                 let weight = Some(vars[0].term());
                 Scope::new(vars, quantify(Quantifier::Exists, bound, reaches, span), weight, span)
             }
         };
         let term = Term::Extreme(extreme, scope);
         Some((order.iter().fold(term, |rank, order| self.vocabulary.element_at(order, rank, span)), ty))
+    }
+
+    /// A variable for the values of `term`, and the formula that `term` reaches it.
+    fn threshold(&mut self, direction: Direction, mut term: Term, span: Span) -> (TypedVariable, Formula) {
+        let values = self.values_of(&term, &self.computed_type([]));
+        let (mut low, mut high) = values.integers().expect("it is a number");
+        if !values.is_bounded() {
+            (low, high) = (low.max(i64::MIN / SPARE_FACTOR), high.min(i64::MAX / SPARE_FACTOR));
+            let factor = Term::Const(self.vocabulary.universe.integer(SPARE_FACTOR));
+            let has_room = Formula::defined(Term::binary(Operator::Multiply, term.clone(), factor, span));
+            term = Term::conditional(has_room, term, Term::undefined());
+        }
+        let variable = self.fresh_variables(&vec![Arc::new(Domain::range("Int", low, high))]).remove(0);
+        let reaches = direction.reaches(term, variable.term(), Comparison::AtMost);
+        (variable, reaches)
     }
 
     fn measure(&mut self, (term, ty): (Term, Type), span: Span) -> Option<Measure> {

@@ -86,7 +86,11 @@ impl TypedRelation {
             },
             Members::If(condition, branches) => {
                 let [then, otherwise] = both(branches);
-                either(condition.clone(), then, otherwise)
+                if self.sort.iter().all(|domain| domain.is_bounded()) {
+                    return either(condition.clone(), then, otherwise);
+                }
+                // As two cases, each of which confines the terms.
+                !either(condition.clone(), !then, !otherwise)
             }
         }
     }

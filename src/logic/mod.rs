@@ -54,5 +54,5 @@ pub use formula::{
 };
 pub use interchange::{Class, Sorting};
 pub use ranges::range_of;
-pub use theory::{Definition, Direction, Known, Objective, Parameter, Sentence, Signature, Symbol, Theory};
+pub use theory::{Definition, Direction, Known, Objective, Parameter, Purpose, Sentence, Signature, Symbol, Theory};
 pub use usage::Usage;

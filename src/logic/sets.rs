@@ -210,9 +210,7 @@ impl Checker<'_, '_> {
     }
 
     pub fn expect_finite(&mut self, sort: &Sort, span: Span) -> Option<()> {
-        let is_bounded =
-            |domain: &Arc<Domain>| domain.integers().is_none_or(|(low, high)| low > i64::MIN || high < i64::MAX);
-        if sort.iter().all(is_bounded) {
+        if sort.iter().all(|domain| domain.is_bounded()) {
             return Some(());
         }
         self.error_with_help(span, "the type of this set is not known", "intersect it with a type, as in `T * {k}`")

@@ -129,13 +129,22 @@ pub struct Sentence {
     pub frame_size: usize,
     pub span: Span,
     pub label: Option<Arc<str>>,
-    /// Whether it only defines an unknown that nothing but the objectives reads.
-    pub serves_objective: bool,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// The user wrote it.
+    Stated,
+    /// It defines a hidden unknown that other sentences read. Whatever else is so, one value of that satisfies it.
+    Naming,
+    /// The same, for one that only the objectives read.
+    NamingForObjective,
 }
 
 impl Sentence {
     pub fn new(formula: Formula, frame_size: usize, span: Span) -> Sentence {
-        Sentence { as_written: formula.clone(), formula, frame_size, span, label: None, serves_objective: false }
+        Sentence { as_written: formula.clone(), formula, frame_size, span, label: None, purpose: Purpose::Stated }
     }
 }
 

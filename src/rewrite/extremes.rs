@@ -8,7 +8,9 @@ use std::sync::Arc;
 use super::copying::{Substitution, Workshop, joined, quantified, terms_of};
 use crate::connectives::{Connective, Quantifier};
 use crate::data::{Comparison, Domain, Operator, product};
-use crate::logic::{Direction, Formula, Sentence, Signature, Symbol, SymbolRef, Term, TypedVariable, range_of};
+use crate::logic::{
+    Direction, Formula, Purpose, Sentence, Signature, Symbol, SymbolRef, Term, TypedVariable, range_of,
+};
 use crate::technique::Technique;
 
 pub fn is_extreme(term: &Term) -> bool {
@@ -22,6 +24,12 @@ fn direction_of(term: &Term) -> Option<Direction> {
         Term::Binary(Operator::Max, ..) => Some(Direction::Maximize),
         _ => None,
     }
+}
+
+/// Whether grounding could not cope with it, as it takes one quantifier for each value.
+pub fn is_wide_threshold(term: &Term) -> bool {
+    const MOST_VALUES: u64 = 10_000;
+    is_threshold(term) && term.scope().is_some_and(|scope| scope.vars[0].domain.len() > MOST_VALUES)
 }
 
 pub fn is_threshold(term: &Term) -> bool {
@@ -46,10 +54,13 @@ impl Workshop<'_> {
         }
         let is_worth = |at: &usize| self.is_worth_quantifying(&sides[*at], &sides[1 - at], *comparison);
         let at = (0..2).filter(is_worth).max_by_key(|&at| is_threshold(&sides[at]))?;
-        if self.theory.may_unfold_endlessly(formula) || formula.size() > self.tuning.largest_inlined_term {
+        let (extreme, mark) = (&sides[at], &sides[1 - at]);
+        // A term that becomes a conjunct may be ground before the condition that ends its recursion. That of a
+        // threshold is one already.
+        let may_lose_guard = !is_threshold(extreme) && self.theory.may_unfold_endlessly(formula);
+        if may_lose_guard || (formula.size() > self.tuning.largest_inlined_term && !is_wide_threshold(extreme)) {
             return None;
         }
-        let (extreme, mark) = (&sides[at], &sides[1 - at]);
         let is_on_far_side = (at == 1) == (direction_of(extreme) == Some(Direction::Maximize));
         let holds = match comparison {
             Comparison::Less | Comparison::AtMost if is_on_far_side => self.reaches(extreme, mark, *comparison),
@@ -152,7 +163,8 @@ impl Workshop<'_> {
 
     /// Puts a hidden function of its free variables in the place of an extreme, and gives the sentence that defines that.
     /// The function has one more value, on the near side of all others, for where the extreme is undefined.
-    pub fn named_extreme(&mut self, term: &mut Term, is_in_objective: bool) -> Option<Sentence> {
+    pub fn named_extreme(&mut self, term: &mut Term, purpose: Purpose) -> Option<Sentence> {
+        const MOST_CELLS: u64 = 1_000_000;
         let Term::Extreme(extreme, scope) = &*term else { return None };
         let (direction, span, whole) = (extreme.direction, scope.site.span, Formula::defined(term.clone()));
         let free = scope.free_variables().filter(|free| free.len() == scope.site.free.len())?;
@@ -161,12 +173,12 @@ impl Workshop<'_> {
             .map(|var| TypedVariable { name: "element".to_owned(), slot: var.slot, domain: var.domain.clone() })
             .collect();
         let sort: Vec<Arc<Domain>> = vars.iter().map(|var| var.domain.clone()).collect();
+        let is_in_objective = purpose == Purpose::NamingForObjective;
         let is_wanted = extreme.is_threshold || (is_in_objective && vars.len() <= 1 && self.reads_unknown(&whole));
-        if !is_wanted
-            || product(&sort) > self.tuning.most_named_extremes
-            || self.is_exhausted()
-            || self.theory.may_unfold_endlessly(&whole)
-        {
+        let is_affordable = product(&sort) <= self.tuning.most_named_extremes
+            && !self.is_exhausted()
+            && !self.theory.may_unfold_endlessly(&whole);
+        if !(is_wide_threshold(term) && product(&sort) <= MOST_CELLS || is_wanted && is_affordable) {
             return None;
         }
         let (low, high) = range_of(term, &self.theory, &|slot| self.signature(SymbolRef::Local(slot)), self.universe);
@@ -195,6 +207,6 @@ impl Workshop<'_> {
             &mut |_| {},
         );
         *term = Term::Within(Arc::new(Domain::range("Int", low, high)), Box::new(mark));
-        Some(Sentence { serves_objective: is_in_objective, ..Sentence::new(formula, frame_size, span) })
+        Some(Sentence { purpose, ..Sentence::new(formula, frame_size, span) })
     }
 }

@@ -3,10 +3,10 @@
 //! Both routes start from its result. What it leaves is still right as it stands, so it may stop at any point.
 
 use super::copying::{Slots, Substitution, Workshop};
-use super::extremes::{is_extreme, is_threshold};
+use super::extremes::{is_extreme, is_threshold, is_wide_threshold};
 use crate::connectives::Sign;
 use crate::data::Universe;
-use crate::logic::{Argument, Call, Formula, Parameter, Sentence, Term, Theory};
+use crate::logic::{Argument, Call, Formula, Parameter, Purpose, Sentence, Term, Theory};
 use crate::technique::Technique;
 use crate::tuning::Tuning;
 
@@ -18,7 +18,7 @@ pub fn expand(checked: Theory, universe: &Universe, tuning: &Tuning) -> Theory {
     let mut added = Vec::new();
     for sentence in sentences.iter_mut().filter(|sentence| needs_expansion(&sentence.formula)) {
         let mut formula = workshop.expanded(&sentence.formula);
-        formula.walk_mut(&mut |_| {}, &mut |term| added.extend(workshop.named_extreme(term, false)));
+        formula.walk_mut(&mut |_| {}, &mut |term| added.extend(workshop.named_extreme(term, Purpose::Naming)));
         let (formula, frame_size) = workshop.in_own_frame(|workshop| workshop.copy(&formula, Substitution::default()));
         *sentence = Sentence { label: sentence.label.take(), ..Sentence::new(formula, frame_size, sentence.span) };
     }
@@ -27,7 +27,9 @@ pub fn expand(checked: Theory, universe: &Universe, tuning: &Tuning) -> Theory {
         let whole = Formula::defined(objective.term.clone());
         if needs_expansion(&whole) {
             let mut term = workshop.expanded(&whole).defined_term().expect("such a test stays one").clone();
-            term.walk_mut(&mut |_| {}, &mut |term| added.extend(workshop.named_extreme(term, true)));
+            term.walk_mut(&mut |_| {}, &mut |term| {
+                added.extend(workshop.named_extreme(term, Purpose::NamingForObjective))
+            });
             (objective.term, objective.frame_size) =
                 workshop.in_own_frame(|workshop| workshop.copy_term(&term, Substitution::default()));
         }
@@ -78,17 +80,21 @@ impl Workshop<'_> {
     fn term_body(&mut self, call: &Call) -> Option<Term> {
         let definition = &self.theory.definitions[call.definition];
         // Where an argument is unknown, only its cases can end a recursion.
-        if definition.is_recursive || definition.may_be_endless || self.is_exhausted() {
+        if definition.is_recursive || self.is_exhausted() {
             return None;
         }
+        let (mut has_threshold, mut is_needed) = (false, false);
+        definition.body.walk(&mut |_| {}, &mut |term| {
+            has_threshold |= is_threshold(term);
+            is_needed |= is_wide_threshold(term);
+        });
         // A large one is ground once for all its calls instead.
         let passed = Formula::Call(Sign::Positive, call.clone()).size();
-        if definition.body.size() * passed > self.tuning.largest_inlined_term {
+        let is_large = definition.body.size() * passed > self.tuning.largest_inlined_term;
+        if (definition.may_be_endless || is_large) && !is_needed {
             return None;
         }
         let (mut substitution, mut conditions) = (Substitution::of_symbol_arguments(call), Vec::new());
-        let mut has_threshold = false;
-        definition.body.walk(&mut |_| {}, &mut |term| has_threshold |= is_threshold(term));
         for (slot, pair) in definition.parameters.iter().zip(&call.args).enumerate() {
             let (Parameter::Element(domain), Argument::Element(arg)) = pair else { continue };
             let (fits, mut checked) = (self.fits(arg, domain), arg.clone());

@@ -6,10 +6,10 @@ use super::unfolding::GroundCall;
 use super::{Emitter, Progress};
 use crate::circuit::{Lit, Provided};
 use crate::connectives::{Connective, Quantifier};
-use crate::data::Tuple;
+use crate::data::{Tuple, product};
 use crate::ground::encode::Operand;
 use crate::ground::setting::Frame;
-use crate::logic::{Direction, Formula, Scope, Term};
+use crate::logic::{Extreme, Formula, Scope, Term};
 use crate::source::Fallible;
 use crate::technique::Technique;
 
@@ -28,7 +28,11 @@ impl<'a> Emitter<'a> {
         self.matrix.encoder().one_of(results, Some(Lit::TRUE))
     }
 
-    pub(super) fn extreme(&mut self, direction: Direction, scope: &'a Scope, frame: &mut Frame) -> Fallible<Operand> {
+    pub(super) fn extreme(&mut self, extreme: Extreme, scope: &'a Scope, frame: &mut Frame) -> Fallible<Operand> {
+        if extreme.is_threshold {
+            // Most of its instances may be false, and so never add to the size.
+            self.matrix.expect_size(product(&scope.sort())).map_err(|fault| fault.or_at(scope.site.span))?;
+        }
         let (weight, mut members) = (scope.weight.as_ref().expect("an extreme has a term"), Vec::new());
         let _ = self.each_instance(Quantifier::Exists, scope, frame, |emitter, parts, frame| {
             let when = emitter.junction(Connective::And, parts.iter().copied(), frame)?;
@@ -38,7 +42,7 @@ impl<'a> Emitter<'a> {
             }
             Ok(Progress::Open)
         })?;
-        self.matrix.encoder().extreme(direction, members)
+        self.matrix.encoder().extreme(extreme.direction, members)
     }
 
     /// The term that a definition names, with one case for each combination of the values of its arguments.

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::confining::MOST_WALKED;
 use super::forecast::Forecast;
 use super::sum_tables::Untabulated;
 use super::{Emitter, Progress};
@@ -50,6 +51,16 @@ impl<'a> Emitter<'a> {
         let parts = all_parts.as_deref().unwrap_or(&guarded.residual);
         // A comparison of comprehensions can nest a quantifier inside a copy of itself.
         let saved = scope.row(frame);
+        if guarded.plan.rows > MOST_WALKED as f64
+            && !guarded.residual.is_empty()
+            && let Some(sort) = self.confined_sort(quantifier, scope, guarded.plan.rows, frame)?
+        {
+            frame.truncate(frame_size);
+            let parts: Vec<&Formula> = scope.body.parts(quantifier.guard_connective()).iter().collect();
+            let progress = self.each_row_of(&sort, scope, frame, |emitter, frame| visit(emitter, &parts, frame))?;
+            scope.put_row(&saved, frame);
+            return Ok(progress);
+        }
         let mut forecast = Forecast::new(quantifier, &guarded.plan, parts, self.matrix.size());
         let mut progress = Progress::Open;
         self.setting.join().each(&guarded.plan, frame, |frame| {

@@ -7,6 +7,7 @@ use super::{Emitter, Grounding, prenex};
 use crate::connectives::Connective;
 use crate::ground::Setting;
 use crate::ground::store::Feasibility;
+use crate::logic::Purpose;
 use crate::source::Fallible;
 
 /// A theory whose items can be switched off, and which can say what each of them is.
@@ -24,8 +25,15 @@ impl<'a> Itemised<'a> {
             emitter.matrix.clauses.push(&[]);
         }
         let (mut splitter, mut records) = (Splitter::default(), Vec::new());
-        for sentence in setting.theory.sentences.iter().filter(|sentence| !sentence.serves_objective) {
-            records.push(splitter.sentence(&mut emitter, sentence)?);
+        for sentence in &setting.theory.sentences {
+            match sentence.purpose {
+                Purpose::Stated => records.push(splitter.sentence(&mut emitter, sentence)?),
+                // It is part of the meaning of the sentences that read its unknown, and so is never switched off.
+                Purpose::Naming => records.push(
+                    emitter.record(sentence, |emitter, frame| emitter.assert_sentence(&sentence.formula, frame))?,
+                ),
+                Purpose::NamingForObjective => {}
+            }
         }
         let grounding = prenex(setting, emitter.matrix.clone(), emitter.store.instances().to_vec(), records)?;
         Ok((Itemised { emitter, trails: splitter.trails }, grounding))

@@ -9,6 +9,7 @@ mod census;
 mod choices;
 mod combinations;
 mod comprehensions;
+mod confining;
 mod evaluation;
 mod facts;
 mod forecast;

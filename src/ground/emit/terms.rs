@@ -50,7 +50,7 @@ impl<'a> Emitter<'a> {
             }
             Term::Sum(scope) => self.at_site(&scope.site, frame, |emitter, frame| emitter.sum(scope, frame)),
             Term::Extreme(extreme, scope) => {
-                self.at_site(&scope.site, frame, |emitter, frame| emitter.extreme(extreme.direction, scope, frame))
+                self.at_site(&scope.site, frame, |emitter, frame| emitter.extreme(*extreme, scope, frame))
             }
             Term::If(condition, branches) => deeper(|| self.conditional(condition, branches, frame)),
             Term::Within(domain, inner) => match self.term(inner, frame)? {
