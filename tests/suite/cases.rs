@@ -15,7 +15,7 @@ fn cases() -> Vec<(PathBuf, String)> {
         Some((path, expected))
     };
     let cases: Vec<_> = files_under(&project("tests/cases")).into_iter().filter_map(case).collect();
-    assert!(cases.len() >= 66);
+    assert!(cases.len() >= 85);
     cases
 }
 

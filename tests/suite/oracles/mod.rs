@@ -6,6 +6,7 @@ pub mod formula;
 pub mod games;
 pub mod meaning;
 pub mod minimality;
+pub mod notation;
 pub mod questions;
 pub mod reading;
 pub mod seeds;

@@ -1,0 +1,116 @@
+//! Random specifications in the short forms, against the meaning of each form.
+
+use fastrand::Rng;
+use soq::{Budget, Engine, Error, Format, Input, Technique};
+
+use crate::common::*;
+use crate::oracles::notation::Specification;
+use crate::oracles::seeds::check;
+use crate::questions::compare;
+
+#[test]
+fn every_question_has_the_answer_of_brute_force() {
+    use Technique::*;
+    let techniques = [
+        UnfoldedTerm,
+        InlinedTerm,
+        ChosenSum,
+        ExtremeOfNumbers,
+        ExtremeAsQuantifier,
+        ExtremeAsUnknown,
+        ConfinedVariable,
+    ];
+    reaching(&techniques, || {
+        check(1000, |rng, size| {
+            let Specification { text, models, .. } = Specification::random(rng, size.min(3));
+            compare(&text, &models, &[false, true], rng);
+        })
+    });
+}
+
+#[test]
+fn a_false_assertion_is_an_error_at_its_place() {
+    check(300, |rng, size| {
+        let Specification { text, broken_assertion, .. } = Specification::random(rng, size.min(3));
+        let input = Input::new().text("a.soq", &text).text("b.soq", &broken_assertion);
+        let Err(Error::Invalid(report)) = input.load(&Budget::default()) else { panic!("{text}{broken_assertion}") };
+        let [message] = report.messages() else { panic!("{report}") };
+        assert_eq!(
+            (&*message.text, &*message.place.as_ref().unwrap().file),
+            ("the data breaks this assertion", "b.soq"),
+            "{text}"
+        );
+    });
+}
+
+#[test]
+fn exported_formulas_decode_to_models_and_those_pass_the_check() {
+    check(150, |rng, size| {
+        let Specification { text, models: all, .. } = Specification::random(rng, size.min(3));
+        let (problem, options) = (load("random.soq", &text), options(Engine::Auto, 1));
+        let qdimacs = export(&problem.ground(Default::default()).unwrap(), Format::Qdimacs);
+        let folder = Folder::with(&[("f.qdimacs", &qdimacs)]);
+        folder.write("answer", folder.soq("solve f.qdimacs").out);
+        let (limits, budget) = Default::default();
+        let decoded = soq::decode(&folder.path("f.qdimacs"), &folder.path("answer"), false, &limits, &budget).unwrap();
+        assert_eq!(decoded.model.is_some(), !all.is_empty(), "{text}");
+        let Some(model) = decoded.model else { return };
+        assert!(all.iter().any(|known| known.shown == model.to_string()), "{model}{text}");
+        for written in [model.to_string(), model.to_json()] {
+            folder.write("model", &written);
+            let blame =
+                problem.check_model(&folder.path("model"), &options).unwrap_or_else(|error| panic!("{error}{text}"));
+            assert_eq!(blame, None, "{written}\n{text}");
+        }
+    });
+}
+
+#[test]
+fn the_generator_reaches_every_form_and_both_answers() {
+    let samples: Vec<_> = (0..500).map(|seed| Specification::random(&mut Rng::with_seed(seed), 3)).collect();
+    let forms = [
+        r"define t\d+\(x",
+        r"define t\d+\(k",
+        r"define r\d+\(x",
+        r"define r\d+\(k",
+        r"\bt\d+\(\S+ - 1",
+        "show P, value",
+        r"\(if ",
+        r"min\{x",
+        r"max\{R",
+        r"min\{R",
+        r"max\(",
+        r"\|P\|",
+        r"count\(",
+        r"count\{",
+        r"distinct\{",
+        r"defined\(",
+        r"\) != \(",
+        r"\) in e",
+        " ∪ ",
+        " ∩ ",
+        " ∖ ",
+        r" - P\)",
+        r"R\d+ <= ",
+        r"R\d+ >=? ",
+        r"exists! x",
+        r"(exists|∃)! R",
+        r"\(_, ",
+        r"\(\d, x",
+        r"\((x\d+), x\d+\) in \S+, \(",
+        r"x\d+ :: \{",
+        "partial f",
+        "partial k",
+        "partial R",
+        r"const total = (min|max|sum)",
+        r"rule\d+: ",
+        r"minimize max\{R",
+        r"\d\.\d+ \+",
+    ];
+    for form in forms {
+        let pattern = regex_lite::Regex::new(form).unwrap();
+        assert!(samples.iter().filter(|sample| pattern.is_match(&sample.text)).count() >= 3, "{form}");
+    }
+    let satisfiable = samples.iter().filter(|sample| !sample.models.is_empty()).count();
+    assert!((300..490).contains(&satisfiable), "{satisfiable}");
+}

@@ -1,0 +1,132 @@
+//! Terms of each type. Every compound one is in brackets.
+
+use super::binders::Binders;
+use super::*;
+
+impl Writer<'_> {
+    pub(super) fn literal(&mut self, ty: Ty) -> Term {
+        let value = self.pick(&if ty == Ty::Decimal { vec![-25, 10, 50, 150, 175] } else { ty.elements() });
+        made(ty.spell(value), move |_| Some(value))
+    }
+
+    pub(super) fn term(&mut self, ty: Ty, depth: usize) -> Term {
+        let Some(inner) = depth.checked_sub(1) else { return self.leaf(ty) };
+        match (self.rng.u8(..12), ty) {
+            (0, _) => self.application(ty, inner).unwrap_or_else(|| self.leaf(ty)),
+            (1, _) => {
+                let (condition, then, otherwise) = (self.formula(inner), self.term(ty, inner), self.term(ty, inner));
+                let text = format!("(if {condition} then {then} else {otherwise})");
+                made(text, move |env| if condition.at(env) { then.at(env) } else { otherwise.at(env) })
+            }
+            (2 | 3, _) => self.extreme(ty, depth),
+            (4, _) => {
+                let (name, left, right) = (self.pick(&["min", "max"]), self.term(ty, inner), self.term(ty, inner));
+                made(format!("{name}({left}, {right})"), move |env| best(name, [left.at(env)?, right.at(env)?]))
+            }
+            (5 | 6, _) => self.term_call(ty, inner).unwrap_or_else(|| self.leaf(ty)),
+            (7, Ty::Number) => self.size(inner),
+            (8, Ty::Number | Ty::Decimal) => {
+                let Binders { list, names } = self.binders(false, inner);
+                let weight = self.within(&names, |own| own.term(ty, inner));
+                made(format!("sum{{{list} : {weight}}}"), move |env| {
+                    Some(list.at(env).iter().filter_map(|env| weight.at(env)).sum())
+                })
+            }
+            (9 | 10, Ty::Number | Ty::Decimal) => self.arithmetic(ty, inner),
+            _ => self.leaf(ty),
+        }
+    }
+
+    fn leaf(&mut self, ty: Ty) -> Term {
+        let found = match self.rng.u8(..5) {
+            0 => None,
+            1 | 2 => self.application(ty, 0),
+            _ => self.named(|kind| kind == Kind::Element(ty)).map(|(name, _)| {
+                made(
+                    name.clone(),
+                    move |env| if let Value::One(value) = env[&name] { Some(value) } else { unreachable!() },
+                )
+            }),
+        };
+        found.unwrap_or_else(|| self.literal(ty))
+    }
+
+    fn application(&mut self, ty: Ty, depth: usize) -> Option<Term> {
+        let (name, kind) = self.named(|kind| matches!(kind, Kind::Function(_, own) if own == ty))?;
+        if kind == Kind::Function(0, ty) {
+            return Some(made(name.clone(), move |env| result(env, &name, &[])));
+        }
+        let arg = self.term(Ty::Number, depth);
+        Some(made(format!("{name}({arg})"), move |env| result(env, &name, &[arg.at(env)?])))
+    }
+
+    fn arithmetic(&mut self, ty: Ty, depth: usize) -> Term {
+        let (operator, left) =
+            (self.pick(&["+", "-", "*", if ty == Ty::Number { "/" } else { "+" }]), self.term(ty, depth));
+        let right_type = if operator == "*" || self.rng.bool() { Ty::Number } else { ty };
+        let (right, scale) = (self.term(right_type, depth), if right_type == ty { 1 } else { 100 });
+        made(format!("({left} {operator} {right})"), move |env| match (operator, left.at(env)?, right.at(env)?) {
+            ("+", left, right) => Some(left + scale * right),
+            ("-", left, right) => Some(left - scale * right),
+            ("*", left, right) => Some(left * right),
+            (_, left, right) => (right != 0).then(|| (left as f64 / right as f64).floor() as i64),
+        })
+    }
+
+    pub(super) fn size(&mut self, depth: usize) -> Term {
+        if depth > 0 && self.rng.u8(..3) == 0 {
+            let Binders { list, .. } = self.binders(false, depth);
+            return made(format!("count{{{list}}}"), move |env| Some(list.at(env).len() as i64));
+        }
+        let arity = if depth > 0 { self.rng.usize(1..=2) } else { 1 };
+        let set = self.unambiguous_set(arity, depth);
+        let text = if self.rng.u8(..4) == 0 { format!("count({set})") } else { format!("|{set}|") };
+        made(text, move |env| Some(set.at(env).len() as i64))
+    }
+
+    pub(super) fn extreme(&mut self, ty: Ty, depth: usize) -> Term {
+        let name = self.pick(&["min", "max"]);
+        if ty == Ty::Number && self.rng.u8(..8) == 0 {
+            let set = self.set(1, depth - 1);
+            return made(format!("{name}({set})"), move |env| best(name, set.at(env).iter().map(|row| row[0])));
+        }
+        let Binders { list, names } = self.binders(true, depth - 1);
+        let term = self.within(&names, |own| own.term(ty, depth - 1));
+        made(format!("{name}{{{list} : {term}}}"), move |env| {
+            best(name, list.at(env).iter().filter_map(|env| term.at(env)))
+        })
+    }
+
+    fn term_call(&mut self, ty: Ty, depth: usize) -> Option<Term> {
+        let Definition { name, is_recursive, meaning, .. } = self.terms.iter().rfind(|own| own.ty == ty)?.clone();
+        let args = self.arguments(is_recursive, depth.min(1));
+        Some(made(format!("{name}({args})"), move |env| args.at(env).and_then(|(k, x, set)| meaning(env, k, x, set))))
+    }
+
+    /// A recursive one is the least or greatest of a term, and of itself at another element and set.
+    pub(super) fn define_term(&mut self, is_recursive: bool, depth: usize) {
+        let (name, ty) = (self.fresh("t"), self.pick(&[Ty::Number, Ty::Number, Ty::Colour, Ty::Decimal]));
+        let parameters = self.head(&name, is_recursive);
+        let (base, step, args) =
+            self.within(&parameters[1..], |own| (own.term(ty, depth), own.term(ty, 0), own.arguments(false, 1)));
+        let (k, pick) = (&parameters[0].0, self.pick(&["min", "max"]));
+        self.text += &match is_recursive {
+            true => format!("if {k} <= 0 then {base} else {pick}({step}, {name}({k} - 1, {args})).\n"),
+            false => format!("{base}.\n"),
+        };
+        let meaning = move |env: &Env, k: i64, x: i64, set: Set| {
+            let (mut env, mut values) = (called(env, &parameters, k, x, set), Vec::new());
+            for k in (0..k).rev().filter(|_| is_recursive) {
+                values.push(step.at(&env)?);
+                let (_, x, set) = args.at(&env)?;
+                env = called(&env, &parameters, k, x, set);
+            }
+            best(pick, values.into_iter().chain([base.at(&env)?]))
+        };
+        self.terms.push(Definition { name, ty, is_recursive, meaning: Rc::new(meaning) });
+    }
+}
+
+fn best(name: &str, values: impl IntoIterator<Item = i64>) -> Option<i64> {
+    if name == "min" { values.into_iter().min() } else { values.into_iter().max() }
+}
