@@ -146,6 +146,25 @@ fn data() {
 }
 
 #[test]
+fn named_columns_matrices_and_json() {
+    let specification = "type A\ntype B\ngiven worth :: (heir: A, item: B) -> (value: Decimal) else 0\ngiven m :: (A, B) -> Int else 0
+        given staff :: (name: A, salary: Int)\nx :: A\nminimize max{a :: A, b :: B where a < x : worth(a, b) + m(a, b)}.";
+    let more = [
+        ("m.matrix", ";a;b;c\n2024-01-02;1;;1.2E+03\n9,5;-2;3;\n"),
+        ("o.json", r#"{"m": {"a": {"b": 3, "c": null}}}"#),
+    ];
+    let more = more.map(|(name, text)| (name, text.to_owned())).into();
+    fuzz(&["estate.csv", ".json", ".matrix"], more, |folder, name, limits, budget| {
+        let (input, path) = (Input::new().text("a.soq", specification), folder.path(name));
+        ground_and_solve(
+            if name.ends_with(".matrix") { input.table("m", path) } else { input.file(path) },
+            limits,
+            budget,
+        )
+    });
+}
+
+#[test]
 fn aiger() {
     let text = "p cnf 3 4\na 1 2 0\ne 3 0\n1 2 -3 0\n-1 -2 -3 0\n1 -2 3 0\n-1 2 3 0\n";
     let (formula, mut bytes) = (ground("xor.qdimacs", text), Vec::new());
@@ -159,7 +178,7 @@ fn aiger() {
 fn solver_answers_and_variable_tables() {
     let formula = ground(
         "t.soq",
-        "type T = {a; \"b c\"; 3}\ntype N = {1..900}\np :: (T, T)\nf :: (T) -> T\nn :: N\np(a, a) & p(f(a), 3) & n > 7.",
+        "type T = {a; \"b c\"; 3}\ntype N = {1..900}\np :: (T, T)\nf :: (T) -> T\nn :: N\npartial g :: T -> {0.5; 2}\nk :: () -> Decimal\nk = 1\n~defined(g(a)) & p(a, a) & p(f(a), 3) & n > 7.",
     );
     let answers =
         ["SAT\nv 1 -2 0\n", "s SATISFIABLE\nv +1\nv -3 0\n", "r UNSAT\n"].map(|answer| ("a.out", answer.to_owned()));

@@ -26,7 +26,7 @@ pub fn folder() -> Folder {
     Folder::with(&[("echo.soq", ECHO), ("attacks.soq", ATTACKS), ("unit.qdimacs", "p cnf 1 1\ne 1 0\n-1 0\n")])
 }
 
-fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
+pub fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(text.as_bytes()).unwrap();

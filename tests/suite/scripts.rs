@@ -11,7 +11,7 @@ use crate::common::*;
 #[test]
 fn each_script_prints_what_it_should() {
     let paths = files_under(&project("tests/scripts"));
-    assert!(paths.len() >= 15);
+    assert!(paths.len() >= 35);
     for path in paths {
         let text = std::fs::read_to_string(&path).unwrap();
         let section = |piece: &str| piece.split_once('\n').map(|(name, body)| (name.to_owned(), format!("{body}\n")));

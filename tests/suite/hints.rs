@@ -1,0 +1,132 @@
+//! Warnings fire on what was surely not meant, and on nothing else. Words that became keywords are still names.
+
+use soq::{Budget, Input};
+
+use crate::common::*;
+
+const PRELUDE: &str =
+    "const n = 4\ntype T = {1..n}\ntype C = {red; blue}\ne :: (T, T)\np :: (T)\nk :: T\nhue :: (T, C)\n";
+
+fn warnings(text: &str) -> String {
+    load("a.soq", &format!("{PRELUDE}{text}\n")).warnings().to_string()
+}
+
+#[test]
+fn a_comment_that_was_meant_as_code_draws_a_warning() {
+    for (text, help) in [
+        ("const m = 7 % 4", "`mod`"),
+        ("const m = 7 % n", "`mod`"),
+        ("forall x :: T : k = x % 2\n  | p(x).", "`mod`"),
+        ("forall x, y :: T : p(x) => k > x % (y + 1)\n.", "`mod`"),
+        ("#maximize{1, X : p(X)}.", "`maximize count"),
+        ("#minimize { 1, X : p(X) }.", "`minimize count"),
+        ("k <= #{x :: T : p(x)}\n  1.", "`count{"),
+        ("k <= #count{X : p(X)}\n  2.", "without `#`"),
+    ] {
+        assert!(warnings(text).contains(help), "{text}\n{}", warnings(text));
+    }
+}
+
+#[test]
+fn an_ordinary_comment_draws_none() {
+    for text in [
+        "const m = 7 % the number of days",
+        "const m = 7 % 7 days in a week",
+        "const m = 7 % days",
+        "const m = 7   % m = 7 is enough",
+        "const m = 50 # 50% of all",
+        "type U = {1..3} % 3",
+        "q :: (T) % 1..n",
+        "p(1). % 2",
+        "p(1) & % (1)\n  p(2). % (2)",
+        "forall x :: T : p(x)   % x is chosen\n  | k = x.",
+        "% 7 % 4",
+        "# {x :: T : p(x)} is the set of chosen ones",
+        "# count{x :: T : p(x)} = 2.",
+        "#count{x :: T : p(x)} = 2.",
+        "# maximize count{x :: T : p(x)}.",
+        "#{{{ a fold\n#}}}",
+        "p(1). # the set {1; 2}",
+        "%% Section {one}",
+        "type S = {\"7 % 4\"; \"#{x : y}\"}",
+    ] {
+        assert_eq!(warnings(text), "", "{text}");
+    }
+}
+
+#[test]
+fn a_binder_that_hides_a_name_draws_a_warning_with_the_join_that_was_meant() {
+    for (text, help) in [
+        ("forall x :: T : exists (x, y) in e : p(y).", "(x', y) in e where x' = x"),
+        ("forall (x, y) in e : exists (y, z) in e : p(z).", "(y', z) in e where y' = y"),
+        ("exists (n, y) in e : p(y).", "where n' = n"),
+        ("exists (k, y) in e : p(y).", "where k' = k"),
+        ("forall (x, red) in hue : p(x).", "where red' = red"),
+        ("forall x :: T : count{x in p} = x.", "x' in p where x' = x"),
+    ] {
+        assert!(warnings(text).contains(help), "{text}\n{}", warnings(text));
+    }
+    for text in [
+        "forall (x, y) in e, (y, z) in e : e(x, z).",
+        "(exists x in p : k = x) | exists x in p : k < x.",
+        "forall (_, y) in e : exists (_, z) in e : y = z.",
+        "forall x :: T : exists x :: T : p(x).",
+    ] {
+        assert_eq!(warnings(text), "", "{text}");
+    }
+}
+
+#[test]
+fn an_element_that_only_the_data_has_may_be_hidden() {
+    let text = "type Node\ngiven edge :: (Node, Node)\nforall (x, y) in edge : x != y.\n";
+    let problem = Input::new().text("a.soq", text).text("a.lp", "edge(x,y).").load(&Budget::default()).unwrap();
+    assert_eq!(problem.warnings().to_string(), "");
+}
+
+fn count(text: &str) -> usize {
+    all_models(&ground("a.soq", text)).len()
+}
+
+#[test]
+fn each_new_word_is_still_a_name_in_each_role() {
+    let words = ["if", "then", "min", "max", "distinct", "defined", "partial", "assert", "count", "Decimal"];
+    let roles = [
+        ("@ :: (T)\n@(1) & ~@(2).", 1),
+        ("@ :: (T)\n@ (1).", 2),
+        ("@ :: ()\nq :: ()\n@ | q.", 3),
+        ("@ :: (T, T)\nforall x, y :: T : @(x, y) <=> x < y.", 1),
+        ("@ :: (T, T) -> T\nforall x, y :: T : @(x, y) = 3 - x.\n@(1, 2) = 2.", 1),
+        ("@ :: T\n@ - 1 = 1.", 1),
+        ("const @ = 2\nk :: T\nk = @ - 1.", 1),
+        ("type U = {@; other}\nk :: U\nk != @.", 1),
+        ("type @ = {a; b; c}\nk :: @", 3),
+        ("p :: (T)\nforall @ :: T : p(@) | @ = 1.", 2),
+        ("p :: (T)\ndefine @(x :: T) := ~p(x).\n@(1).", 2),
+        ("p :: (T)\ndefine has(@ :: (T)) := @(1).\nhas(p).", 2),
+        ("@, q :: ()\n@ & q.", 1),
+    ];
+    for (word, (role, models)) in words.iter().flat_map(|word| roles.map(|role| (word, role))) {
+        let text = format!("type T = {{1; 2}}\n{}\n", role.replace('@', word));
+        assert_eq!(count(&text), models, "{text}");
+    }
+}
+
+#[test]
+fn a_bar_or_a_point_means_what_it_did_wherever_that_can_be_read() {
+    let count = |text: &str| count(&format!("type T = {{1; 2}}\nq :: ()\nk :: T\n{text}\n"));
+    assert_eq!(count("k = 1\n| q."), 3);
+    assert_eq!(count("p :: (T)\n|p| = 1."), 8);
+    assert_eq!(count("k > 1.2 > k."), 0);
+    assert_eq!(count("k > 0.2 > k."), 2);
+}
+
+#[test]
+fn a_name_of_the_user_does_not_reach_into_a_library() {
+    for name in ["T", "S", "x", "min", "count"] {
+        let text = format!("include \"std/argumentation\"\nconst {name} = 1\nchosen :: (Arg)\npreferred(chosen).");
+        let problem = Input::new().text("a.soq", text).text("a.apx", "arg(a). arg(b). att(a,b). att(b,a).");
+        let problem = problem.load(&Budget::default()).unwrap();
+        assert_eq!(problem.warnings().to_string(), "");
+        assert_eq!(all_models(&problem.ground(Default::default()).unwrap()).len(), 2, "{name}");
+    }
+}

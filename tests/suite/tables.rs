@@ -1,0 +1,196 @@
+//! Random tables, saved in many ways, give the rows that they were made from.
+
+use fastrand::Rng;
+use soq::{Budget, Input};
+
+use crate::common::*;
+use crate::oracles::seeds::check;
+use crate::saved_files::encodings;
+
+const STOCK: &str = "type Item
+given price :: (item: Item) -> (unit_price: Decimal)
+given partial stock :: (item: Item) -> (\"In stock?\": Int)
+define cost(x :: Item) := price(x).
+define have(x :: Item) := stock(x).
+show cost, have.\n";
+
+const NAMES: [&str; 6] = ["tea", "café", "rye bread", "salt, fine", "oil; olive", "2 eggs"];
+
+struct Article {
+    name: &'static str,
+    cents: i64,
+    stock: Option<i64>,
+}
+
+fn articles(rng: &mut Rng, size: usize) -> Vec<Article> {
+    let mut names = NAMES;
+    rng.shuffle(&mut names);
+    let article = |&name| Article { name, cents: rng.i64(-300..200_000), stock: rng.bool().then(|| rng.i64(-3..5000)) };
+    names[..size + 1].iter().map(article).collect()
+}
+
+fn price(cents: i64) -> String {
+    format!("{}{}.{:02}", if cents < 0 { "-" } else { "" }, cents.abs() / 100, cents.abs() % 100)
+}
+
+fn quoted(name: &str) -> String {
+    if name.chars().all(char::is_alphabetic) { name.to_owned() } else { format!("\"{name}\"") }
+}
+
+fn expected(articles: &[Article]) -> String {
+    let shortest = |cents| price(cents).trim_end_matches('0').trim_end_matches('.').to_owned();
+    let costs = articles.iter().map(|own| format!("{} -> {}", quoted(own.name), shortest(own.cents)));
+    let stocks = articles.iter().filter_map(|own| Some(format!("{} -> {}", quoted(own.name), own.stock?)));
+    format!(
+        "cost = {{{}}}\nhave = {{{}}}\n",
+        costs.collect::<Vec<_>>().join("; "),
+        stocks.collect::<Vec<_>>().join("; ")
+    )
+}
+
+fn any_case(heading: &str, rng: &mut Rng) -> String {
+    let heading = if rng.bool() { heading.replace('_', " ") } else { heading.to_owned() };
+    heading.chars().map(|c| if rng.bool() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() }).collect()
+}
+
+/// In any order of columns, with others among them.
+fn sheet(articles: &[Article], rng: &mut Rng) -> String {
+    let delimiter = [",", ";", "\t"][rng.usize(..3)];
+    let point = if delimiter != "," && rng.bool() { "," } else { "." };
+    let column = |heading: String, cell: &dyn Fn(&Article) -> String| -> Vec<String> {
+        [heading].into_iter().chain(articles.iter().map(cell)).collect()
+    };
+    let is_scientific = rng.u8(..4) == 0;
+    let number =
+        |own: &Article| if is_scientific { format!("{}E-02", own.cents) } else { price(own.cents).replace('.', point) };
+    let mut columns = vec![
+        column(any_case("item", rng), &|own| quoted(own.name)),
+        column(any_case("unit_price", rng), &number),
+        column(any_case("in_stock?", rng), &|own| own.stock.map_or(String::new(), |stock| stock.to_string())),
+    ];
+    for (heading, cell) in [("Remark", "\"a, b; c\""), ("Price", "9"), ("", ""), ("Item no.", "1.200"), ("Sold", "")] {
+        columns.extend(rng.bool().then(|| column(heading.to_owned(), &|_| cell.to_owned())));
+    }
+    rng.shuffle(&mut columns);
+    let line =
+        |row: usize| columns.iter().map(|column| column[row].as_str()).collect::<Vec<_>>().join(delimiter) + "\n";
+    let title = ["", "", "Stock of the shop\n\n", &format!("sep={delimiter}\n")][rng.usize(..4)].to_owned();
+    title + &(0..=articles.len()).map(line).collect::<String>()
+}
+
+fn only_model(input: Input, context: &str) -> String {
+    let problem = input.load(&Budget::default()).unwrap_or_else(|error| panic!("{error}\n{context}"));
+    let [model] = &all_models(&problem.ground(Default::default()).unwrap())[..] else { panic!("{context}") };
+    model.to_string()
+}
+
+#[test]
+fn named_columns_in_any_order_case_company_and_encoding() {
+    let folder = Folder::with(&[]);
+    check(150, |rng, size| {
+        let articles = articles(rng, size);
+        let text = sheet(&articles, rng);
+        for (form, bytes) in encodings(&text).into_iter().chain([("UTF-8", text.clone().into())]) {
+            folder.write("stock.csv", bytes);
+            let (input, context) =
+                (Input::new().text("a.soq", STOCK).file(folder.path("stock.csv")), format!("{form}\n{text}"));
+            assert_eq!(only_model(input, &context), expected(&articles), "{context}");
+        }
+    });
+}
+
+#[test]
+fn json_rows_as_lists_as_objects_and_by_argument() {
+    check(100, |rng, size| {
+        let articles = articles(rng, size);
+        let mut member = |heading: &str, result: &dyn Fn(&Article) -> String| {
+            let style = rng.u8(..3);
+            let row = |own: &Article| match (style, own.name, result(own)) {
+                (0, name, result) => format!("[\"{name}\", {result}]"),
+                (1, name, result) => format!("{{\"{heading}\": {result}, \"extra\": [true], \"Item\": \"{name}\"}}"),
+                (_, name, result) => format!("\"{name}\": {result}"),
+            };
+            let rows = articles.iter().map(row).collect::<Vec<_>>().join(",\n");
+            if style == 2 { format!("{{{rows}}}") } else { format!("[{rows}]") }
+        };
+        let prices = member("Unit Price", &|own| price(own.cents));
+        let stocks = member("in stock?", &|own| own.stock.map_or("null".to_owned(), |stock| stock.to_string()));
+        let text = format!("{{\"price\": {prices}, \"stock\": {stocks}}}");
+        let input = Input::new().text("a.soq", STOCK).text("stock.json", &text);
+        assert_eq!(only_model(input, &text), expected(&articles), "{text}");
+    });
+}
+
+#[test]
+fn a_matrix_gives_its_filled_cells() {
+    let specification =
+        "type A\ntype B\ngiven partial m :: (A, B) -> Int\ndefine n(a :: A, b :: B) := m(a, b).\nshow n.\n";
+    let folder = Folder::with(&[]);
+    check(100, |rng, size| {
+        let (delimiter, width) = ([",", ";", "\t"][rng.usize(..3)], [1, 3, 4, 5][size - 1]);
+        let mut text: String = (0..width).map(|column| format!("{delimiter}b{column}")).collect();
+        let mut rows = Vec::new();
+        for row in 0..rng.usize(1..=4) {
+            text += &format!("\na{row}");
+            for column in 0..width {
+                let cell = (rng.u8(..3) > 0).then(|| rng.i64(-9..99));
+                text += &format!("{delimiter}{}", cell.map_or(String::new(), |cell| cell.to_string()));
+                rows.extend(cell.map(|cell| format!("a{row},b{column} -> {cell}")));
+            }
+        }
+        folder.write("m.csv", &text);
+        let input = Input::new().text("a.soq", specification).table("m", folder.path("m.csv"));
+        assert_eq!(only_model(input, &text), format!("n = {{{}}}\n", rows.join("; ")), "{text}");
+    });
+}
+
+#[test]
+fn numbers_and_dates_are_in_their_own_order_whatever_that_of_the_rows() {
+    let specification = "type V\ngiven v :: (value: V)\ndefine rank(x :: V) := count{y :: V : y < x}.\nshow rank.\n";
+    let ascending: [&[&str]; 4] = [
+        &["-10.5", "-2", "0.25", "9.5", "10", "100.01"],
+        &["-1,5", "0,75", "2", "9,5", "10,25", "11"],
+        &["1999-12-31", "2023-10-02", "2024-01-09", "2024-01-10T08:00", "2024-01-10T17:30", "2024-11-01"],
+        &["5E-3", "0.5", "7", "8.5", "1.2E+03", "1201"],
+    ];
+    check(60, |rng, size| {
+        let mut rows: Vec<(usize, &&str)> = ascending[size - 1].iter().enumerate().collect();
+        rng.shuffle(&mut rows);
+        let text = rows.iter().fold("value;other\n".to_owned(), |text, (_, cell)| format!("{text}{cell};x\n"));
+        let model = only_model(Input::new().text("a.soq", specification).text("v.csv", &text), &text);
+        let ranks = model
+            .trim_end_matches(['}', '\n'])
+            .split("; ")
+            .map(|row| row.rsplit_once(" -> ").unwrap().1.parse().unwrap());
+        assert_eq!(
+            ranks.collect::<Vec<usize>>(),
+            rows.iter().map(|(rank, _)| *rank).collect::<Vec<_>>(),
+            "{text}{model}"
+        );
+    });
+}
+
+#[test]
+fn a_bad_table_draws_one_error_with_its_line() {
+    let folder = Folder::with(&[("a.soq", STOCK)]);
+    for (name, text, line, words) in [
+        ("t.csv", "item;unit price;in stock?\ntea;1;1.200\n", 2, "may be a thousands separator"),
+        ("t.csv", "item;unit price;in stock?\ntea;1;1,200\n", 2, "may be a thousands separator"),
+        ("t.csv", "item,unit price,in stock?\ntea,\"1,200\",3\n", 2, "may be a thousands separator"),
+        ("t.csv", "item;unit price;in stock?\ntea;1,5;1\njam;1.200;1\n", 3, "with `.` and with `,`"),
+        ("t.csv", "item;unit price;in stock?\ntea;1.234,5;1\n", 2, "expected a number"),
+        ("t.csv", "item;unit price;in stock?\ntea;1;2,5\n", 2, "expected an integer"),
+        ("t.csv", "item,unit price,in stock?\ntea,1,5,3\n", 2, "4 cells, but the header has 3"),
+        ("t.csv", "item,unit price,in stock?\ntea,1,3\n,2,3\n", 3, "empty cell in the column `item`"),
+        ("t.csv", "item,unit price,in stock?\ntea,1,3\ntea,2,3\n", 3, "tea"),
+        ("t.csv", "Item,ITEM,unit price,in stock?\ntea,tea,1,3\n", 1, "several columns called `item`"),
+        ("t.json", "{\"price\": [\n[\"tea\", 1],\n[\"jam\" 2]]}", 3, "JSON cannot be read"),
+        ("t.json", "{\"price\": [\n{\"item\": \"tea\"}]}", 2, "no `unit_price`"),
+    ] {
+        folder.write(name, text);
+        let ran = folder.soq(&format!("solve a.soq {name}"));
+        assert!(ran.err.matches("error").count() == 1 && !ran.err.contains("warning"), "{text}{}", ran.err);
+        assert!(ran.err.contains(&format!("{name}:{line}:")), "{text}{}", ran.err);
+        ran.refuses(words);
+    }
+}
