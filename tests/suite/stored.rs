@@ -42,3 +42,26 @@ fn a_certificate_of_another_grounding_is_renewed_with_its_options_and_verdict() 
     assert_eq!(verified, "VERIFIED\nThe strategy wins, so the formula is true.\nThis is for n = 30.\n");
     assert_eq!(folder.read("strategy.aag"), old);
 }
+
+#[test]
+fn the_gallery_of_the_first_release_has_its_answers_and_draws_no_warning() {
+    let folder = copy_of("1-gallery");
+    folder.shell(&format!("cp -r '{}' .", project("examples/data").display())).exits(0);
+    let instances = folder.read("instances.tsv");
+    assert!(instances.lines().count() >= 19);
+    for line in instances.lines() {
+        let [example, holds, fails] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        for (arguments, verdict) in [(holds, "SATISFIABLE"), (fails, "UNSATISFIABLE")] {
+            let ran = folder.soq(&format!("solve {example} {arguments}")).exits(0);
+            assert!(ran.out.starts_with(verdict) && !ran.err.contains("warning"), "{example} {arguments} {ran:?}");
+        }
+    }
+}
+
+#[test]
+fn version_2_of_tables_and_a_model_in_json() {
+    let folder = copy_of("2");
+    let model = "SATISFIABLE\nrebate = {tea -> 0.25}\nshelf = {tea -> top; jam -> \"low down\"}\n";
+    assert_eq!(folder.soq("decode formula.qdimacs answer").exits(0).out, model);
+    assert_eq!(folder.soq("check source.soq --model model.json").exits(0).out, "This is a model.\n");
+}
