@@ -133,6 +133,26 @@ impl Facts {
         })
     }
 
+    /// The minimal sets of gates whose failure would explain the observations.
+    fn diagnoses(&self) -> Vec<Set> {
+        let gates = self.column("gate", 0);
+        let wires = &(&gates | &self.column("gate", 2)) | &self.column("gate", 3);
+        let misbehaves = |row: &[String], high: &Set| {
+            let [out, a, b] = [0, 2, 3].map(|at| high.contains(&row[at]));
+            out != match row[1].as_str() {
+                "conj" => a && b,
+                "disj" => a || b,
+                _ => a != b,
+            }
+        };
+        let is_observed =
+            |high: &Set| self.rows("observed").iter().all(|row| high.contains(&row[0]) == (row[1] == "1"));
+        let faulty = |high: Set| {
+            self.rows("gate").iter().filter(|row| misbehaves(row, &high)).map(|row| row[0].clone()).collect()
+        };
+        maximal(subsets(&wires).into_iter().filter(is_observed).map(faulty).collect(), |faulty| &gates - faulty)
+    }
+
     fn least_worst_loss(&self) -> i64 {
         let loss = |posts: &Set| {
             let is_open = |site: &String| !posts.contains(site) && self.preimage("sees", site).is_disjoint(posts);
@@ -211,10 +231,41 @@ fn red_connects(board: &mut [[u8; 4]; 4], player: u8, length: usize, known: &mut
     wins
 }
 
+/// A repair keeps any one row for each name, so what is certain of a name is what all its rows agree on.
+fn someone_certainly_earns_more(staff: &str, threshold: u64) -> bool {
+    let staff: serde_json::Value = serde_json::from_str(staff).unwrap();
+    let rows = staff["staff"].as_array().unwrap();
+    let is_above = |row: &serde_json::Value| row["salary"].as_u64().unwrap() > threshold;
+    rows.iter().any(|row| rows.iter().filter(|other| other["name"] == row["name"]).all(is_above))
+}
+
+/// The sheet lists each item with every heir in turn.
+fn has_fair_division(sheet: &str) -> bool {
+    let rows: Vec<Vec<&str>> = sheet.lines().skip(1).map(|line| line.split(';').collect()).collect();
+    let heirs = rows.iter().filter(|row| row[0] == rows[0][0]).count();
+    let cents: Vec<u32> = rows.iter().map(|row| row[3].replace(',', "").parse().unwrap()).collect();
+    let items = cents.len() / heirs;
+    // A division is a number whose digits are the owners.
+    let share = |division: usize, judge: usize, owner: usize| -> u32 {
+        let owned = (0..items).filter(|&item| division / heirs.pow(item as u32) % heirs == owner);
+        owned.map(|item| cents[item * heirs + judge]).sum()
+    };
+    let divisions = 0..heirs.pow(items as u32);
+    divisions.clone().any(|division| {
+        let is_envy_free = (0..heirs).all(|i| (0..heirs).all(|j| share(division, i, i) >= share(division, i, j)));
+        let is_better = |other: usize| {
+            (0..heirs).all(|i| share(other, i, i) >= share(division, i, i))
+                && (0..heirs).any(|i| share(other, i, i) > share(division, i, i))
+        };
+        is_envy_free && !divisions.clone().any(is_better)
+    })
+}
+
 /// The answer to one instance of the gallery, found without soq.
 fn expected(example: &str, arguments: &str) -> bool {
     let read = |word: &str| std::fs::read_to_string(project("examples").join(word)).ok();
-    let facts = Facts::read(&arguments.split(' ').filter_map(read).collect::<String>());
+    let data: String = arguments.split(' ').filter_map(read).collect();
+    let facts = Facts::read(&data);
     let constant = |default: &str| arguments.split_once('=').map_or(default, |pair| pair.1).to_owned();
     let number = |default: &str| constant(default).parse::<usize>().unwrap();
     let distance =
@@ -247,6 +298,9 @@ fn expected(example: &str, arguments: &str) -> bool {
                 .any(|s| facts.column("wanted", 0).is_subset(s))
         }
         "guards" => facts.least_worst_loss() <= number("100") as i64,
+        "diagnosis" => facts.diagnoses().iter().any(|faulty| faulty.contains(&constant("first_sum"))),
+        "certain_answers" => someone_certainly_earns_more(&data, number("60000") as u64),
+        "fair_division" => has_fair_division(&data),
         "strips" => distance() == number("7"),
         "savitch" => distance() <= 1 << number("3"),
         "diameter" => facts.layers().len() - 1 <= number("7"),
