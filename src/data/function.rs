@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Relation, Universe, Value};
+use super::{Domain, Relation, Universe, Value};
 
 #[derive(Debug)]
 pub struct KnownFunction {
@@ -13,7 +13,16 @@ pub struct KnownFunction {
 }
 
 impl KnownFunction {
-    /// Nothing if an argument is outside its type.
+    pub fn results(&self) -> &Arc<Domain> {
+        self.graph.sort.last().expect("a function has a result")
+    }
+
+    /// Whether it may have no result for arguments that are in their types.
+    pub fn has_gaps(&self) -> bool {
+        self.otherwise.is_none() && self.results().proper.is_some()
+    }
+
+    /// Nothing if an argument is outside its type, or in a gap.
     #[inline]
     pub fn apply(&self, args: &[Value], universe: &Universe) -> Option<Value> {
         let graph = self.graph.table();

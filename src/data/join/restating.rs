@@ -124,6 +124,9 @@ impl Planner<'_> {
 
     fn undefined(&self, expr: &Expr) -> Cond {
         match expr {
+            Expr::Apply(function, _) if function.has_gaps() => {
+                Cond::Within(Sign::Negative, function.results().clone(), expr.clone())
+            }
             Expr::Apply(function, args) => self.outside(args, &function.graph.sort),
             Expr::Rank(domain, inner) => self.outside(std::slice::from_ref(inner), std::slice::from_ref(domain)),
             Expr::Binary(Operator::Divide | Operator::Modulo, sides) => {

@@ -120,8 +120,7 @@ impl<'r, 's, 'a> TermReader<'r, 's, 'a> {
     fn within(&mut self, domain: &Arc<Domain>, inner: &'a Term) -> Option<KnownTerm> {
         let inner = self.term(inner)?;
         let Expr::Apply(function, args) = inner.expr else { return None };
-        let result = function.graph.sort.last().expect("a function has a result");
-        let is_partial = result.proper.as_ref().is_some_and(|proper| Arc::ptr_eq(proper, domain));
+        let is_partial = function.results().proper.as_ref().is_some_and(|proper| Arc::ptr_eq(proper, domain));
         let rows = || Arc::new(KnownFunction { graph: function.graph.clone(), otherwise: None });
         is_partial.then(|| KnownTerm { expr: Expr::Apply(rows(), args), ..inner })
     }

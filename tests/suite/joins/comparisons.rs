@@ -17,11 +17,16 @@ impl Tables {
 
     fn text(&self) -> String {
         let rows = |rows: Vec<String>| rows.join("; ");
-        format!(
-            "g, h :: (V) -> V\nw :: (V, V) -> V\ne :: (V, V)\ng = {{{}}}\nh = {{{}}} else 1\nw = {{{}}} else 0\ne = {}\n",
-            rows((LOW..).zip(&self.g).map(|(x, y)| format!("{x} -> {y}")).collect()),
+        let (of_one, of_two) = (
             rows((LOW..=HIGH).filter_map(|x| Some(format!("{x} -> {}", self.listed(x)?))).collect()),
             rows(self.w.iter().map(|(x, y)| format!("{x},{y} -> {}", (x + y).rem_euclid(4))).collect()),
+        );
+        let partial = format!(
+            "partial some_h :: V -> V\npartial some_w :: (V, V) -> V\nsome_h = {{{of_one}}}\nsome_w = {{{of_two}}}\n"
+        );
+        format!(
+            "g, h :: (V) -> V\nw :: (V, V) -> V\ne :: (V, V)\ng = {{{}}}\nh = {{{of_one}}} else 1\nw = {{{of_two}}} else 0\ne = {}\n{partial}",
+            rows((LOW..).zip(&self.g).map(|(x, y)| format!("{x} -> {y}")).collect()),
             spell(&self.w),
         )
     }
@@ -43,7 +48,14 @@ fn term(depth: usize, tables: &Rc<Tables>, rng: &mut Rng) -> Term {
     let [Term(a, left), Term(b, right)] = [depth - 1, rng.usize(..depth)].map(|depth| term(depth, tables, rng));
     let (own, modulus) = (tables.clone(), rng.i64(1..=5));
     let within = |value: Option<i64>| value.filter(|value| (LOW..=HIGH).contains(value));
-    match rng.u8(..13) {
+    match rng.u8(..17) {
+        13 => Term(format!("some_h({a})"), Rc::new(move |x, y| own.listed(left(x, y)?))),
+        14 => Term(
+            format!("some_w({a}, {b})"),
+            Rc::new(move |x, y| own.w.get(&(left(x, y)?, right(x, y)?)).map(|(a, b)| (a + b).rem_euclid(4))),
+        ),
+        15 => Term(format!("min({a}, {b})"), Rc::new(move |x, y| Some(left(x, y)?.min(right(x, y)?)))),
+        16 => Term(format!("max({a}, {b})"), Rc::new(move |x, y| Some(left(x, y)?.max(right(x, y)?)))),
         0 => Term(format!("g({a})"), Rc::new(move |x, y| Some(own.g[(within(left(x, y))? - LOW) as usize]))),
         1 => Term(format!("h({a})"), Rc::new(move |x, y| Some(own.listed(within(left(x, y))?).unwrap_or(1)))),
         2 => Term(
