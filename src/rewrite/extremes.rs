@@ -1,16 +1,12 @@
-//! Says of `min` and `max` what one would say by hand: with quantifiers, or with an unknown that bounds all terms.
+//! Says with quantifiers how `min` or `max` compares with a term.
 //!
 //! The greatest of some terms reaches a mark just if one of them does. It stays below the mark just if the mark and one
 //! of the terms are defined, and none reaches it. The least is the same with the order turned round.
 
-use std::sync::Arc;
-
-use super::copying::{Substitution, Workshop, joined, quantified, terms_of};
+use super::copying::{Substitution, Workshop, joined, quantified};
 use crate::connectives::{Connective, Quantifier};
-use crate::data::{Comparison, Domain, Operator, product};
-use crate::logic::{
-    Direction, Formula, Purpose, Sentence, Signature, Symbol, SymbolRef, Term, TypedVariable, range_of,
-};
+use crate::data::{Comparison, Operator};
+use crate::logic::{Direction, Formula, Term};
 use crate::technique::Technique;
 
 pub fn is_extreme(term: &Term) -> bool {
@@ -102,7 +98,7 @@ impl Workshop<'_> {
     }
 
     /// That one of its terms is as far as `mark`, or with `Less` further.
-    fn reaches(&mut self, extreme: &Term, mark: &Term, comparison: Comparison) -> Formula {
+    pub(super) fn reaches(&mut self, extreme: &Term, mark: &Term, comparison: Comparison) -> Formula {
         let direction = direction_of(extreme).expect("it is an extreme");
         let formula = match extreme {
             Term::Extreme(_, scope) if is_threshold(extreme) => {
@@ -140,7 +136,7 @@ impl Workshop<'_> {
         Formula::all([self.has_value(mark), self.has_value(extreme)])
     }
 
-    fn has_value(&mut self, term: &Term) -> Formula {
+    pub(super) fn has_value(&mut self, term: &Term) -> Formula {
         let formula = match term {
             Term::Const(_) | Term::Var(..) => Formula::TRUE,
             Term::Apply(symbol, args) if self.all_fit(args, &self.signature(*symbol).sort) => Formula::TRUE,
@@ -159,54 +155,5 @@ impl Workshop<'_> {
             _ => Formula::defined(term.clone()),
         };
         self.copy(&formula, Substitution::default())
-    }
-
-    /// Puts a hidden function of its free variables in the place of an extreme, and gives the sentence that defines that.
-    /// The function has one more value, on the near side of all others, for where the extreme is undefined.
-    pub fn named_extreme(&mut self, term: &mut Term, purpose: Purpose) -> Option<Sentence> {
-        const MOST_CELLS: u64 = 1_000_000;
-        let Term::Extreme(extreme, scope) = &*term else { return None };
-        let (direction, span, whole) = (extreme.direction, scope.site.span, Formula::defined(term.clone()));
-        let free = scope.free_variables().filter(|free| free.len() == scope.site.free.len())?;
-        let vars: Vec<TypedVariable> = free
-            .iter()
-            .map(|var| TypedVariable { name: "element".to_owned(), slot: var.slot, domain: var.domain.clone() })
-            .collect();
-        let sort: Vec<Arc<Domain>> = vars.iter().map(|var| var.domain.clone()).collect();
-        let is_in_objective = purpose == Purpose::NamingForObjective;
-        let is_wanted = extreme.is_threshold || (is_in_objective && vars.len() <= 1 && self.reads_unknown(&whole));
-        let is_affordable = product(&sort) <= self.tuning.most_named_extremes
-            && !self.is_exhausted()
-            && !self.theory.may_unfold_endlessly(&whole);
-        if !(is_wide_threshold(term) && product(&sort) <= MOST_CELLS || is_wanted && is_affordable) {
-            return None;
-        }
-        let (low, high) = range_of(term, &self.theory, &|slot| self.signature(SymbolRef::Local(slot)), self.universe);
-        // For other values of its variables than those that it is read at, a term that may overflow might do so.
-        let (below, above) = low.checked_sub(1).zip(high.checked_add(1))?;
-        let none = if direction == Direction::Maximize { below } else { above };
-        Technique::ExtremeAsUnknown.note();
-        let result = Some(Arc::new(Domain::range("Int", low.min(none), high.max(none))));
-        let name = if direction == Direction::Maximize { "max@" } else { "min@" };
-        let name = format!("{name}{}", self.theory.symbols.len());
-        self.theory.symbols.push(Symbol { name, span, signature: Signature { sort, result }, value: None });
-        let mark = Term::Apply(SymbolRef::Global(self.theory.symbols.len() - 1), terms_of(&vars));
-        let is_none = direction.reaches(Term::Const(self.universe.integer(none)), mark.clone(), Comparison::AtMost);
-        let is_reached = Formula::any([is_none, self.reaches(term, &mark, Comparison::AtMost)]);
-        let mut definition = Formula::all([!self.reaches(term, &mark, Comparison::Less), is_reached]);
-        self.quantify_extremes(&mut definition);
-        let definition = Formula::quantified(Quantifier::Forall, vars, definition, span);
-        let (mut formula, frame_size) =
-            self.in_own_frame(|workshop| workshop.copy(&definition, Substitution::default()));
-        formula.walk_mut(
-            &mut |part| {
-                if let Formula::SecondOrder(_, binder) = part {
-                    binder.is_reported = false
-                }
-            },
-            &mut |_| {},
-        );
-        *term = Term::Within(Arc::new(Domain::range("Int", low, high)), Box::new(mark));
-        Some(Sentence { purpose, ..Sentence::new(formula, frame_size, span) })
     }
 }

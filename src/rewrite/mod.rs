@@ -16,6 +16,7 @@ mod horn;
 mod instances;
 mod matching;
 mod misses;
+mod named_extremes;
 mod notation;
 mod pinning;
 mod trends;

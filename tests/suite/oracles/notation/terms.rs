@@ -65,7 +65,10 @@ impl Writer<'_> {
             (self.pick(&["+", "-", "*", if ty == Ty::Number { "/" } else { "+" }]), self.term(ty, depth));
         let right_type = if operator == "*" || self.rng.bool() { Ty::Number } else { ty };
         let (right, scale) = (self.term(right_type, depth), if right_type == ty { 1 } else { 100 });
-        made(format!("({left} {operator} {right})"), move |env| match (operator, left.at(env)?, right.at(env)?) {
+        // In a literal set, a `const` of 0 as a divisor is an error.
+        let is_constant = !right.text.replace("total", "").contains(char::is_alphabetic);
+        let written = if operator == "/" && is_constant { format!("({right} + 0 * w(1))") } else { right.text.clone() };
+        made(format!("({left} {operator} {written})"), move |env| match (operator, left.at(env)?, right.at(env)?) {
             ("+", left, right) => Some(left + scale * right),
             ("-", left, right) => Some(left - scale * right),
             ("*", left, right) => Some(left * right),
