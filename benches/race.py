@@ -104,9 +104,9 @@ def clingo_accepts(inputs: list[str], model: Model, answer: str, task: str) -> b
     return bool(found) and (task != "optimise" or str(abs(found[-1]["Costs"][0])) == answer)
 
 
-def race(soq: str, folder: Path, row: Row, makers: dict[str, Any], scratch: Path) -> tuple[float, float | None, str]:
-    """soq's seconds, clingo's if it runs, and the outcome."""
-    problem, task, inputs = row["problem"], row["task"], []
+def inputs_of(row: Row, folder: Path, makers: dict[str, Any], scratch: Path) -> list[str]:
+    """The arguments that give the row's instance. Data that is made for it is written to `scratch`."""
+    inputs = []
     for word in row["instance"].split():
         if "=" in word:
             inputs += ["-c", word]
@@ -116,6 +116,12 @@ def race(soq: str, folder: Path, row: Row, makers: dict[str, Any], scratch: Path
             inputs.append(str(scratch / "data.lp"))
         else:
             inputs.append(str(folder / word))
+    return inputs
+
+
+def race(soq: str, folder: Path, row: Row, makers: dict[str, Any], scratch: Path) -> tuple[float, float | None, str]:
+    """soq's seconds, clingo's if it runs, and the outcome."""
+    problem, task, inputs = row["problem"], row["task"], inputs_of(row, folder, makers, scratch)
     seconds, answer, model = ask_soq(soq, [str(folder / f"{problem}.soq"), *inputs], task)
     twin, peer_seconds, expected = [str(folder / f"{row['twin']}.lp"), *inputs], None, {row["answer"]}
     if row["twin"] != "-":
