@@ -93,7 +93,7 @@ impl Loader<'_> {
             parsed = self.parse(file, !has_decimals)?;
         }
         inputs.places = inputs.places.map(|places| places.max(parsed.places));
-        self.diagnostics.extend(parsed.errors);
+        self.diagnostics.extend(parsed.warnings.into_iter().chain(parsed.errors));
         self.diagnostics.extend(syntax::suspicious_comments(self.sources.text(file)));
         inputs.doubtful.extend(parsed.doubtful);
         for statement in parsed.statements {

@@ -4,7 +4,7 @@ use super::extent::{first_word, is_decimal_point};
 
 /// `before` is the statement up to the error, and `after` is the rest of the file.
 pub fn help_for_slip(before: &str, after: &str, wants_else: bool) -> Option<String> {
-    let last_word = before.trim_end().rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
+    let last_word = last_word(before);
     let rest_of_line = after.lines().next().unwrap_or_default();
     let starts = |slips: &[&str]| slips.iter().any(|slip| after.starts_with(slip));
     if let Some(doubled) = doubled_operator(before, after) {
@@ -23,8 +23,12 @@ pub fn help_for_slip(before: &str, after: &str, wants_else: bool) -> Option<Stri
         "a string ends on the line where it starts"
     } else if starts(&["{", "["]) && is_all_different(last_word) {
         ALL_DIFFERENT
-    } else if starts(&["{"]) && matches!(last_word, "min" | "max" | "count" | "sum" | "distinct") {
-        "an aggregate has binders, as in `max{x :: T : f(x)}`; of two terms, it is `max(s, t)`"
+    } else if starts(&["{"]) && is_aggregate(last_word) {
+        BINDERS_FIRST
+    } else if starts(&["{", "("]) && matches!(last_word, "argmax" | "argmin") {
+        "declare a constant `best`, and write `f(best) = max{x :: T : f(x)}`"
+    } else if starts(&["×"]) {
+        "the pairs of two sets are `{x in A, y in B}`, and the product of two numbers is `*`"
     } else if starts(&["/\\", "\\/"]) || before.ends_with('/') && starts(&["\\"]) {
         "\"and\" is `&`, and \"or\" is `|`"
     } else if starts(&["\\"]) {
@@ -40,13 +44,48 @@ pub fn help_for_slip(before: &str, after: &str, wants_else: bool) -> Option<Stri
     } else if starts(&["∅"]) {
         "the empty set is `{}`"
     } else if is_at_decimal(before, after) {
-        "a number with a point is read only in a specification that has a column or parameter of type `Decimal`"
+        NEEDS_DECIMAL
     } else if wants_else && before.split_whitespace().any(|word| word == "then") {
         "`if` needs an `else`; without one, write an implication with `=>`"
     } else {
-        return None;
+        help_for_binders(before, after)?
     };
     Some(help.to_owned())
+}
+
+const BINDERS_FIRST: &str =
+    "an aggregate has its binders first, as in `max{x :: T : f(x)}`; of two terms, it is `max(s, t)`";
+
+pub const NEEDS_DECIMAL: &str =
+    "a number with a point is read only in a specification that has a column or parameter of type `Decimal`";
+
+fn is_aggregate(word: &str) -> bool {
+    matches!(word, "min" | "max" | "count" | "sum" | "distinct")
+}
+
+fn last_word(text: &str) -> &str {
+    text.trim_end().rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default()
+}
+
+/// Textbooks put the term before the binders, and a comma before a condition.
+fn help_for_binders(before: &str, after: &str) -> Option<&'static str> {
+    let has_binder = |text: &str| [":", " in ", "∈"].iter().any(|mark| text.contains(mark));
+    if let Some((outside, inside)) = before.rsplit_once('{')
+        && !inside.contains('}')
+        && !has_binder(inside)
+    {
+        let image = "a set has its binders first; the values of a term are `{y :: U : exists x in S : y = f(x)}`";
+        return if is_aggregate(last_word(outside)) {
+            Some(BINDERS_FIRST)
+        } else {
+            after.starts_with([':', '|']).then_some(image)
+        };
+    }
+    let binders = &before[["forall ", "exists ", "∀", "∃"].iter().filter_map(|word| before.rfind(word)).max()?..];
+    let (earlier, last) = binders.rsplit_once(',')?;
+    let is_open = !earlier.replace("::", "").contains([':', '(']) && !earlier.contains(" where ");
+    (is_open && !has_binder(last) && after.starts_with(['(', '|', '~']))
+        .then_some("after the binders comes `where` and a condition, or `:` and the formula")
 }
 
 /// For a name that is not declared, but that another language has built in.

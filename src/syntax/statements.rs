@@ -7,7 +7,8 @@ use pest::iterators::Pairs;
 use super::ast::{Claim, Expr, Literal, Name, Statement};
 use super::bulk::Scanned;
 use super::expressions::Builder;
-use super::extent::{Extent, skip_blank};
+use super::extent::{Extent, is_decimal_point, skip_blank};
+use super::slips::NEEDS_DECIMAL;
 use super::{Grammar, Pair, Rule, bulk, errors};
 use crate::budget::{Budget, Limits, Stop};
 use crate::data::Universe;
@@ -17,6 +18,7 @@ use crate::source::{Diagnostic, FileId, Sources, Span};
 pub struct Parsed {
     pub statements: Vec<Statement>,
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// The most places of its decimals.
     pub places: u32,
     /// Names from broken declarations. Errors about them would only echo the syntax error.
@@ -54,7 +56,14 @@ pub fn parse(
         let (outcome, end) = next_statement(sources, &builder, text, has_decimals);
         parsed.places = parsed.places.max(builder.places.get());
         match outcome {
-            Ok(statement) => parsed.statements.push(statement),
+            Ok(statement) => {
+                parsed.statements.push(statement);
+                if text[..end].ends_with('.') && is_decimal_point(text, end - 1) && parsed.warnings.is_empty() {
+                    let doubt =
+                        source.error(&text[end - 1..end], "this point ends a statement, and is no decimal point");
+                    parsed.warnings.push(doubt.help(NEEDS_DECIMAL).warning());
+                }
+            }
             Err(error) => {
                 parsed.errors.push(error);
                 parsed.doubtful.extend(errors::names_declared(text).map(str::to_owned));

@@ -130,3 +130,23 @@ fn a_name_of_the_user_does_not_reach_into_a_library() {
         assert_eq!(all_models(&problem.ground(Default::default()).unwrap()).len(), 2, "{name}");
     }
 }
+
+#[test]
+fn a_form_of_another_notation_is_refused_with_ours() {
+    for (text, help) in [
+        ("max{k + x : x in p} = 2.", "binders first, as in `max{"),
+        ("min{k + 1, 2} = 2.", "`max(s, t)`"),
+        ("|{x + 1 : x in p}| = 2.", "the values of a term are"),
+        ("{x + 1 | x in p} = p.", "the values of a term are"),
+        ("forall x in p, e(x, x).", "`where` and a condition"),
+        ("forall S <= p, |S| = 2 : S(1).", "`where` and a condition"),
+        ("k = argmax{x :: T : x}.", "f(best) = max{"),
+        ("e <= p × p.", "`{x in A, y in B}`"),
+        ("k / 2.5 = 1.", "of type `Decimal`"),
+        ("alldifferent(k, n).", "`distinct{"),
+        ("q :: Bool", "()"),
+    ] {
+        let error = Input::new().text("a.soq", format!("{PRELUDE}{text}\n")).load(&Budget::default()).err().unwrap();
+        assert!(error.to_string().contains(help), "{text}\n{error}");
+    }
+}
