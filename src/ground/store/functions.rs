@@ -75,14 +75,15 @@ impl Store<'_> {
         let (setting, instance) = (self.setting, &mut self.instances[id.index()]);
         let result = instance.signature.result.as_ref().expect("a function has a result type");
         let is_in_body = constraints == Constraints::InBody;
+        let is_unlisted = instance.bounds.as_ref().is_none_or(|bounds| bounds.possible.is_none());
         let is_binary = match setting.options.functions {
             FunctionEncoding::Auto => {
                 let is_wide = result.as_range().is_some() && result.len() > setting.tuning.largest_listed_range;
-                (is_in_body && !has_one_hot_rival)
-                    || is_magnitude
-                    || (is_wide && instance.bounds.as_ref().is_none_or(|bounds| bounds.possible.is_none()))
+                (is_in_body && !has_one_hot_rival) || is_magnitude || (is_wide && is_unlisted)
             }
-            chosen => chosen == FunctionEncoding::Binary,
+            FunctionEncoding::Binary => true,
+            // A term that no type bounds may be shown, or be that of an extreme.
+            FunctionEncoding::OneHot => is_unlisted && result.len() > setting.limits.largest_formula(),
         };
         let is_global = id.index() < setting.theory.symbols.len();
         let most_dense = if is_global { setting.tuning.most_dense_global } else { setting.tuning.most_dense_local };

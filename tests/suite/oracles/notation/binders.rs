@@ -104,7 +104,10 @@ impl Writer<'_> {
                     self.pick(&[["<=", "<", "⊆"], [">=", ">", "⊃"]][usize::from(choice == 4)]),
                     self.set(1, depth.min(1)),
                 );
-                let text = format!("@ {symbol} T * {limit}");
+                // An intersection would have the narrower type that `f` may have for its results.
+                let within =
+                    if limit.text.contains("f(") { format!("T - (T - {limit})") } else { format!("T * {limit}") };
+                let text = format!("@ {symbol} {within}");
                 (
                     Kind::Relation(1),
                     made(text, move |env| {

@@ -2,8 +2,7 @@
 
 use super::binders::Binders;
 use super::*;
-
-const COMPARISONS: [&str; 6] = ["=", "!=", "<", "<=", ">", ">="];
+use crate::oracles::meaning::COMPARISONS;
 
 /// `is_at_most` and `is_at_least` say how the left side lies to the right.
 fn holds(comparison: &str, is_at_most: bool, is_at_least: bool) -> bool {
