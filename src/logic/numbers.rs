@@ -125,11 +125,11 @@ impl Vocabulary<'_> {
     pub fn note_occurring(&mut self, sort: &Sort) {
         let is_own = |domain: &&Arc<Domain>| domain.integers().is_some() && !self.is_declared(domain);
         let own: Vec<Arc<Domain>> = sort.iter().filter(is_own).cloned().collect();
-        self.occurring_types.extend(own);
+        self.computed_types.extend(own);
     }
 
     /// Whether a number that is written beside it need not be one of its elements.
     pub fn is_occurring(&self, domain: &Arc<Domain>) -> bool {
-        self.occurring_types.iter().any(|own| Arc::ptr_eq(own, domain))
+        self.occurring_types.iter().chain(&self.computed_types).any(|own| Arc::ptr_eq(own, domain))
     }
 }

@@ -31,14 +31,25 @@ impl Vocabulary<'_> {
         self.types.iter().filter(has_all).cloned().collect()
     }
 
+    fn is_declared_or_column(&self, domain: &Arc<Domain>) -> bool {
+        self.is_declared(domain) || self.occurring_types.iter().any(|own| Arc::ptr_eq(own, domain))
+    }
+
     /// The type itself if it is declared or that of a column, and else the declared one that lies within all others
     /// which have its elements.
     pub fn least_home(&self, domain: &Arc<Domain>) -> Option<Arc<Domain>> {
-        if self.is_declared(domain) || self.is_occurring(domain) {
+        if self.is_declared_or_column(domain) {
             return Some(domain.clone());
         }
         let homes = self.homes(&[domain]);
         homes.iter().find(|home| homes.iter().all(|other| home.is_subset(other, self.universe))).cloned()
+    }
+
+    /// The same, but only if no larger declared type could be meant.
+    pub fn only_home(&self, domain: &Arc<Domain>) -> Option<Arc<Domain>> {
+        let least = self.least_home(domain)?;
+        let is_only = || self.homes(&[domain]).iter().all(|other| other.is_subset(&least, self.universe));
+        (self.is_declared_or_column(domain) || is_only()).then_some(least)
     }
 
     fn natural_order(&self, domain: &Domain) -> Option<&NaturalOrder> {

@@ -184,17 +184,14 @@ impl Checker<'_, '_> {
     fn sort_of_operation(&mut self, operator: Operator, sides: &[TypedRelation; 2], span: Span) -> Option<Sort> {
         let mut sort = Sort::new();
         for (left, right) in sides[0].sort.iter().zip(&sides[1].sort) {
+            let is_declared = |domain: &Arc<Domain>| self.vocabulary.is_declared(domain);
             let is_narrower = right.len() < left.len() && right.is_subset(left, self.vocabulary.universe);
             sort.push(match operator {
                 Operator::Add => self.union_of(left, right, span)?,
                 _ if !self.can_meet(left, right) => return self.misfit("combine", sides, span),
-                Operator::Multiply
-                    if is_narrower
-                        && (left.is_all_integers()
-                            || self.vocabulary.least_home(right).is_some_and(|home| Arc::ptr_eq(&home, right))) =>
-                {
-                    right.clone()
-                }
+                // A declared type goes before one that a set happens to have, since supersets lie within it.
+                Operator::Multiply if is_declared(right) && (is_narrower || !is_declared(left)) => right.clone(),
+                Operator::Multiply if is_narrower && left.is_all_integers() => right.clone(),
                 _ => left.clone(),
             });
         }

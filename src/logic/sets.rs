@@ -197,13 +197,14 @@ impl Checker<'_, '_> {
     pub fn sort_around(&mut self, limit: &TypedRelation, is_above: bool, span: Span) -> Option<Sort> {
         let mut sort = Sort::new();
         for domain in &limit.sort {
-            sort.push(match self.vocabulary.least_home(domain) {
-                Some(home) if is_above || domain.integers().is_none() => home,
-                _ if is_above => {
+            sort.push(match (is_above, self.vocabulary.only_home(domain)) {
+                (true, Some(home)) => home,
+                (true, None) => {
                     let help = "give the sort, as in `Y :: (T) where Y >= X`";
                     return self.error_with_help(span, "it is not clear of which type this is a subset", help);
                 }
-                _ => domain.clone(),
+                _ if domain.integers().is_some() => domain.clone(),
+                _ => self.vocabulary.least_home(domain).unwrap_or_else(|| domain.clone()),
             });
         }
         self.expect_finite(&sort, span).map(|()| sort)

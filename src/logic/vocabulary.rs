@@ -28,6 +28,8 @@ pub struct Vocabulary<'a> {
     pub type_numbers: HashMap<String, usize>,
     /// Those of the `Int` and `Decimal` columns, and of the results of partial functions. No name stands for them.
     pub occurring_types: Vec<Arc<Domain>>,
+    /// Those of the numbers that a set happens to have. Any number may be written beside them, too.
+    pub computed_types: Vec<Arc<Domain>>,
     pub partial_types: Vec<Arc<Domain>>,
     /// For the open types whose elements are numbers or dates.
     pub natural_orders: Vec<(Arc<Domain>, NaturalOrder)>,
@@ -65,6 +67,7 @@ impl<'a> Vocabulary<'a> {
             types: Vec::new(),
             type_numbers: HashMap::new(),
             occurring_types: Vec::new(),
+            computed_types: Vec::new(),
             partial_types: Vec::new(),
             natural_orders: Vec::new(),
             consts: HashMap::new(),

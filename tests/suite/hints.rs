@@ -150,3 +150,17 @@ fn a_form_of_another_notation_is_refused_with_ours() {
         assert!(error.to_string().contains(help), "{text}\n{error}");
     }
 }
+
+#[test]
+fn supersets_lie_within_a_type_that_was_declared_and_is_not_in_doubt() {
+    let prelude = "type T = {1..4}\ntype U = {1..6}\nknown :: (Int)\nknown = {2}\ndefine some(x :: T) := {2..2}.\nsize :: {0..9}\n";
+    let largest = |limit: &str| {
+        Folder::with(&[("a.soq", &format!("{prelude}size = max{{Y >= {limit} : |Y|}}."))]).soq("solve a.soq")
+    };
+    for limit in ["T * some(1)", "some(1) * T", "T * known", "known * T", "{2} * T", "T - U"] {
+        assert!(largest(limit).exits(0).out.contains("size = 4\n"), "{limit}");
+    }
+    for limit in ["{2}", "some(1)"] {
+        largest(limit).refuses("not clear of which type");
+    }
+}
