@@ -86,7 +86,7 @@ impl TypedRelation {
             },
             Members::If(condition, branches) => {
                 let [then, otherwise] = both(branches);
-                if self.sort.iter().all(|domain| domain.is_bounded()) {
+                if !terms.iter().any(|term| matches!(term, Term::Var(_, domain) if !domain.is_bounded())) {
                     return either(condition.clone(), then, otherwise);
                 }
                 // As two cases, each of which confines the terms.

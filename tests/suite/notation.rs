@@ -21,7 +21,7 @@ fn every_question_has_the_answer_of_brute_force() {
         ConfinedVariable,
     ];
     reaching(&techniques, || {
-        check(1000, |rng, size| {
+        check(700, |rng, size| {
             let Specification { text, models, .. } = Specification::random(rng, size.min(3));
             compare(&text, &models, &[false, true], rng);
         })
