@@ -54,7 +54,9 @@ struct Move {
     guard: String,
 }
 
-const HELPERS: [&str; 3] = [
+const HELPERS: [&str; 5] = [
+    "define top(S :: (T)) := max{a :: T where S(a) : w(a)}",
+    "define gain(n :: Int, S :: (T)) := if n = 0 then count{a :: T : S(a)} else max{a :: T where S(a) : a - gain(n - 1, S - {(a)})}",
     "define covers(S :: (T)) := exists a :: T : p(a) & forall b :: T : e(a, b) => S(b)",
     "define walk(n :: Int, S :: (T), a :: T) := S(a) & (n = 0 | n > 0 & exists b :: T : e(a, b) & walk(n - 1, S, b))",
     "inductive linked(S :: (T), a :: T) := S(a) & (p(a) | exists b :: T : e(b, a) & linked(S, b))",
@@ -78,9 +80,16 @@ impl Maker<'_> {
 
     fn count(&mut self, scope: &Scope) -> String {
         let ((name, inner), set) = (self.variable(scope), pick(self.rng, &scope.sets));
-        match self.rng.u8(..4) {
-            0 => format!("sum{{{name} :: T where {set}({name}) : {name}}}"),
-            1 => format!("count{{{name} :: T : {}}}", self.condition(&inner, 0)),
+        let (extreme, a) = (pick(self.rng, &["min", "max"]), self.element(scope));
+        match self.rng.u8(..18) {
+            1 => format!("{extreme}{{{name} :: T where {set}({name}) : {}}}", self.element(&inner)),
+            2 => format!("{extreme}({a}, {})", self.count(scope)),
+            3 => format!("(if {} then {a} else {})", self.condition(scope, 0), self.count(scope)),
+            4 => format!("some({a})"),
+            5 => format!("top({set})"),
+            6 => format!("gain({}, {set})", self.rng.u8(..3)),
+            7..=9 => format!("sum{{{name} :: T where {set}({name}) : {name}}}"),
+            10..=12 => format!("count{{{name} :: T : {}}}", self.condition(&inner, 0)),
             _ => format!("count{{{name} :: T : {set}({name})}}"),
         }
     }
@@ -88,7 +97,13 @@ impl Maker<'_> {
     fn condition(&mut self, scope: &Scope, depth: u8) -> String {
         let (set, [a, b]) = (pick(self.rng, &scope.sets), [(); 2].map(|()| self.element(scope)));
         let relation = pick(self.rng, &["=", "!=", "<", "<=", ">"]);
-        let text = match self.rng.u8(..if depth == 0 { 12 } else { 29 }) {
+        let text = match self.rng.u8(..if depth == 0 { 12 } else { 32 }) {
+            31 => format!("defined({})", self.count(scope)),
+            30 => format!("distinct{{c :: T where {set}(c) : w(c)}}"),
+            29 => {
+                let [condition, then, otherwise] = [(); 3].map(|()| self.condition(scope, depth - 1));
+                format!("if {condition} then {then} else {otherwise}")
+            }
             26.. => format!("{} {relation} {}", self.count(scope), self.rng.u8(2..=3)),
             0..=2 if self.layout.cubes > 0 => format!("Z0({a}, {b}, {a})"),
             0..=5 => format!("{set}({a})"),
@@ -123,7 +138,8 @@ impl Maker<'_> {
         match self.rng.u8(..10) {
             0..=2 => own.to_owned(),
             3 => pick(self.rng, &scope.sets).to_owned(),
-            4..=6 => format!("{{{name} :: T : {own}({name}) | {name} = {last}}}"),
+            4 => format!("{own} {} {{({last})}}", pick(self.rng, &["+", "+", "-"])),
+            5 | 6 => format!("{{{name} :: T : {own}({name}) | {name} = {last}}}"),
             7 => format!("{{{name} :: T : {own}({name}) & {name} != {last} & ~e({last}, {name})}}"),
             8 => format!("{{{name} :: T : ~{own}({name} + 1)}}"),
             _ => format!("{{{name} :: T : {}}}", self.condition(&inner, 1)),
@@ -193,7 +209,10 @@ impl Maker<'_> {
 
     fn outcome(&mut self, scope: &Scope, chosen: &Move, definitions: usize) -> String {
         let call = self.call(scope, chosen, definitions);
-        match self.rng.u8(..8) {
+        match self.rng.u8(..9) {
+            8 => {
+                format!("(if {} then {call} else {})", self.condition(scope, 1), self.call(scope, chosen, definitions))
+            }
             0 | 1 | 3 => format!("({} {} {call})", self.condition(scope, 1), pick(self.rng, &["&", "|"])),
             2 => format!("({call} {} {})", pick(self.rng, &["&", "|", "<=>"]), self.call(scope, chosen, definitions)),
             _ => call,
@@ -228,6 +247,7 @@ fn world_with_data(elements: u64, rng: &mut Rng) -> World {
     world.give("e", Kind::Relation(2), rng);
     world.give("p", Kind::Relation(1), rng);
     world.give("w", Kind::Function, rng);
+    world.restrict("some", "w", "p");
     HELPERS.iter().for_each(|helper| world.define(helper));
     world
 }

@@ -1,10 +1,10 @@
 //! Reads sentences over one type `T = {1..n}` from their text, and evaluates them by trying every value.
 //!
 //! It knows the connectives, quantifiers with `where`, comparisons of terms and of relations, `+`, `-`, `count`,
-//! `sum`, comprehensions, `define` and `inductive`.
+//! `sum`, `min`, `max`, `distinct`, `if`, `defined`, comprehensions, `{t}`, `define` and `inductive`.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,10 +44,20 @@ pub enum Expr {
     Apply(String, Vec<Expr>),
     Not(Box<Expr>),
     Binary(&'static str, Box<[Expr; 2]>),
-    Quantified { is_forall: bool, binders: Binders, body: Box<Expr> },
+    Quantified {
+        is_forall: bool,
+        binders: Binders,
+        body: Box<Expr>,
+    },
     Set(Binders, Box<Expr>),
-    Sum(Binders, Box<[Expr; 2]>),
+    Singleton(Box<Expr>),
+    /// With its keyword, its guard and its term.
+    Aggregate(String, Binders, Box<[Expr; 2]>),
+    If(Box<[Expr; 3]>),
 }
+
+/// The number that an undefined term has.
+pub const UNDEFINED: i64 = i64::MIN;
 
 /// From the loosest to the tightest. All group to the right.
 const OPERATORS: [&[&str]; 6] = [&["<=>"], &["=>"], &["|"], &["&"], &["=", "!=", "<", "<=", ">", ">="], &["+", "-"]];
@@ -132,14 +142,21 @@ impl<'p> Parser<'p> {
                 return Expr::Quantified { is_forall, binders, body };
             }
             "(" => (self.expr(0), ")"),
+            "if" => {
+                let condition = self.expr(0);
+                self.expect("then");
+                let then = self.expr(0);
+                self.expect("else");
+                return Expr::If(Box::new([condition, then, self.expr(0)]));
+            }
+            "{" if self.takes("(") => (Expr::Singleton(Box::new(self.expr(0))), ") }"),
             "{" => {
                 let (binders, _, body) = self.binding();
                 (Expr::Set(binders, Box::new(body)), "}")
             }
-            "count" | "sum" => {
-                self.expect("{");
+            "count" | "sum" | "min" | "max" | "distinct" if self.takes("{") => {
                 let (binders, guard, body) = self.binding();
-                (Expr::Sum(binders, Box::new([guard, body])), "}")
+                (Expr::Aggregate(token.to_owned(), binders, Box::new([guard, body])), "}")
             }
             _ if self.takes("(") => (Expr::Apply(token.to_owned(), self.list(|parser| parser.expr(0))), ")"),
             _ => return token.parse().map_or_else(|_| Expr::Name(token.to_owned()), Expr::Number),
@@ -265,6 +282,9 @@ impl Structure {
                 self.apply(name, args.iter().map(|arg| self.evaluate(arg, locals)).collect(), locals)
             }
             Expr::Not(inner) => 1 - self.number(inner, locals),
+            Expr::Binary(operator @ ("+" | "-"), sides) => {
+                return combined(operator, sides.each_ref().map(|side| self.evaluate(side, locals)));
+            }
             Expr::Binary(operator, sides) => self.binary(operator, sides, locals),
             Expr::Quantified { is_forall, binders, body } => {
                 let decides = &mut |locals: &mut Locals<'l>| (self.number(body, locals) == 1) != *is_forall;
@@ -279,13 +299,31 @@ impl Structure {
                 });
                 return Value::Relation(binders.len() as u32, bits);
             }
-            Expr::Sum(binders, parts) => {
-                let mut total = 0;
+            Expr::Singleton(element) => {
+                let element = self.number(element, locals);
+                return Value::Relation(
+                    1,
+                    (1..=self.size).filter(|&own| own as i64 == element).map(|own| 1 << (own - 1)).sum(),
+                );
+            }
+            Expr::If(parts) => {
+                return self.evaluate(&parts[if self.number(&parts[0], locals) == 1 { 1 } else { 2 }], locals);
+            }
+            Expr::Aggregate(keyword, binders, parts) => {
+                let mut values = Vec::new();
                 self.any(binders, locals, &mut |locals| {
-                    total += self.number(&parts[0], locals) * self.number(&parts[1], locals);
+                    if self.number(&parts[0], locals) == 1 {
+                        values.push(self.number(&parts[1], locals));
+                    }
                     false
                 });
-                total
+                values.retain(|&value| value != UNDEFINED);
+                match keyword.as_str() {
+                    "min" => values.into_iter().min().unwrap_or(UNDEFINED),
+                    "max" => values.into_iter().max().unwrap_or(UNDEFINED),
+                    "distinct" => (BTreeSet::from_iter(&values).len() == values.len()).into(),
+                    _ => values.iter().sum(),
+                }
             }
         })
     }
@@ -293,6 +331,13 @@ impl Structure {
     fn apply(&self, name: &str, args: Vec<Value>, locals: &Locals) -> i64 {
         let elements =
             || args.iter().filter_map(|arg| if let Value::Number(number) = arg { Some(*number as u64) } else { None });
+        match (name, &args[..]) {
+            ("defined", [term]) => return (*term != Value::Number(UNDEFINED)).into(),
+            ("min" | "max", _) if args.contains(&Value::Number(UNDEFINED)) => return UNDEFINED,
+            ("min", &[Value::Number(a), Value::Number(b)]) => return a.min(b),
+            ("max", &[Value::Number(a), Value::Number(b)]) => return a.max(b),
+            _ => {}
+        }
         if let Some(definition) = self.definitions.get(name) {
             return self.call(name, definition, args);
         }
@@ -333,10 +378,9 @@ impl Structure {
             ("&", Value::Number(0)) => 0,
             ("|", Value::Number(1)) | ("=>", Value::Number(0)) => 1,
             ("&" | "|" | "=>", _) => self.number(right, locals),
-            ("+", Value::Number(left)) => left + self.number(right, locals),
-            ("-", Value::Number(left)) => left - self.number(right, locals),
             (_, left) => {
                 let (at_most, at_least) = match (left, self.evaluate(right, locals)) {
+                    (Value::Number(UNDEFINED), _) | (_, Value::Number(UNDEFINED)) => return 0,
                     (Value::Number(left), Value::Number(right)) => (left <= right, left >= right),
                     (Value::Relation(_, left), Value::Relation(_, right)) => (left & !right == 0, right & !left == 0),
                     (left, right) => (left == right, left == right),
@@ -344,5 +388,16 @@ impl Structure {
                 super::meaning::compares(if operator == "<=>" { "=" } else { operator }, at_most, at_least).into()
             }
         }
+    }
+}
+
+fn combined(operator: &str, sides: [Value; 2]) -> Value {
+    match (operator, sides) {
+        _ if sides.contains(&Value::Number(UNDEFINED)) => Value::Number(UNDEFINED),
+        ("+", [Value::Number(left), Value::Number(right)]) => Value::Number(left + right),
+        ("-", [Value::Number(left), Value::Number(right)]) => Value::Number(left - right),
+        ("+", [Value::Relation(arity, left), Value::Relation(_, right)]) => Value::Relation(arity, left | right),
+        ("-", [Value::Relation(arity, left), Value::Relation(_, right)]) => Value::Relation(arity, left & !right),
+        _ => panic!("{sides:?} have no {operator}"),
     }
 }

@@ -67,8 +67,19 @@ impl Maker<'_> {
 
     fn literal(&mut self, scope: &Scope) -> String {
         let [a, b] = [(); 2].map(|()| self.term(scope));
-        let text = match self.rng.u8(..8) {
-            _ if self.slips() => [format!("{a} < {b}"), format!("{a} = {b} + 1")][self.rng.usize(..2)].clone(),
+        let text = match self.rng.u8(..10) {
+            _ if self.slips() => self.one_of(&[
+                format!("{a} < {b}"),
+                format!("{a} = {b} + 1"),
+                format!("min({a}, {b}) = {a}"),
+                format!("max{{z :: T where e({a}, z) : z}} = {b}"),
+                format!("some({a}) = {b}"),
+                format!("(if p({a}) then {b} else 1) = {a}"),
+                format!("other({a}, {b}) < {b}"),
+            ]),
+            8 => format!("(if {} then {a} else {b}) = {}", self.literal(scope), self.term(scope)),
+            9 if self.rng.bool() => format!("other({a}, {b}) = {}", self.term(scope)),
+            9 => format!("defined(some({a}))"),
             0 | 1 if !scope.sets.is_empty() => format!("{}({a})", self.one_of(&scope.sets)),
             2 | 3 if !scope.graphs.is_empty() => format!("{}({a}, {b})", self.one_of(&scope.graphs)),
             4 if !scope.sets.is_empty() => format!("touches({}, {a})", self.one_of(&scope.sets)),
@@ -86,7 +97,10 @@ impl Maker<'_> {
         let condition = self.formula(&scope.with(&name, Kind::Element), 1);
         match self.rng.u8(..4) {
             _ if self.slips() => format!("sum{{{name} :: T where {condition} : {name}}}"),
-            0 => format!("sum{{{name} :: T where {condition} : weight({name})}}"),
+            0 => format!(
+                "{}{{{name} :: T where {condition} : weight({name})}}",
+                pick(self.rng, &["sum", "sum", "min", "max"])
+            ),
             _ => format!("count{{{name} :: T : {condition}}}"),
         }
     }
@@ -122,8 +136,13 @@ impl Maker<'_> {
     }
 
     fn formula(&mut self, scope: &Scope, depth: u8) -> String {
-        let choice = self.rng.u8(..10);
+        let choice = self.rng.u8(..11);
         match choice {
+            10 if depth > 1 && !scope.functions.is_empty() => {
+                let name = self.name();
+                let guard = self.literal(&scope.with(&name, Kind::Element));
+                format!("distinct{{{name} :: T where {guard} : {}({name})}}", self.one_of(&scope.functions))
+            }
             _ if depth == 0 && !scope.elements.is_empty() => self.literal(scope),
             0..=4 if depth > 0 && !scope.elements.is_empty() => {
                 let [left, right] = [(); 2].map(|()| self.formula(scope, depth - 1));
@@ -191,6 +210,8 @@ pub fn planted_symmetry(rng: &mut Rng, size: usize, flaw: Flaw) -> World {
     let mut world = World::new(elements);
     plant(&mut world, elements, flaw, rng);
     world.define("define touches(S :: (T), x :: T) := exists y :: T : e(x, y) & S(y)");
+    world.define("define other(x, y :: T) := if e(x, y) then y else x");
+    world.restrict("some", "weight", "p");
     let data = Scope::default().with("e", Relation(2)).with("p", Relation(1));
     let mut scope = data.clone();
     for &(name, kind) in unknowns {

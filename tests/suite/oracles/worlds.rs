@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::questions::Outcome;
-use super::reading::{Kind, Structure, Value, parse};
+use super::reading::{Kind, Structure, UNDEFINED, Value, parse};
 
 pub struct World {
     pub text: String,
@@ -42,6 +42,17 @@ impl World {
     pub fn set(&mut self, name: &str, kind: Kind, value: Value) {
         self.text += &format!("{name} :: {}\n{name} = {}\n", sort(kind), self.structure.literal(value));
         self.structure.globals.insert(name.to_owned(), value);
+    }
+
+    /// A partial function that is `function` where `set` holds, both of which are known.
+    pub fn restrict(&mut self, name: &str, function: &str, set: &str) {
+        self.define_aside(&format!("define {name}(a :: T) := max{{b :: T where b = a & {set}(a) : {function}(a)}}"));
+        let row = |at: u64| match self.structure.value(&parse(&format!("{name}({at})"))) {
+            Value::Number(result) if result != UNDEFINED => Some(format!("{at} -> {result}")),
+            _ => None,
+        };
+        let rows: Vec<String> = (1..=self.structure.size).filter_map(row).collect();
+        self.text += &format!("partial {name} :: T -> T\n{name} = {{{}}}\n", rows.join("; "));
     }
 
     pub fn declare(&mut self, name: &'static str, kind: Kind) {
@@ -105,8 +116,14 @@ impl World {
                 |(&(name, _), &value): (&(&str, Kind), &Value)| format!("{name} = {}\n", self.structure.literal(value));
             Outcome {
                 shown: self.unknowns.iter().zip(values).map(line).collect(),
-                objective: scores.iter().map(|(scores, _)| Some(scores[at])).collect(),
-                cost: scores.iter().map(|(scores, factor)| scores[at] * factor).collect(),
+                objective: scores
+                    .iter()
+                    .map(|(scores, _)| Some(scores[at]).filter(|&score| score != UNDEFINED))
+                    .collect(),
+                cost: scores
+                    .iter()
+                    .map(|(scores, factor)| if scores[at] == UNDEFINED { i64::MAX } else { scores[at] * factor })
+                    .collect(),
             }
         };
         self.survivors.iter().enumerate().map(outcome).collect()
