@@ -15,6 +15,7 @@ mod hiding;
 mod idle_orders;
 mod interchange;
 mod known;
+mod lookalikes;
 mod magnitudes;
 mod members;
 mod miniscope;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::lookalikes::Lookalike;
 use crate::data::{Decimal, Domain, Universe, Value, has_thousands};
 use crate::source::{Diagnostic, Span};
 
@@ -13,17 +14,36 @@ pub enum NaturalOrder {
         /// By position: that of the first element with the same value, as `1.5` is for `1.50`.
         ranks: Vec<u64>,
     },
-    /// Most elements have one, but not all. This is the warning for a specification that orders them.
+    /// Most elements have one or seem to, but not all. This is the warning for a specification that orders them.
     Spoilt(Diagnostic),
 }
 
 /// `place` says where an element first occurs.
 pub fn of(domain: &Domain, place: impl Fn(Value) -> Span, universe: &Universe) -> Option<NaturalOrder> {
+    if domain.integers().is_some() {
+        return None;
+    }
+    of_numbers_or_dates(domain, &place, universe).or_else(|| of_lookalikes(domain, &place, universe))
+}
+
+fn of_lookalikes(domain: &Domain, place: impl Fn(Value) -> Span, universe: &Universe) -> Option<NaturalOrder> {
+    /// A type of a million names is not read through for a warning.
+    const SAMPLE: usize = 20;
+    let texts = || domain.values(universe).map(|value| universe.text(value));
+    texts().take(SAMPLE).find_map(|text| Lookalike::of(&text))?;
+    let (kind, at) = Lookalike::of_most(&texts().collect::<Vec<String>>())?;
+    let value = domain.value(at as u64, universe);
+    let (text, noun, name) = (universe.text(value), kind.noun(), &domain.name);
+    let doubt = format!("`{text}` looks like {noun}, but is text, so `<` on `{name}` is the order of appearance");
+    Some(NaturalOrder::Spoilt(Diagnostic::at(place(value), doubt).warning().help(kind.help())))
+}
+
+fn of_numbers_or_dates(domain: &Domain, place: impl Fn(Value) -> Span, universe: &Universe) -> Option<NaturalOrder> {
     let may_be_number = |value: &Value| {
         universe.as_name(*value).is_none_or(|name| name.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)))
     };
     let is_most = |count: usize| 2 * count as u64 > domain.len();
-    if domain.integers().is_some() || !is_most(domain.values(universe).filter(may_be_number).count()) {
+    if !is_most(domain.values(universe).filter(may_be_number).count()) {
         return None;
     }
     let values: Vec<Value> = domain.values(universe).collect();

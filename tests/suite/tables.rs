@@ -171,6 +171,36 @@ fn numbers_and_dates_are_in_their_own_order_whatever_that_of_the_rows() {
 }
 
 #[test]
+fn what_only_looks_like_a_date_or_an_amount_draws_a_warning_where_it_is_ordered() {
+    let warnings = |sentence: &str, cells: &str| {
+        let input = Input::new().text("a.soq", format!("type V\ngiven v :: (value: V)\nk, m :: V\n{sentence}\n"));
+        let input = input.text("v.tsv", format!("value\tother\n{}\tx\n", cells.replace('|', "\tx\n")));
+        input.load(&Budget::default()).unwrap().warnings().to_string()
+    };
+    for (cells, noun) in [
+        ("09/03/2024|10/01/2024", "a date"),
+        ("9.3.2024|1.4.2024 12:00", "a date"),
+        ("2024/03/09|2023/12/01", "a date"),
+        ("2024-03|2023-12", "a date"),
+        ("9 Mar 2024|January 5, 2024", "a date"),
+        ("10:00|9:30", "a time"),
+        ("9:30 PM|10:00 AM", "a time"),
+        ("$12.00|$3.10", "an amount"),
+        ("12,5 €|3 €", "an amount"),
+        ("12%|9%", "an amount"),
+        ("5 kg|700 g", "an amount"),
+    ] {
+        for sentence in ["k < m.", "k = max{x in v}."] {
+            assert!(warnings(sentence, cells).contains(&format!("looks like {noun}")), "{cells}");
+        }
+        assert_eq!(warnings("k != m.", cells), "");
+    }
+    for cells in ["9:30|10:00", "$3.10|$12", "2023/12/01|2024/03/09", "2b|1a", "n2|n1", "mark2|may1", "3 eggs|2 figs"] {
+        assert_eq!(warnings("k < m.", cells), "", "{cells}");
+    }
+}
+
+#[test]
 fn a_bad_table_draws_one_error_with_its_line() {
     let folder = Folder::with(&[("a.soq", STOCK)]);
     for (name, text, line, words) in [
