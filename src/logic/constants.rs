@@ -6,6 +6,7 @@ use super::Theory;
 use super::declarations::Agenda;
 use super::known::Declared;
 use super::named::Named;
+use super::natural_order::is_date;
 use super::stages::{Dependencies, Group};
 use super::statements::ConstText;
 use super::vocabulary::{Global, Vocabulary};
@@ -116,9 +117,10 @@ impl Vocabulary<'_> {
         for ConstText { name, value: text } in consts {
             let Some(&value) = self.consts.get(&name.text) else { continue };
             let is_number = self.universe.as_integer(value).is_some() || self.decimal_consts.contains(&name.text);
+            let needs_type = !is_number && !is_date(&self.universe.text(value));
             if self.element(&name.text).is_some() {
                 self.report(Diagnostic::at(name.span, format!("`{}` is both a `const` and an element", name.text)));
-            } else if !is_number && self.type_with(&[value]).is_none() && !self.has_broken_type() {
+            } else if needs_type && self.type_with(&[value]).is_none() && !self.has_broken_type() {
                 let element = Name { text: self.universe.text(value), span: text.span };
                 self.undeclared::<()>(&element, "element", self.element_names(&self.types));
             }

@@ -26,6 +26,16 @@ pub fn of(domain: &Domain, place: impl Fn(Value) -> Span, universe: &Universe) -
     of_numbers_or_dates(domain, &place, universe).or_else(|| of_lookalikes(domain, &place, universe))
 }
 
+/// The order of a type that has no place in the data.
+pub fn without_strays(domain: &Domain, universe: &Universe) -> Option<NaturalOrder> {
+    of_numbers_or_dates(domain, |_| Span::default(), universe)
+        .filter(|order| domain.integers().is_none() && matches!(order, NaturalOrder::Sorted { .. }))
+}
+
+pub fn is_date(text: &str) -> bool {
+    date(text).is_some()
+}
+
 fn of_lookalikes(domain: &Domain, place: impl Fn(Value) -> Span, universe: &Universe) -> Option<NaturalOrder> {
     /// A type of a million names is not read through for a warning.
     const SAMPLE: usize = 20;

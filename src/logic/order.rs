@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::natural_order::NaturalOrder;
+use super::natural_order::{self, NaturalOrder};
 use super::terms::Type;
 use super::vocabulary::Vocabulary;
 use super::{Known, Signature, Term};
@@ -59,6 +59,27 @@ impl Vocabulary<'_> {
     /// Whether it is an open type whose elements mostly look like numbers or dates.
     pub fn has_numerals(&self, domain: &Domain) -> bool {
         self.natural_order(domain).is_some()
+    }
+
+    /// A type with the elements of both, if all are numbers or all are dates. It has their natural order, which is that
+    /// of either part, since none that is declared with an order of its own is taken.
+    pub fn natural_union(&mut self, name: &str, parts: [&Arc<Domain>; 2]) -> Option<Arc<Domain>> {
+        let may_join = |part: &&Arc<Domain>| match self.natural_order(part) {
+            Some(order) => matches!(order, NaturalOrder::Sorted { .. }),
+            None if part.is_empty() => true,
+            None => {
+                !self.is_declared_or_column(part)
+                    && part.places.is_none()
+                    && (part.len() == 1 || part.integers().is_none())
+            }
+        };
+        if !parts.iter().all(may_join) {
+            return None;
+        }
+        let elements = parts.iter().flat_map(|part| part.values(self.universe));
+        let union = Arc::new(Domain::list(name, elements, self.universe));
+        self.natural_orders.push((union.clone(), natural_order::without_strays(&union, self.universe)?));
+        Some(union)
     }
 
     /// The elements of a type in the order that `<` has on it.
@@ -118,7 +139,7 @@ impl Vocabulary<'_> {
         }
     }
 
-    pub fn order_between(&self, left: &Type, right: &Type) -> Order {
+    pub fn order_between(&mut self, left: &Type, right: &Type) -> Order {
         let elements = |side: &Type| match side {
             Type::Of(domain) => domain.clone(),
             Type::Literal(value) | Type::Const(value) => Arc::new(Domain::list("", [*value], self.universe)),
@@ -140,7 +161,17 @@ impl Vocabulary<'_> {
             let typed = [left, right]
                 .into_iter()
                 .filter_map(|side| if let Type::Of(domain) = side { Some(domain) } else { None });
-            candidates.extend(typed.filter(has_both).chain(beside_const).cloned());
+            candidates.extend(typed.filter(has_both).cloned());
+        }
+        if candidates.is_empty() {
+            if let Some(union) = self.natural_union(&sides[0].name, sides.each_ref()) {
+                return Order::Of(union);
+            }
+            // A date that no type has can be meant only for other dates.
+            let is_loose = |side: &Arc<Domain>| side.integers().is_none() && self.homes(&[side]).is_empty();
+            let has_loose_const =
+                [left, right].iter().zip(&sides).any(|(ty, side)| matches!(ty, Type::Const(_)) && is_loose(side));
+            candidates.extend(beside_const.filter(|_| !has_loose_const).cloned());
         }
         let Some(chosen) = candidates.first() else { return Order::None };
         let disagrees = |other: &&Arc<Domain>| {

@@ -187,7 +187,10 @@ impl Checker<'_, '_> {
                 return self
                     .error(span, format!("elements of `{}` and of `{}` cannot be put together", one.name, other.name));
             }
-            None => Domain::list(&name, values(), universe),
+            None => match self.vocabulary.natural_union(&name, [one, other]) {
+                Some(union) => return Some(union),
+                None => Domain::list(&name, values(), universe),
+            },
         };
         Some(Arc::new(domain.with_places(one.places)))
     }

@@ -30,6 +30,8 @@ impl Type {
     }
 }
 
+const HOW_TO_ORDER: &str = "a column of type `Decimal` compares with any number, and one of dates with any date in quotes, as `\"2024-03-09\"`";
+
 fn literal(value: Value) -> (Term, Type) {
     (Term::Const(value), Type::Literal(value))
 }
@@ -261,9 +263,27 @@ impl Checker<'_, '_> {
             let ([left, right], _) = self.aligned([(left, left_type), (right, right_type)], span);
             return Some(Formula::compare(comparison, left, right));
         }
-        for (literal, other, side) in [(&left_type, &right_type, sides[0]), (&right_type, &left_type, sides[1])] {
-            if let (Type::Literal(value), Type::Of(domain)) = (literal, other) {
-                self.expect_beside(*value, domain, side.span)?;
+        let is_order = matches!(comparison, Comparison::Less | Comparison::AtMost);
+        let order = if is_order { self.vocabulary.order_between(&left_type, &right_type) } else { Order::None };
+        let natural = match &order {
+            Order::Of(domain) if self.vocabulary.has_numerals(domain) => Some(domain),
+            _ => None,
+        };
+        let universe = self.vocabulary.universe;
+        for (own, other, side) in [(&left_type, &right_type, sides[0]), (&right_type, &left_type, sides[1])] {
+            match (own, other) {
+                (Type::Literal(value) | Type::Const(value), _)
+                    if natural.is_some_and(|order| order.contains(*value, universe)) => {}
+                (Type::Literal(value), Type::Of(domain)) => self.expect_beside(*value, domain, side.span)?,
+                (Type::Const(value), Type::Of(domain)) if natural.is_some() => {
+                    let doubt = format!(
+                        "`{}` has no place in the order of `{}`, so this is false",
+                        universe.literal(*value),
+                        domain.name
+                    );
+                    self.vocabulary.report(Diagnostic::at(side.span, doubt).warning().help(HOW_TO_ORDER));
+                }
+                _ => {}
             }
         }
         let refusal = |why: &str| {
@@ -278,7 +298,7 @@ impl Checker<'_, '_> {
                 return Some(Formula::compare(comparison, left, right));
             }
             Comparison::Equal | Comparison::Unequal => refusal("their types have no element in common"),
-            Comparison::Less | Comparison::AtMost => match self.vocabulary.order_between(&left_type, &right_type) {
+            Comparison::Less | Comparison::AtMost => match order {
                 Order::Of(domain) => {
                     let [left, right] = self.vocabulary.ranks(&domain, [left, right], span);
                     return Some(Formula::compare(comparison, left, right));
@@ -286,6 +306,11 @@ impl Checker<'_, '_> {
                 Order::Ambiguous([one, other]) => {
                     refusal(&format!("`{}` and `{}` order their elements differently", one.name, other.name))
                         .help("list the elements that they share in one order, or compare within one type")
+                }
+                Order::None
+                    if [&left_type, &right_type].iter().any(|ty| self.vocabulary.has_numerals(&self.domain_of(ty))) =>
+                {
+                    refusal("no one type orders both").help(HOW_TO_ORDER)
                 }
                 Order::None => refusal("no one type orders both"),
             },
@@ -304,11 +329,7 @@ impl Checker<'_, '_> {
         }
         let error = vocabulary.not_in_type(value, &vocabulary.surroundings(domain), span);
         let is_column = vocabulary.has_numerals(domain) && vocabulary.universe.as_integer(value).is_some();
-        vocabulary.fail(if is_column {
-            error.help("a column of type `Decimal` compares with any number")
-        } else {
-            error
-        })
+        vocabulary.fail(if is_column { error.help(HOW_TO_ORDER) } else { error })
     }
 
     fn can_be_equal(&self, left: &Type, right: &Type) -> bool {

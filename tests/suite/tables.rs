@@ -171,6 +171,59 @@ fn numbers_and_dates_are_in_their_own_order_whatever_that_of_the_rows() {
 }
 
 #[test]
+fn dates_and_numbers_are_in_order_with_those_of_another_type_and_with_any_that_is_written() {
+    let ascending = [
+        ["1999-12-31", "2023-10-02", "2024-01-09", "2024-01-10T08:00", "2024-01-10T17:30", "2024-11-01"],
+        ["-10.5", "-2.5", "0.25", "9.5", "10.75", "100.01"],
+    ];
+    type Meaning = fn(usize, usize, usize) -> bool;
+    let forms: [(&str, Meaning); 7] = [
+        ("a(x) < b(x)", |a, b, _| a < b),
+        ("a(x) >= b(x)", |a, b, _| a >= b),
+        ("a(x) <= @", |a, _, limit| a <= limit),
+        ("@ < b(x)", |_, b, limit| limit < b),
+        ("max(a(x), @) <= b(x)", |a, b, limit| a.max(limit) <= b),
+        ("min(a(x), b(x)) < min(b(x), @)", |a, b, limit| a.min(b) < b.min(limit)),
+        ("(if a(x) < @ then b(x) else a(x)) < (if x = x then b(x) else a(x))", |a, b, limit| limit <= a && a < b),
+    ];
+    check(200, |rng, size| {
+        let (kind, limit, (form, meaning)) = (rng.usize(..2), rng.usize(..6), forms[rng.usize(..forms.len())]);
+        let texts = ascending[kind];
+        let rows: Vec<[usize; 2]> = (0..size).map(|_| [rng.usize(..6), rng.usize(..6)]).collect();
+        let line = |(x, [a, b]): (usize, &[usize; 2])| format!("{x},{},{}\n", texts[*a], texts[*b]);
+        let table = "x,a,b\n".to_owned() + &rows.iter().enumerate().map(line).collect::<String>();
+        let written = format!("\"{}\"", texts[limit]);
+        let (constant, bound) = if kind == 0 && rng.bool() {
+            (format!("const limit = {written}"), "limit")
+        } else {
+            (String::new(), &*written)
+        };
+        let text = format!(
+            "type X\ntype A\ntype B\n{constant}\ngiven a :: (x: X) -> (a: A)\ngiven b :: (x: X) -> (b: B)\n\
+             define holds(x :: X) := {}.\nshow holds.\n",
+            form.replace('@', bound)
+        );
+        let wanted: Vec<String> =
+            (0..size).filter(|&x| meaning(rows[x][0], rows[x][1], limit)).map(|x| x.to_string()).collect();
+        let model = only_model(Input::new().text("a.soq", &text).text("t.csv", &table), &text);
+        assert_eq!(model, format!("holds = {{{}}}\n", wanted.join("; ")), "{text}{table}");
+    });
+}
+
+#[test]
+fn a_const_beside_an_open_type_is_compared_or_draws_a_word() {
+    let solve = |value: &str, cells: &str| {
+        let text = format!(
+            "const limit = {value}\ntype V\ngiven v :: (value: V)\ndefine low(x :: V) := x < limit.\nshow low."
+        );
+        Folder::with(&[("a.soq", &text), ("v.csv", &format!("value\n{cells}\n"))]).soq("solve a.soq v.csv")
+    };
+    assert!(solve("3", "10.5\n2.5").exits(0).out.contains("low = {\"2.5\"}"));
+    assert!(solve("2024-03-01", "2024-01-01").exits(0).err.contains("`2020` has no place in the order of `V`"));
+    solve("\"2024-03-01\"", "1\n2").refuses("no one type orders both");
+}
+
+#[test]
 fn what_only_looks_like_a_date_or_an_amount_draws_a_warning_where_it_is_ordered() {
     let warnings = |sentence: &str, cells: &str| {
         let input = Input::new().text("a.soq", format!("type V\ngiven v :: (value: V)\nk, m :: V\n{sentence}\n"));
