@@ -1,10 +1,12 @@
 //! Hands facts, tables and JSON to the `given` symbols and the open types.
 
+use std::cmp::Reverse;
+
 use super::declarations::Agenda;
 use super::known::{Column, Declared};
 use super::types::{DeclaredType, Elements, Numbers};
 use super::vocabulary::{Global, Vocabulary, counted};
-use crate::data::readers::{ColumnType, Facts, Recipient, has_columns, read_json, read_json_rows, read_table};
+use crate::data::readers::{ColumnType, Facts, Recipient, columns_found, read_json, read_json_rows, read_table};
 use crate::source::{Diagnostic, FileId, nearest};
 
 #[derive(Debug, Default)]
@@ -114,9 +116,16 @@ impl Vocabulary<'_> {
             return vec![name.clone()];
         }
         let source = self.sources.text(table.file);
-        let takes = |own: &Declared| own.is_given && !own.headings.is_empty() && has_columns(source, &own.headings);
-        let symbols = agenda.symbols.iter().zip(&self.theory.symbols);
-        let names: Vec<String> = symbols.filter(|(own, _)| takes(own)).map(|(_, symbol)| symbol.name.clone()).collect();
+        let found = |own: &Declared| if own.is_given { columns_found(source, &own.headings) } else { 0 };
+        let found: Vec<usize> = agenda.symbols.iter().map(found).collect();
+        let sharing = || (0..found.len()).filter(|&number| found[number] > 0);
+        let lacking = |number: &usize| agenda.symbols[*number].headings.len() - found[*number];
+        let mut takers: Vec<usize> = sharing().filter(|number| lacking(number) == 0).collect();
+        if takers.is_empty() {
+            // Reading it for the nearest symbol is an error that names a column which it lacks.
+            takers.extend(sharing().min_by_key(|number| (lacking(number), Reverse(found[*number]))));
+        }
+        let names: Vec<String> = takers.iter().map(|&number| self.theory.symbols[number].name.clone()).collect();
         if names.is_empty() && self.doubtful.is_empty() {
             let file = &self.sources.file(table.file).name;
             let error = Diagnostic::new(format!("{file} is a table, but of what?"))

@@ -267,6 +267,8 @@ fn a_bad_table_draws_one_error_with_its_line() {
         ("t.csv", "item,unit price,in stock?\ntea,1,3\n,2,3\n", 3, "empty cell in the column `item`"),
         ("t.csv", "item,unit price,in stock?\ntea,1,3\ntea,2,3\n", 3, "tea"),
         ("t.csv", "Item,ITEM,unit price,in stock?\ntea,tea,1,3\n", 1, "several columns called `item`"),
+        ("t.csv", "item,cost\ntea,1\n", 1, "no column `unit_price`, which `price` takes"),
+        ("t.csv", "name,in stock?\ntea,1\n", 1, "no column `item`, which `stock` takes"),
         ("t.json", "{\"price\": [\n[\"tea\", 1],\n[\"jam\" 2]]}", 3, "JSON cannot be read"),
         ("t.json", "{\"price\": [\n{\"item\": \"tea\"}]}", 2, "no `unit_price`"),
     ] {

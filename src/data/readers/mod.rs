@@ -13,7 +13,7 @@ pub use facts::{Dialect, read_facts};
 pub use graphs::{read_af, read_col, read_tgf};
 use hashbrown::HashMap;
 pub use json::{read_json, read_json_literals, read_json_rows};
-pub use named_columns::has_columns;
+pub use named_columns::columns_found;
 pub use tables::{ColumnType, Recipient, read_table};
 
 use super::Value;

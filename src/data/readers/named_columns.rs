@@ -63,8 +63,9 @@ fn find_header(text: &str, headings: &[String]) -> Option<Header> {
     candidates.into_iter().filter(|own| first.is_none_or(|first| own.position == first)).max()
 }
 
-pub fn has_columns(source: Text<'_>, headings: &[String]) -> bool {
-    find_header(source.text, headings).is_some_and(|header| header.found == headings.len())
+/// How many of the headings its header has.
+pub fn columns_found(source: Text<'_>, headings: &[String]) -> usize {
+    if headings.is_empty() { 0 } else { find_header(source.text, headings).map_or(0, |header| header.found) }
 }
 
 pub(super) fn read(source: Text<'_>, recipient: &Recipient<'_>, universe: &Universe) -> Result<Facts, Diagnostic> {
