@@ -156,6 +156,7 @@ impl Vocabulary<'_> {
         };
         match (read, given) {
             (Ok((rows, labels)), _) => {
+                self.warn_of_strays(&rows, &labels, &symbol.columns, &agenda.types);
                 for (labels, column) in labels.into_iter().zip(&symbol.columns) {
                     column
                         .type_number()
@@ -173,6 +174,29 @@ impl Vocabulary<'_> {
                 self.doubtful.extend(types.map(|number| agenda.types[number].name.text.clone()));
                 self.fail(error)
             }
+        }
+    }
+
+    /// Only a matrix has `labels`.
+    fn warn_of_strays(&mut self, rows: &Facts, labels: &[Facts], columns: &[Column], types: &[DeclaredType]) {
+        let open_type =
+            |at: usize| Some(&types[columns[at].type_number()?]).filter(|own| own.is_open()).map(|own| &own.name.text);
+        match labels {
+            [side, top] => {
+                for (at, own) in labels.iter().enumerate() {
+                    open_type(at).into_iter().for_each(|name| self.warn_of_total(own, 0, name));
+                }
+                if let Some(name) = open_type(0).filter(|&name| open_type(1) == Some(name)) {
+                    self.warn_of_two_spellings(side, top, name);
+                }
+            }
+            // Without numbers there are no sums.
+            _ if columns.iter().any(|own| matches!(own, Column::Occurring(..))) => {
+                for at in 0..columns.len().min(rows.arity) {
+                    open_type(at).into_iter().for_each(|name| self.warn_of_total(rows, at, name));
+                }
+            }
+            _ => {}
         }
     }
 

@@ -36,6 +36,7 @@ mod shown;
 mod sorts;
 mod stages;
 mod statements;
+mod stray_elements;
 mod symbolic;
 mod symbols;
 mod symmetry;

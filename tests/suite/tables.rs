@@ -254,6 +254,27 @@ fn what_only_looks_like_a_date_or_an_amount_draws_a_warning_where_it_is_ordered(
 }
 
 #[test]
+fn a_total_or_a_second_spelling_that_becomes_an_element_draws_one_warning() {
+    let miles = "type Town\ngiven miles :: (Town, Town) -> Int else 0\n";
+    let folder = Folder::with(&[("stock.soq", STOCK), ("miles.soq", miles)]);
+    for (text, words) in [
+        ("item,unit price,in stock?\ntea,1,3\njam,2,4\nTotal,3,7\n", "`Total` is taken as an element of `Item`"),
+        ("item,unit price,in stock?\ntotal,1,3\njam,2,4\n", ""),
+        (",ash,elm,Sum\nash,0,1,1\nelm,1,0,1\n", "`Sum` is taken as an element of `Town`"),
+        (",ash,elm,oak\nash,0,1,1\nElm,1,0,1\n", "`Elm` here and `elm` at the top"),
+        (",ash,birch,oak\nash,0,1,1\nbirsh,1,0,1\noak,1,1,0\n", "`birsh` here and `birch` at the top"),
+        (",town2,town3,town4\ntown1,1,1,1\ntown2,,1,1\ntown3,,,1\n", ""),
+        (",ash,elm,oak\nfir,1,2,3\n", ""),
+    ] {
+        folder.write("t.csv", text);
+        let arguments = if text.starts_with(',') { "miles.soq --data miles=t.csv" } else { "stock.soq t.csv" };
+        let warnings = folder.soq(&format!("solve {arguments}")).exits(0).err;
+        assert!(warnings.contains(words), "{text}{warnings}");
+        assert_eq!(warnings.matches("warning").count(), usize::from(!words.is_empty()), "{text}{warnings}");
+    }
+}
+
+#[test]
 fn a_bad_table_draws_one_error_with_its_line() {
     let folder = Folder::with(&[("a.soq", STOCK)]);
     for (name, text, line, words) in [
