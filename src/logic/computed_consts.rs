@@ -1,15 +1,45 @@
 //! Gives their values to the `const`s that read known symbols. Each is the objective of a theory with no sentences.
 
 use super::constants::Evaluate;
+use super::declarations::Agenda;
 use super::scope::Checker;
 use super::statements::ConstText;
+use super::types::Elements;
 use super::vocabulary::Vocabulary;
 use super::{Direction, Formula, Objective, SymbolRef, Term, Theory, recursion};
 use crate::data::{Decimal, Value};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::ast::Expr;
+use crate::syntax::ast::{Expr, Item, Kind, Literal, Name};
 
 impl Vocabulary<'_> {
+    /// Makes a `const` of each end of a range in a declared type that reads known symbols, as in `{1..|Node|}`. Its name
+    /// is its text, in brackets if that is a name, so that no other has it.
+    pub fn name_computed_bounds(&self, Agenda { parts, types, symbols }: &mut Agenda) {
+        let groups = types.iter_mut().filter_map(|own| match &mut own.elements {
+            Elements::Unlisted(Literal::Parsed(Expr { kind: Kind::Set(groups), .. })) => Some(groups),
+            _ => None,
+        });
+        for Item { value, high, .. } in groups.flatten().flatten() {
+            let Some(high) = high else { continue };
+            for bound in [value, high].into_iter().filter(|bound| !self.is_plain(bound, symbols)) {
+                // In a type, the name of a `const` stands for that, even if a symbol has it too.
+                let is_both = |name: &str| {
+                    self.is_constant(name, symbols) && parts.consts.iter().any(|own| own.name.text == name)
+                };
+                if bound.mentions(&is_both) {
+                    continue;
+                }
+                let text = &self.sources.text(bound.span.file).text[bound.span.start as usize..bound.span.end as usize];
+                let text = if bound.as_name().is_some() { format!("({text})") } else { text.to_owned() };
+                let name = Name { text, span: bound.span };
+                let value = std::mem::replace(bound, Expr::new(Kind::Name(name.clone()), name.span));
+                if parts.consts.iter().all(|own| own.name.text != name.text) {
+                    parts.consts.push(ConstText { name, value });
+                }
+            }
+        }
+    }
+
     /// All that it reads must be complete.
     pub fn compute_const<E>(&mut self, text: &ConstText, evaluate: Evaluate<'_, E>) -> Result<(), E> {
         let ConstText { name, value } = text;
@@ -28,7 +58,7 @@ impl Vocabulary<'_> {
         let elements = (!checker.is_number(&ty)).then(|| checker.domain_of(&ty));
         let term = elements.iter().fold(term, |term, domain| Term::Rank(domain.clone(), Box::new(term)));
         let (frame_size, span) = (checker.slots, text.span);
-        let help = "a `const` is computed from the data; `define` names a term that may have unknown parts";
+        let help = "a `const` or a type is computed from the data; `define` names a term that may have unknown parts";
         if self.expect_known(&Formula::defined(term.clone()), span, help).is_none() {
             return Ok(None);
         }

@@ -18,6 +18,8 @@ use crate::syntax::ast::{Expr, Kind, Literal, Name};
 /// no answer if there are errors elsewhere.
 pub type Evaluate<'e, E> = &'e dyn Fn(Theory) -> Result<Option<Option<i64>>, E>;
 
+const NAME_IT: &str = "a `const` can name any term over known symbols, and be used here";
+
 impl Vocabulary<'_> {
     /// `overrides` come from the command line.
     pub fn override_consts(&mut self, declared: &[ConstText], overrides: &[(String, String)], has_decimals: bool) {
@@ -143,6 +145,10 @@ impl Vocabulary<'_> {
     pub fn integer(&mut self, expr: &Expr) -> Option<i64> {
         let outcome = match &expr.kind {
             Kind::Integer(integer) => Ok(*integer),
+            Kind::Name(name) if !self.is_const(&name.text) && self.globals.contains_key(&name.text) => {
+                let error = Diagnostic::at(name.span, format!("expected a `const`, but `{}` is none", name.text));
+                return self.fail(error.help(NAME_IT));
+            }
             Kind::Name(name) if !self.consts.contains_key(&name.text) => {
                 return self.undeclared(name, "`const`", self.consts.keys().cloned().collect());
             }
@@ -164,7 +170,7 @@ impl Vocabulary<'_> {
             }
             _ => {
                 let error = Diagnostic::at(expr.span, "expected an element or an integer expression");
-                return self.fail(error.help("a `const` can name any term over known symbols, and be used here"));
+                return self.fail(error.help(NAME_IT));
             }
         };
         match outcome {

@@ -164,3 +164,20 @@ fn supersets_lie_within_a_type_that_was_declared_and_is_not_in_doubt() {
         largest(limit).refuses("not clear of which type");
     }
 }
+
+#[test]
+fn a_range_in_a_declaration_may_end_at_a_term_over_the_data() {
+    let prelude = "type Node = {a; b; c}\nn :: Int\nn = 2\nfree :: {1; 2}\n";
+    let solve = |text: &str| Folder::with(&[("a.soq", &format!("{prelude}{text}\nmaximize k."))]).soq("solve a.soq");
+    for (text, most) in [
+        ("k :: {1..|Node|}", 3),
+        ("type Step = {0..n * |Node| - 1}\nk :: Step", 5),
+        ("k, other :: {n..n + 1}\nthird :: {0..n}", 3),
+        ("const m = 7\nk :: {0..min(m, 9); 1..n}", 7),
+    ] {
+        assert!(solve(text).exits(0).out.contains(&format!("k = {most}\n")), "{text}");
+    }
+    solve("k :: {1..free}").refuses("this reads `free`, which is unknown");
+    solve("type Step = {1..|Step|}\nk :: Step").refuses("in terms of itself");
+    solve("k :: {1..2}\nexists f :: Node -> {1..n} : f(a) = k.").refuses("a `const` can name any term");
+}

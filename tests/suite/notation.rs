@@ -103,6 +103,7 @@ fn the_generator_reaches_every_form_and_both_answers() {
         "partial k",
         "partial R",
         r"const total = (min|max|sum)",
+        r"Upto = \{-1\.\.(min|max|sum|\|)",
         r"rule\d+: ",
         r"minimize max\{R",
         r"\d\.\d+ \+",

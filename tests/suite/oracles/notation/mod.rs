@@ -237,6 +237,9 @@ impl Writer<'_> {
         let term = self.term(ty, size);
         if let Some(value) = term.at(data) {
             self.text += &format!("const total = {term}\n");
+            if ty == Ty::Number && value.abs() < 100 {
+                self.text += &format!("type Upto = {{-1..{term}}}\nassert |Upto| = {}.\n", (value + 2).max(0));
+            }
             data.insert("total".to_owned(), Value::One(value));
             self.scope.push(("total".to_owned(), Kind::Element(ty)));
         }
