@@ -18,7 +18,7 @@ impl Checker<'_, '_> {
         let may_double = matches!(
             expr.kind,
             Kind::Compare(..) | Kind::Member(_) | Kind::If(_) | Kind::ExactlyOne(_) | Kind::Distinct(_)
-        );
+        ) || matches!(&expr.kind, Kind::Apply(name, _) if name.text == "distinct");
         let written = (expr.span.end - expr.span.start) as usize;
         if may_double && expr.height >= LEAST_DOUBLING_HEIGHT && formula.size() > MOST_PARTS + 100 * written {
             let help = "name some of its parts with `define`";
@@ -108,6 +108,7 @@ impl Checker<'_, '_> {
                 self.check_arity(name, 1, args.len(), span)?;
                 self.term(&args[0]).map(|(term, _)| Formula::defined(term))
             }
+            Meaning::Nothing if name.text == "distinct" && args.len() > 1 => self.distinct_terms(args, span),
             Meaning::Nothing => self.undeclared(name, Wanted::Predicate),
         }
     }

@@ -72,7 +72,9 @@ impl Checker<'_, '_> {
             Meaning::Nothing if is_bare && !term => {
                 Readings { relation: self.vocabulary.type_numbers.contains_key(&name.text), ..none }
             }
-            Meaning::Nothing if !is_bare && name.text == "defined" => Readings { formula: true, ..none },
+            Meaning::Nothing if !is_bare && matches!(name.text.as_str(), "defined" | "distinct") => {
+                Readings { formula: true, ..none }
+            }
             _ => Readings { term: true, ..none },
         }
     }

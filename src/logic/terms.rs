@@ -258,7 +258,18 @@ impl Checker<'_, '_> {
 
     pub fn compare_terms(&mut self, comparison: Comparison, sides: [&Expr; 2], span: Span) -> Option<Formula> {
         let (left, right) = (self.term(sides[0]), self.term(sides[1]));
-        let ((left, left_type), (right, right_type)) = (left?, right?);
+        self.compare_checked(comparison, [left?, right?], sides, span)
+    }
+
+    /// `sides` is the text of the terms.
+    pub fn compare_checked(
+        &mut self,
+        comparison: Comparison,
+        terms: [(Term, Type); 2],
+        sides: [&Expr; 2],
+        span: Span,
+    ) -> Option<Formula> {
+        let [(left, left_type), (right, right_type)] = terms;
         if self.is_number(&left_type) && self.is_number(&right_type) {
             let ([left, right], _) = self.aligned([(left, left_type), (right, right_type)], span);
             return Some(Formula::compare(comparison, left, right));

@@ -7,7 +7,7 @@ use super::{Formula, Scope, Signature, SymbolRef, Term, TypedVariable};
 use crate::connectives::Quantifier;
 use crate::data::Comparison;
 use crate::source::Span;
-use crate::syntax::ast::Binding;
+use crate::syntax::ast::{Binding, Expr};
 
 /// A second instance of some binders.
 struct Twin {
@@ -53,6 +53,23 @@ impl Checker<'_, '_> {
         let body = Formula::any(exceptions.into_iter().chain(terms.iter().map(differs)));
         bound.extend(twin.bound);
         Some(quantify(Quantifier::Forall, bound, body, span))
+    }
+
+    /// `distinct(a, b, c)`.
+    pub fn distinct_terms(&mut self, args: &[Expr], span: Span) -> Option<Formula> {
+        /// Each pair is written out, which binders need not be.
+        const MOST_TERMS: usize = 500;
+        if args.len() > MOST_TERMS {
+            let message = format!("`distinct` takes at most {MOST_TERMS} terms");
+            return self.error_with_help(span, message, "write `distinct{x :: T : f(x)}`");
+        }
+        let terms: Vec<Option<_>> = args.iter().map(|arg| self.term(arg)).collect();
+        let (terms, mut pairs) = (terms.into_iter().collect::<Option<Vec<_>>>()?, Vec::new());
+        for pair in (0..args.len()).flat_map(|second| (0..second).map(move |first| [first, second])) {
+            let (terms, sides) = (pair.map(|at| terms[at].clone()), pair.map(|at| &args[at]));
+            pairs.push(!self.compare_checked(Comparison::Equal, terms, sides, span)?);
+        }
+        Some(Formula::all(pairs))
     }
 
     fn twin(&mut self, bound: &[Bound], span: Span) -> Twin {

@@ -84,6 +84,7 @@ fn the_generator_reaches_every_form_and_both_answers() {
         r"count\(",
         r"count\{",
         r"distinct\{",
+        r"distinct\(",
         r"defined\(",
         r"\) != \(",
         r"\) in e",

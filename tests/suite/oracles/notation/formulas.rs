@@ -42,6 +42,7 @@ impl Writer<'_> {
                 made(text, move |env| if condition.at(env) { then.at(env) } else { !otherwise.at(env) })
             }
             2..=4 => self.quantified(inner),
+            5 if self.rng.u8(..3) == 0 => self.distinct_terms(inner),
             5 => self.distinct(inner),
             6 => {
                 let ty = self.any_type();
@@ -104,6 +105,18 @@ impl Writer<'_> {
             "exists" => list.at(env).iter().any(|env| body.at(env)),
             _ => list.at(env).iter().filter(|env| body.at(env)).count() == 1,
         })
+    }
+
+    fn distinct_terms(&mut self, depth: usize) -> Made<bool> {
+        let ty = self.any_type();
+        let terms: Vec<Term> = (0..self.rng.usize(2..=3)).map(|_| self.term(ty, depth)).collect();
+        made(
+            format!("distinct({})", terms.iter().map(Term::to_string).collect::<Vec<String>>().join(", ")),
+            move |env| {
+                let values: Vec<i64> = terms.iter().filter_map(|term| term.at(env)).collect();
+                BTreeSet::from_iter(&values).len() == values.len()
+            },
+        )
     }
 
     fn distinct(&mut self, depth: usize) -> Made<bool> {
