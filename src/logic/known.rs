@@ -180,7 +180,7 @@ impl Vocabulary<'_> {
                 self.consts.contains_key(text) || is_constant(text) || (lone_name == LoneName::AnySymbol && may_be_set)
             }
             Kind::If(_) | Kind::Size(_) | Kind::Count(_) | Kind::Sum(_) | Kind::Extreme(..) => true,
-            Kind::Apply(name, _) if name.text == "count" => true,
+            Kind::Apply(name, _) if matches!(name.text.as_str(), "count" | "sum") => true,
             Kind::Apply(name, _) => {
                 self.globals.contains_key(&name.text) || value.children().iter().any(|arg| arg.mentions(&is_constant))
             }

@@ -99,7 +99,9 @@ impl Classifier<'_> {
             }
             None if vocabulary.doubtful.contains(&name.text) => return None,
             None if args.is_none() && vocabulary.type_numbers.contains_key(&name.text) => Named::Relation,
-            None if args.is_none() || matches!(name.text.as_str(), "abs" | "min" | "max" | "count") => Named::Term,
+            None if args.is_none() || matches!(name.text.as_str(), "abs" | "min" | "max" | "count" | "sum") => {
+                Named::Term
+            }
             None => Named::Formula,
         })
     }

@@ -9,10 +9,10 @@ use super::relations::Expected;
 use super::scope::{Checker, Meaning, Wanted};
 use super::sets::type_of_values;
 use super::vocabulary::counted;
-use super::{Formula, Signature, SymbolRef, Term};
+use super::{Formula, Scope, Signature, SymbolRef, Term, TypedVariable};
 use crate::data::{Comparison, Domain, Operator, Sort, Value};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::ast::{Binding, Expr, Kind, Name};
+use crate::syntax::ast::{Binder, Binding, Expr, Kind, Name};
 
 #[derive(Clone)]
 pub enum Type {
@@ -75,8 +75,12 @@ impl Checker<'_, '_> {
 
     fn sum(&mut self, binding: &Binding, span: Span) -> Option<(Term, Type)> {
         let mut types = Vec::new();
+        let only = match binding.binders.iter().flat_map(Binder::names).collect::<Vec<&Name>>()[..] {
+            [name] if name.text != "_" => Some(Expr::new(Kind::Name(name.clone()), name.span)),
+            _ => None,
+        };
         let scope = self.first_order(binding, span, |checker| {
-            let Some(weight) = &binding.body else {
+            let Some(weight) = binding.body.as_ref().or(only.as_ref()) else {
                 return checker.error(span, "a sum needs `:` and the term to add up");
             };
             let (weight, ty) = checker.number(weight)?;
@@ -141,10 +145,17 @@ impl Checker<'_, '_> {
                 Some((Term::Abs(Box::new(inner), span), self.computed_type([&ty])))
             }
             ("count", [set]) => Some((self.size(set, span)?, self.computed_type([]))),
+            ("sum", [set]) => {
+                let (var, condition) = self.element_of(set)?;
+                let (weight, ty) = (var.term(), Type::Of(var.domain.clone()));
+                if !self.is_number(&ty) {
+                    let help = "a term is added up as in `sum{x in S : weight(x)}`";
+                    return self.error_with_help(set.span, "expected a set of numbers", help);
+                }
+                Some((Term::Sum(Scope::new(vec![var], condition, Some(weight), span)), self.computed_type([&ty])))
+            }
             ("min" | "max", [set]) => {
-                let relation = self.relation(set, Expected::Arity(1))?;
-                let (vars, condition) = self.tuples_of(&relation);
-                let [var] = vars.as_slice() else { return self.error(set.span, "expected a set of single elements") };
+                let (var, condition) = self.element_of(set)?;
                 let (bound, body) = (vec![Bound::Element(var.clone())], (var.term(), Type::Of(var.domain.clone())));
                 self.extreme_of(operator, Within { bound, condition, body }, span)
             }
@@ -157,6 +168,14 @@ impl Checker<'_, '_> {
             }
             _ => self.undeclared(name, Wanted::Term),
         }
+    }
+
+    /// A variable, and the formula which says that it is in the set.
+    fn element_of(&mut self, set: &Expr) -> Option<(TypedVariable, Formula)> {
+        let relation = self.relation(set, Expected::Arity(1))?;
+        let (vars, condition) = self.tuples_of(&relation);
+        let [var] = vars.as_slice() else { return self.error(set.span, "expected a set of single elements") };
+        Some((var.clone(), condition))
     }
 
     /// Whether it is sure to have a value.

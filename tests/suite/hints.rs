@@ -89,7 +89,7 @@ fn count(text: &str) -> usize {
 
 #[test]
 fn each_new_word_is_still_a_name_in_each_role() {
-    let words = ["if", "then", "min", "max", "distinct", "defined", "partial", "assert", "count", "Decimal"];
+    let words = ["if", "then", "min", "max", "distinct", "defined", "partial", "assert", "count", "sum", "Decimal"];
     let roles = [
         ("@ :: (T)\n@(1) & ~@(2).", 1),
         ("@ :: (T)\n@ (1).", 2),

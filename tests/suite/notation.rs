@@ -83,6 +83,7 @@ fn the_generator_reaches_every_form_and_both_answers() {
         r"\|P\|",
         r"count\(",
         r"count\{",
+        r"sum\(",
         r"distinct\{",
         r"distinct\(",
         r"defined\(",

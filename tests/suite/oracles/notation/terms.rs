@@ -25,6 +25,11 @@ impl Writer<'_> {
             }
             (5 | 6, _) => self.term_call(ty, inner).unwrap_or_else(|| self.leaf(ty)),
             (7, Ty::Number) => self.size(inner),
+            (8, Ty::Number) if self.rng.u8(..3) == 0 => {
+                let (name, set) = (self.fresh("x"), self.set(1, inner));
+                let text = if self.rng.bool() { format!("sum({set})") } else { format!("sum{{{name} in {set}}}") };
+                made(text, move |env| Some(set.at(env).iter().map(|row| row[0]).sum()))
+            }
             (8, Ty::Number | Ty::Decimal) => {
                 let Binders { list, names } = self.binders(false, inner);
                 let weight = self.within(&names, |own| own.term(ty, inner));
