@@ -158,7 +158,7 @@ impl Checker<'_, '_> {
 
     fn bind_members(&mut self, patterns: &[Expr], is_tuple: bool, text: &Expr, list: &mut List) -> Option<Formula> {
         let width = if is_tuple { patterns.len() } else { 1 };
-        let relation = self.relation(text, Expected::Arity(width))?;
+        let relation = self.relation_or_graph(text, Expected::Arity(width))?;
         if relation.sort.len() != width {
             let (columns, variables) = (counted(relation.sort.len(), "column"), counted(width, "variable"));
             let message = format!("this relation has {columns}, but is matched with {variables}");

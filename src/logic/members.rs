@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::choices::either;
 use super::renaming::Renaming;
-use super::{Argument, Formula, SymbolRef, Term, TypedVariable};
+use super::{Argument, Formula, Signature, SymbolRef, Term, TypedVariable};
 use crate::connectives::Quantifier;
 use crate::data::{Comparison, Domain, Operator, Sort, Universe};
 use crate::source::{Span, deeper};
@@ -18,6 +18,8 @@ pub struct TypedRelation {
 
 pub enum Members {
     Symbol(SymbolRef),
+    /// The arguments of a function, each with its result.
+    Graph(SymbolRef, Signature),
     /// With the arguments that come before the tuple.
     Definition(usize, Vec<Argument>),
     Satisfying(Vec<TypedVariable>, Formula),
@@ -61,6 +63,10 @@ impl TypedRelation {
         };
         match &self.members {
             Members::Symbol(symbol) => Formula::atom(*symbol, terms, self.span),
+            Members::Graph(symbol, signature) => {
+                let (result, args) = terms.split_last().expect("a function has a result");
+                Formula::compare(Comparison::Equal, Term::applied(*symbol, signature, args.to_vec()), result.clone())
+            }
             Members::Definition(number, leading) => {
                 let args = leading.iter().cloned().chain(terms.into_iter().map(Argument::Element));
                 Formula::call(*number, args.collect(), self.span)

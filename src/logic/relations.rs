@@ -7,7 +7,7 @@ use super::named::Named;
 use super::rows::natural_arity;
 use super::scope::{Checker, Meaning, Wanted};
 use super::vocabulary::counted;
-use super::{Argument, Formula, Scope, Signature, Term, TypedVariable};
+use super::{Argument, Formula, Scope, Signature, SymbolRef, Term, TypedVariable};
 use crate::connectives::{Connective, Quantifier};
 use crate::data::{Comparison, Domain, LARGEST_ARITY, Operator, Sort};
 use crate::source::Span;
@@ -88,6 +88,21 @@ impl Checker<'_, '_> {
         Some(TypedRelation { sort, members, span: expr.span })
     }
 
+    /// What stands after `in`. A function is there the set of its arguments, each with its result.
+    pub fn relation_or_graph(&mut self, expr: &Expr, expected: Expected<'_>) -> Option<TypedRelation> {
+        let Some((symbol, signature)) = self.function_with_arguments(expr) else {
+            return self.relation(expr, expected);
+        };
+        let result = signature.result.as_ref().map(|result| result.proper.as_ref().unwrap_or(result));
+        let sort: Sort = signature.sort.iter().chain(result).cloned().collect();
+        Some(TypedRelation { sort, members: Members::Graph(symbol, signature), span: expr.span })
+    }
+
+    fn function_with_arguments(&self, expr: &Expr) -> Option<(SymbolRef, Signature)> {
+        let Meaning::Symbol(symbol, signature) = self.meaning(expr.as_name()?) else { return None };
+        (signature.result.is_some() && !signature.sort.is_empty()).then_some((symbol, signature))
+    }
+
     fn no_relation<T>(&mut self, expr: &Expr) -> Option<T> {
         let help = match &expr.kind {
             Kind::Junction(connective, _) => help_for_junction(*connective),
@@ -115,6 +130,10 @@ impl Checker<'_, '_> {
             Meaning::Nothing if !self.vocabulary.is_value(name) => self.undeclared(name, Wanted::Predicate),
             _ if self.readings(&Expr::new(Kind::Name(name.clone()), name.span)).term => {
                 let help = format!("the set of just this element is `{{{}}}`", name.text);
+                self.error_with_help(name.span, format!("expected a relation, but `{}` is none", name.text), &help)
+            }
+            Meaning::Symbol(..) => {
+                let help = format!("the rows of a function are `{{(x, y) in {}}}`, with its result last", name.text);
                 self.error_with_help(name.span, format!("expected a relation, but `{}` is none", name.text), &help)
             }
             _ => self.error(name.span, format!("expected a relation, but `{}` is none", name.text)),
@@ -274,7 +293,7 @@ impl Checker<'_, '_> {
         let args = tuple.as_tuple();
         let relation = match self.literal_beside_decimals(args, set) {
             Some(like) => self.relation(set, Expected::Like(&like))?,
-            None => self.relation(set, Expected::Arity(args.len()))?,
+            None => self.relation_or_graph(set, Expected::Arity(args.len()))?,
         };
         if relation.sort.len() != args.len() {
             return self.error(
@@ -310,7 +329,9 @@ impl Checker<'_, '_> {
             (Members::Symbol(_) | Members::Definition(..), Kind::Name(_)) if !self.is_named_by_body(relation) => {
                 self.term_in(arg, column)
             }
-            (_, Kind::Name(_) | Kind::Set(_) | Kind::Comprehension(_)) if column.places.is_none() => {
+            (members, Kind::Name(_) | Kind::Set(_) | Kind::Comprehension(_))
+                if column.places.is_none() && !matches!(members, Members::Graph(..)) =>
+            {
                 let (term, ty) = self.term(arg)?;
                 if ty.places().is_some() { self.beside_column((term, ty), column, arg.span) } else { Some(term) }
             }

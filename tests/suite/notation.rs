@@ -89,6 +89,7 @@ fn the_generator_reaches_every_form_and_both_answers() {
         r"defined\(",
         r"\) != \(",
         r"\) in e",
+        r"\) in (f|clue)\b",
         " ∪ ",
         " ∩ ",
         " ∖ ",

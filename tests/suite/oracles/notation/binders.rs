@@ -57,7 +57,7 @@ impl Writer<'_> {
 
     /// A pair of new names, `_`, numbers, and names that the list has bound already.
     fn pattern(&mut self, earlier: &[(String, Kind)], depth: usize) -> Binders {
-        let (set, mut names) = (self.set(2, depth), Vec::new());
+        let (set, mut names) = (self.set_or_graph(2, depth), Vec::new());
         let mut parts: Vec<String> = Vec::new();
         for _ in 0..2 {
             let numbers = earlier.iter().chain(&names).filter(|(_, kind)| *kind == Kind::Element(Ty::Number));

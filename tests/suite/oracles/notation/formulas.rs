@@ -92,7 +92,7 @@ impl Writer<'_> {
     fn membership(&mut self, depth: usize) -> Made<bool> {
         let types = self.pick(&[&[Ty::Number][..], &[Ty::Number], &[Ty::Number, Ty::Number], &[Ty::Colour]]);
         let tuple = self.tuple(types, depth.saturating_sub(1));
-        let set = if types == [Ty::Colour] { self.colours(0) } else { self.set(types.len(), depth) };
+        let set = if types == [Ty::Colour] { self.colours(0) } else { self.set_or_graph(types.len(), depth) };
         made(format!("({tuple} in {set})"), move |env| tuple.at(env).is_some_and(|row| set.at(env).contains(&row)))
     }
 

@@ -37,14 +37,20 @@ impl Writer<'_> {
         Made { text, ..set }
     }
 
+    /// What stands after `in`, which may be a function.
+    pub(super) fn set_or_graph(&mut self, arity: usize, depth: usize) -> Made<Set> {
+        match self
+            .named(|kind| kind == Kind::Function(arity - 1, Ty::Number))
+            .filter(|_| arity == 2 && self.rng.u8(..4) == 0)
+        {
+            Some((name, _)) => named_set(name),
+            None => self.set(arity, depth),
+        }
+    }
+
     fn plain_set(&mut self, arity: usize) -> Made<Set> {
         match self.named(|kind| kind == Kind::Relation(arity)).filter(|_| self.rng.u8(..4) > 0) {
-            Some((name, _)) => {
-                made(
-                    name.clone(),
-                    move |env| if let Value::Many(set) = &env[&name] { set.clone() } else { unreachable!() },
-                )
-            }
+            Some((name, _)) => named_set(name),
             None if arity == 1 && self.rng.bool() => made("T".to_owned(), |_| tuples(1).into_iter().collect()),
             None => self.listing(Ty::Number, arity, 0),
         }
@@ -128,4 +134,8 @@ impl Writer<'_> {
         };
         self.relations.push(Definition { name, ty: Ty::Number, is_recursive, meaning: Rc::new(meaning) });
     }
+}
+
+fn named_set(name: String) -> Made<Set> {
+    made(name.clone(), move |env| if let Value::Many(set) = &env[&name] { set.clone() } else { unreachable!() })
 }
