@@ -54,7 +54,8 @@ impl Checker<'_, '_> {
             }
             Kind::Size(set) => self.size(set, span)?,
             Kind::Set(_) | Kind::Comprehension(_) | Kind::SetOperation(..) => {
-                return self.error(span, "expected an element, found a set");
+                let help = "a set is named as in `define S := {1; 2}.`, and its size is `|S|`";
+                return self.error_with_help(span, "expected an element, found a set", help);
             }
             Kind::Tuple(_) => return self.error(span, "expected an element, found a tuple"),
             _ => {

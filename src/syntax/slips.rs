@@ -37,10 +37,26 @@ pub fn help_for_slip(before: &str, after: &str, wants_else: bool) -> Option<Stri
         help
     } else if before.ends_with('<') && starts(&[">"]) {
         "\"unequal\" is `!=`"
-    } else if starts(&["∉"]) || first_word(after) == "not" && after[3..].trim_start().starts_with("in ") {
+    } else if starts(&["∉", "!in ", "~in ", "notin "])
+        || first_word(after) == "not" && after[3..].trim_start().starts_with("in ")
+    {
         "write `~(x in S)`"
     } else if starts(&["&"]) && before.matches('|').count() % 2 == 1 && !before.trim_end().ends_with(['&', '|']) {
         "the intersection of two sets is `A * B`"
+    } else if is_at_bare_range(before, after) {
+        "a range stands in braces, as in `{1..n}`"
+    } else if first_word(before.trim_start()) == "type" && before.trim_end().ends_with('=') {
+        "a type lists its elements in braces; any other set is named as in `define U := A + B.`"
+    } else if matches!(last_word, "minimize" | "maximize") && before.contains(':') {
+        "only a sentence has a label; a term is named as in `define cost := ….`"
+    } else if before.split_whitespace().last() == Some("let") {
+        "a term is named by a statement of its own, as in `define y(x :: T) := x + 1.`"
+    } else if before.trim_start().starts_with('|')
+        && before.matches('|').count() == 2
+        && before.trim_end().ends_with('|')
+        && rest_of_line.contains('|')
+    {
+        "the union of two sets is `A + B`"
     } else if starts(&["∅"]) {
         "the empty set is `{}`"
     } else if is_at_decimal(before, after) {
@@ -61,6 +77,16 @@ pub const NEEDS_DECIMAL: &str =
 
 fn is_aggregate(word: &str) -> bool {
     matches!(word, "min" | "max" | "count" | "sum" | "distinct")
+}
+
+/// The error is at the points of `1..n`, or at its start where a type is expected.
+fn is_at_bare_range(before: &str, after: &str) -> bool {
+    let is_in_braces = before.matches('{').count() > before.matches('}').count();
+    let from_points = after.trim_start_matches(|c: char| c.is_alphanumeric() || "-_ ".contains(c));
+    let is_at_points = from_points.starts_with("..") || before.ends_with('.') && after.starts_with('.');
+    let is_ended =
+        from_points.trim_start_matches(['.', ' ']).starts_with(|c: char| c.is_alphanumeric() || "-(|".contains(c));
+    is_at_points && is_ended && !is_in_braces
 }
 
 fn last_word(text: &str) -> &str {

@@ -145,6 +145,16 @@ fn a_form_of_another_notation_is_refused_with_ours() {
         ("k / 2.5 = 1.", "of type `Decimal`"),
         ("alldifferent(k, n).", "`distinct{"),
         ("q :: Bool", "()"),
+        ("forall i in 1..n : p(i).", "in braces, as in `{1..n}`"),
+        ("k in 1 .. 2.", "in braces, as in `{1..n}`"),
+        ("q :: 1..n", "in braces, as in `{1..n}`"),
+        ("type U = 1..3", "in braces, as in `{1..n}`"),
+        ("type U = T + C", "`define U := A + B.`"),
+        ("const Evens = {2; 4}", "`define S := {1; 2}.`"),
+        ("cost: minimize k.", "only a sentence has a label"),
+        ("let y = k + 1 in p(y).", "a statement of its own"),
+        ("k = 1.\n|p | p| = 2.", "`A + B`"),
+        ("k !in p.", "`~(x in S)`"),
     ] {
         let error = Input::new().text("a.soq", format!("{PRELUDE}{text}\n")).load(&Budget::default()).err().unwrap();
         assert!(error.to_string().contains(help), "{text}\n{error}");
