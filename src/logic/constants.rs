@@ -22,8 +22,8 @@ const NAME_IT: &str = "a `const` can name any term over known symbols, and be us
 
 impl Vocabulary<'_> {
     /// `overrides` come from the command line.
-    pub fn override_consts(&mut self, declared: &[ConstText], overrides: &[(String, String)], has_decimals: bool) {
-        let mut firsts = HashMap::new();
+    pub fn override_consts(&mut self, agenda: &mut Agenda, overrides: &[(String, String)], has_decimals: bool) {
+        let (declared, mut firsts) = (&agenda.parts.consts, HashMap::new());
         for ConstText { name, .. } in declared {
             let first = *firsts.entry(name.text.as_str()).or_insert(name.span);
             if first != name.span {
@@ -32,6 +32,13 @@ impl Vocabulary<'_> {
         }
         for (name, text) in overrides {
             let own = declared.iter().find(|own| own.name.text == *name);
+            if let (None, Some(&Global::Symbol(number))) = (own, self.globals.get(name)) {
+                let message = format!("`--const {name}=…` overrides nothing: `{name}` is a symbol, and no `const`");
+                let help = format!("declare it with a default value, as in `const {name} = 0`");
+                self.report(Diagnostic::at(self.theory.symbols[number].span, message).help(help));
+                agenda.symbols[number].is_spoilt = true;
+                continue;
+            }
             if own.is_none() && !self.doubtful.contains(name) {
                 let error =
                     Diagnostic::new(format!("`--const {name}=…` overrides nothing: there is no `const {name}`"));

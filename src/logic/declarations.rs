@@ -65,7 +65,7 @@ pub fn analyse<E>(
     vocabulary.declare_definitions(&parts.definitions, &symbols);
     let mut agenda = Agenda { parts, types, symbols };
 
-    vocabulary.override_consts(&agenda.parts.consts, &inputs.overrides, inputs.places.is_some());
+    vocabulary.override_consts(&mut agenda, &inputs.overrides, inputs.places.is_some());
     vocabulary.name_computed_bounds(&mut agenda);
     let mut dependencies = Dependencies::of(&agenda, &vocabulary);
     let computed = vocabulary.define_plain_consts(&agenda, &dependencies);

@@ -191,3 +191,10 @@ fn a_range_in_a_declaration_may_end_at_a_term_over_the_data() {
     solve("type Step = {1..|Step|}\nk :: Step").refuses("in terms of itself");
     solve("k :: {1..2}\nexists f :: Node -> {1..n} : f(a) = k.").refuses("a `const` can name any term");
 }
+
+#[test]
+fn a_value_for_a_symbol_on_the_command_line_draws_one_error() {
+    let ran = Folder::with(&[("a.soq", "given budget :: Int\nbudget > 1.")]).soq("solve a.soq -c budget=3");
+    assert_eq!(ran.err.matches("error").count(), 1, "{}", ran.err);
+    ran.refuses("`const budget = 0`");
+}
