@@ -122,7 +122,7 @@ impl Checker<'_, '_> {
             return Some(Formula::TRUE);
         };
         let (domain, set) = match ty {
-            TypeExpr::Set(set) if self.has_variable_parts(set) => {
+            TypeExpr::Set(set) if set.mentions(&|name| self.is_local(name)) || self.vocabulary.is_computed(set) => {
                 let set = self.relation(set, Expected::Arity(1))?;
                 (set.sort[0].clone(), Some(set))
             }
@@ -143,13 +143,6 @@ impl Checker<'_, '_> {
             conditions.extend(set.as_ref().map(|set| set.holds_within(vec![term], universe)));
         }
         Some(Formula::all(conditions))
-    }
-
-    /// Whether a literal set has anything in it but elements and arithmetic on `const`s.
-    fn has_variable_parts(&self, set: &Expr) -> bool {
-        let is_declared = |name: &str| self.vocabulary.globals.contains_key(name) && !self.vocabulary.is_const(name);
-        set.mentions(&|name| self.is_local(name) || is_declared(name))
-            || set.contains(&|part| part.binding().is_some() || matches!(part.kind, Kind::Size(_) | Kind::If(_)))
     }
 
     fn joined(&mut self, name: &Name, var: TypedVariable, column: &Arc<Domain>) -> Option<Term> {

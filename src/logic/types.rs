@@ -234,13 +234,24 @@ impl Vocabulary<'_> {
         }
     }
 
+    /// Whether a literal set has anything in it but elements and arithmetic on `const`s.
+    pub fn is_computed(&self, set: &Expr) -> bool {
+        let reads_a_set = |part: &Expr| match &part.kind {
+            Kind::Apply(name, args) => name.text != "abs" && args.len() != 2,
+            Kind::Size(_) | Kind::If(_) => true,
+            _ => part.binding().is_some(),
+        };
+        set.mentions(&|name| self.globals.contains_key(name) && !self.is_const(name)) || set.contains(&reads_a_set)
+    }
+
     /// The names in a literal type are elements throughout, also where it is that of a bound variable.
     pub fn declare_elements_of_binders(&mut self, parts: &Parts) {
         let claims = parts.sentences.iter().chain(parts.assertions.iter().map(|own| &own.claim));
         let exprs = claims.map(|claim| &claim.formula).chain(parts.objectives.iter().map(|own| &own.term));
         let definitions = parts.definitions.iter().map(|own| FreeNames::of_definition(&own.parameters, &own.body));
         for ty in definitions.chain(exprs.map(FreeNames::of)).flat_map(|names| names.fixed_sets) {
-            if matches!(ty, TypeExpr::Set(set) if !set.mentions(&|name| self.globals.contains_key(name))) {
+            if matches!(ty, TypeExpr::Set(set) if !self.is_computed(set) && !set.mentions(&|name| self.globals.contains_key(name)))
+            {
                 self.domain(ty);
             }
         }

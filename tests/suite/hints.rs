@@ -198,3 +198,11 @@ fn a_value_for_a_symbol_on_the_command_line_draws_one_error() {
     assert_eq!(ran.err.matches("error").count(), 1, "{}", ran.err);
     ran.refuses("`const budget = 0`");
 }
+
+#[test]
+fn a_range_in_a_binder_may_end_at_a_term_over_types_alone() {
+    for end in ["|T|", "count(T)", "max(T)", "sum(T) - 3", "count{x :: T}", "min(|T|, 4)", "if true then 3 else 0"] {
+        let text = format!("type T = {{1..3}}\np :: ({{1..5}})\nforall i :: {{1..{end}}} : p(i).");
+        assert_eq!(count(&text), 4, "{end}");
+    }
+}
