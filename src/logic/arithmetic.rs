@@ -31,6 +31,10 @@ impl Checker<'_, '_> {
         }
         let message = format!("expected an integer, but this is {}", self.describe(&ty));
         match &ty {
+            Type::Of(domain) if self.vocabulary.has_dates(domain) => {
+                let help = format!("the number of dates before it is `count{{d :: {} : d < …}}`", domain.name);
+                self.error_with_help(expr.span, message, &help)
+            }
             Type::Of(domain) if self.vocabulary.has_numerals(domain) => self.error_with_help(
                 expr.span,
                 message,

@@ -61,6 +61,11 @@ impl Vocabulary<'_> {
         self.natural_order(domain).is_some()
     }
 
+    pub fn has_dates(&self, domain: &Domain) -> bool {
+        let first = domain.values(self.universe).next();
+        self.has_numerals(domain) && first.is_some_and(|first| natural_order::is_date(&self.universe.text(first)))
+    }
+
     /// A type with the elements of both, if all are numbers or all are dates. It has their natural order, which is that
     /// of either part, since none that is declared with an order of its own is taken.
     pub fn natural_union(&mut self, name: &str, parts: [&Arc<Domain>; 2]) -> Option<Arc<Domain>> {

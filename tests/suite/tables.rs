@@ -224,6 +224,12 @@ fn a_const_beside_an_open_type_is_compared_or_draws_a_word() {
 }
 
 #[test]
+fn a_date_as_a_number_is_refused_with_a_way_to_count() {
+    let files = [("a.soq", "type Day\ngiven v :: (day: Day)\nk :: Day\nminimize k."), ("v.csv", "day\n2024-01-01\n")];
+    Folder::with(&files).soq("solve a.soq v.csv").refuses("`count{d :: Day : d < …}`");
+}
+
+#[test]
 fn what_only_looks_like_a_date_or_an_amount_draws_a_warning_where_it_is_ordered() {
     let warnings = |sentence: &str, cells: &str| {
         let input = Input::new().text("a.soq", format!("type V\ngiven v :: (value: V)\nk, m :: V\n{sentence}\n"));
