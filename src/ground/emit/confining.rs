@@ -103,26 +103,62 @@ impl<'a> Emitter<'a> {
         if !scope.vars.iter().any(is_wide) || !is_needed && self.setting.theory.may_unfold_endlessly(&scope.body) {
             return Ok(None);
         }
-        let (mut sort, universe) = (scope.sort(), self.setting.universe);
+        let (mut sort, largest) = (scope.sort(), self.setting.limits.largest_formula() as f64);
         for (var, domain) in scope.vars.iter().zip(&mut sort).filter(|(var, _)| is_wide(var)) {
             let mut sought = Sought { slot: var.slot, unbound: scope.vars.iter().map(|var| var.slot).collect() };
             let stretches = self.stretches(&scope.body, quantifier.goal(), &mut sought, frame)?;
-            let stretches = stretches.meet(&Stretches::of_type(domain));
-            *domain = Arc::new(match stretches.0[..] {
-                [only] => Domain::range(&domain.name, only.low as i64, only.high as i64),
-                _ if stretches.len() > self.setting.limits.domain => continue,
-                _ => {
-                    let values = stretches.0.iter().flat_map(|own| own.low as i64..=own.high as i64);
-                    Domain::list(&domain.name, values.map(|value| universe.integer(value)), universe)
-                }
-            });
+            *domain = self.narrowed(domain, &stretches);
         }
-        let confined_rows = product(&sort) as f64;
-        if is_needed && rows.min(confined_rows) > self.setting.limits.largest_formula() as f64 {
+        let is_too_large = |sort: &Sort| is_needed && rows.min(product(sort) as f64) > largest;
+        for at in 0..sort.len() {
+            if is_too_large(&sort) && sort[at].len() > MOST_WALKED {
+                let stretches = self.stretches_in_any_row(quantifier, scope, &sort, at, frame)?;
+                sort[at] = self.narrowed(&sort[at], &stretches);
+            }
+        }
+        if is_too_large(&sort) {
             let error = Diagnostic::at(scope.site.span, "this ranges over too many integers");
             return Err(error.help("intersect its set with a type, as in `T * {1..k}`").into());
         }
-        Ok((confined_rows < rows).then_some(sort))
+        Ok(((product(&sort) as f64) < rows).then_some(sort))
+    }
+
+    fn narrowed(&self, domain: &Arc<Domain>, stretches: &Stretches) -> Arc<Domain> {
+        let (stretches, universe) = (stretches.meet(&Stretches::of_type(domain)), self.setting.universe);
+        Arc::new(match stretches.0[..] {
+            [only] => Domain::range(&domain.name, only.low as i64, only.high as i64),
+            _ if stretches.len() > self.setting.limits.domain => return domain.clone(),
+            _ => {
+                let values = stretches.0.iter().flat_map(|own| own.low as i64..=own.high as i64);
+                Domain::list(&domain.name, values.map(|value| universe.integer(value)), universe)
+            }
+        })
+    }
+
+    /// For the variable `at`, whose bounds may read the others. Those with few values take each in turn, and a value
+    /// that matters does so in one of these rows.
+    fn stretches_in_any_row(
+        &mut self,
+        quantifier: Quantifier,
+        scope: &'a Scope,
+        sort: &Sort,
+        at: usize,
+        frame: &mut Frame,
+    ) -> Fallible<Stretches> {
+        let (mut walked, mut sought) = (sort.clone(), Sought { slot: scope.vars[at].slot, unbound: Vec::new() });
+        for (var, domain) in scope.vars.iter().zip(&mut walked).filter(|(_, domain)| domain.len() > MOST_WALKED) {
+            sought.unbound.push(var.slot);
+            *domain = Arc::new(Domain::range(&domain.name, 0, 0));
+        }
+        if product(&walked) > MOST_WALKED {
+            return Ok(Stretches::all());
+        }
+        let mut found = Vec::new();
+        self.each_row_of(&walked, scope, frame, |emitter, frame| {
+            found.extend(emitter.stretches(&scope.body, quantifier.goal(), &mut sought, frame)?.0);
+            Ok(Progress::Open)
+        })?;
+        Ok(Stretches::of(found))
     }
 
     pub(super) fn each_row_of(

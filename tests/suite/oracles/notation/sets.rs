@@ -89,7 +89,10 @@ impl Writer<'_> {
     }
 
     pub(super) fn range(&mut self, depth: usize) -> Made<Set> {
-        let (low, high) = (self.term(Ty::Number, 0), self.term(Ty::Number, depth.min(1)));
+        // No type bounds a recursive term, so a range that ends at one has to be confined by its values.
+        let has_recursion = self.terms.iter().any(|term| term.is_recursive);
+        let call = if has_recursion && self.rng.bool() { self.term_call(Ty::Number, 0) } else { None };
+        let (low, high) = (self.term(Ty::Number, 0), call.unwrap_or_else(|| self.term(Ty::Number, depth.min(1))));
         made(format!("{{{low}..{high}}}"), move |env| {
             low.at(env).zip(high.at(env)).into_iter().flat_map(|(low, high)| low..=high).map(|own| vec![own]).collect()
         })

@@ -105,7 +105,7 @@ impl Writer<'_> {
         })
     }
 
-    fn term_call(&mut self, ty: Ty, depth: usize) -> Option<Term> {
+    pub(super) fn term_call(&mut self, ty: Ty, depth: usize) -> Option<Term> {
         let Definition { name, is_recursive, meaning, .. } = self.terms.iter().rfind(|own| own.ty == ty)?.clone();
         let args = self.arguments(is_recursive, depth.min(1));
         Some(made(format!("{name}({args})"), move |env| args.at(env).and_then(|(k, x, set)| meaning(env, k, x, set))))
