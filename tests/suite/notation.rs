@@ -118,3 +118,13 @@ fn the_generator_reaches_every_form_and_both_answers() {
     let satisfiable = samples.iter().filter(|sample| !sample.models.is_empty()).count();
     assert!((300..490).contains(&satisfiable), "{satisfiable}");
 }
+
+#[test]
+fn the_witnesses_of_a_range_without_a_known_end_are_not_listed() {
+    let text = "type T = {1..3}\ntype U = {1..2}\nP :: (U, T)\nf :: T -> T
+define t(k :: Int) := if k <= 0 then f(1) else min(f(2), t(k - 1)).
+forall x :: T : f(x) = 2.
+count{u :: U, x :: T where P(u, x) : exists y :: {x..t(2)} : u = 1} = 1.";
+    // One of the pairs (1, 1) and (1, 2), and any of the other four.
+    assert_eq!(all_models(&ground("a.soq", text)).len(), 2 * 16);
+}
