@@ -296,6 +296,12 @@ impl Checker<'_, '_> {
         }
         let is_order = matches!(comparison, Comparison::Less | Comparison::AtMost);
         let order = if is_order { self.vocabulary.order_between(&left_type, &right_type) } else { Order::None };
+        if is_order && matches!(order, Order::None) {
+            for ty in [&left_type, &right_type] {
+                // The cell that spoils an order is the cause of the error below.
+                self.vocabulary.ascending(&self.domain_of(ty));
+            }
+        }
         let natural = match &order {
             Order::Of(domain) if self.vocabulary.has_numerals(domain) => Some(domain),
             _ => None,

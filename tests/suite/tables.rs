@@ -220,6 +220,7 @@ fn a_const_beside_an_open_type_is_compared_or_draws_a_word() {
     };
     assert!(solve("3", "10.5\n2.5").exits(0).out.contains("low = {\"2.5\"}"));
     assert!(solve("2024-03-01", "2024-01-01").exits(0).err.contains("`2020` has no place in the order of `V`"));
+    assert!(solve("\"2024-03-01\"", "9/3/2024\n1/4/2024").exits(1).err.contains("`9/3/2024` looks like a date"));
     solve("\"2024-03-01\"", "1\n2").refuses("no one type orders both");
 }
 
