@@ -186,6 +186,7 @@ impl Vocabulary<'_> {
                 for (at, own) in labels.iter().enumerate() {
                     open_type(at).into_iter().for_each(|name| self.warn_of_total(own, 0, name));
                 }
+                open_type(0).into_iter().for_each(|name| self.warn_of_footnote(rows, side, top, name));
                 if let Some(name) = open_type(0).filter(|&name| open_type(1) == Some(name)) {
                     self.warn_of_two_spellings(side, top, name);
                 }

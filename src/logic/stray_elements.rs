@@ -20,6 +20,15 @@ impl Vocabulary<'_> {
         }
     }
 
+    /// A line below a matrix reads as a row whose cells are all empty.
+    pub fn warn_of_footnote(&mut self, rows: &Facts, side: &Facts, top: &Facts, type_name: &str) {
+        let Some((label, &place)) = side.cells.last().zip(side.places.last()) else { return };
+        if rows.len() > 0 && rows.row(rows.len() - 1)[0] != *label && !top.cells.contains(label) {
+            let doubt = format!("this row has no cells, but its label is taken as an element of `{type_name}`");
+            self.report(Diagnostic::at(place, doubt).help("if it is a note, take it out of the table").warning());
+        }
+    }
+
     /// The labels of a matrix over one type. Either side may well lack some of the other's.
     pub fn warn_of_two_spellings(&mut self, side: &Facts, top: &Facts, type_name: &str) {
         let only_in = |own: &Facts, other: &Facts| -> Vec<(usize, String)> {

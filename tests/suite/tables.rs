@@ -272,6 +272,8 @@ fn a_total_or_a_second_spelling_that_becomes_an_element_draws_one_warning() {
         (",ash,birch,oak\nash,0,1,1\nbirsh,1,0,1\noak,1,1,0\n", "`birsh` here and `birch` at the top"),
         (",town2,town3,town4\ntown1,1,1,1\ntown2,,1,1\ntown3,,,1\n", ""),
         (",ash,elm,oak\nfir,1,2,3\n", ""),
+        (",ash,elm,oak\nash,,2,3\nIn miles,,,\n", "this row has no cells"),
+        (",ash,elm,oak\nash,,2,3\noak,,,\n", ""),
     ] {
         folder.write("t.csv", text);
         let arguments = if text.starts_with(',') { "miles.soq --data miles=t.csv" } else { "stock.soq t.csv" };
