@@ -120,7 +120,7 @@ fn the_generator_reaches_every_form_and_both_answers() {
 }
 
 #[test]
-fn the_witnesses_of_a_range_without_a_known_end_are_not_listed() {
+fn a_range_without_a_known_end_is_not_walked_by_a_join() {
     let text = "type T = {1..3}\ntype U = {1..2}\nP :: (U, T)\nf :: T -> T
 define t(k :: Int) := if k <= 0 then f(1) else min(f(2), t(k - 1)).
 forall x :: T : f(x) = 2.

@@ -68,10 +68,7 @@ impl Planner<'_> {
             self.fuel = self.fuel.checked_sub(cond.children().len().pow(2))?;
         }
         if let Cond::Exists(_, hidden, body) = cond {
-            // A listing walks all witnesses, where a test stops at the first. Those of a vast range never end.
-            const ENDLESS_WORK: f64 = 1e15;
-            let ends = |listing: &Move| listing.work < ENDLESS_WORK.max(subquery.product());
-            return self.listing_within(&subquery, hidden, (**body).clone()).filter(ends);
+            return self.listing_within(&subquery, hidden, (**body).clone());
         }
         let branches = cond.children();
         let first_to_hold = |at: usize| {

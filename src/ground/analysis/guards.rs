@@ -62,6 +62,10 @@ impl<'a> Analysis<'_, 'a> {
             Formula::FirstOrder(quantifier, scope) => {
                 let (vars, inner) = self.rename(&scope.vars, context);
                 let body = self.may_be(value, &scope.body, &inner);
+                // What has been left out may be all that keeps a join from walking every integer.
+                if !body.is_exact && scope.vars.iter().any(|var| !var.domain.is_bounded()) {
+                    return Guard::ANYWHERE;
+                }
                 Guard {
                     cond: self.narrowed_to_rows(Cond::quantified(quantifier.under(value), vars, body.cond)),
                     ..body
