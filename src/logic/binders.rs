@@ -11,7 +11,7 @@ use super::{Formula, Parameter, Scope, SecondOrder, Signature, SymbolRef, Term, 
 use crate::connectives::Quantifier;
 use crate::data::{Comparison, Domain, Slot};
 use crate::source::Span;
-use crate::syntax::ast::{Binder, Binding, Expr, Kind, Name, TypeExpr, TypedNames};
+use crate::syntax::ast::{Binder, Binding, Expr, Name, TypeExpr, TypedNames};
 
 pub enum Bound {
     Element(TypedVariable),

@@ -34,7 +34,10 @@ impl Checker<'_, '_> {
                 self.computed_set(&rows, sort.clone())
             }
             Expected::Like(sort) if sort.iter().any(|domain| domain.places.is_some()) => self.set_of_terms(&rows, sort),
-            _ if !are_literal => self.set_of_terms(&rows, &vec![Arc::new(Domain::range("", 1, 0)); arity]),
+            _ if !are_literal => {
+                let no_elements = Arc::new(Domain::range("", 1, 0));
+                self.set_of_terms(&rows, &vec![no_elements; arity])
+            }
             _ => self.known_set(&rows, arity, expected, span),
         }
     }

@@ -70,7 +70,7 @@ impl Builder<'_> {
                 Rule::columns | Rule::named_columns => typed.columns = Some(self.types(part.into_inner())?),
                 Rule::named_result => typed.result = self.types(part.into_inner())?.pop(),
                 // One argument needs no brackets.
-                Rule::arrow => _ = typed.columns.get_or_insert_default().extend(typed.result.take()),
+                Rule::arrow => typed.columns.get_or_insert_default().extend(typed.result.take()),
                 _ => typed.result = self.types([part])?.pop(),
             }
         }

@@ -12,9 +12,9 @@ use crate::oracles::worlds::World;
 use crate::questions::compare;
 
 /// The first model, or else any counterexample.
-fn first(formula: &Formula, options: &SolveOptions) -> Result<Model, Option<Model>> {
+fn first(formula: &Formula, options: &SolveOptions) -> Result<Model, Option<Box<Model>>> {
     let mut models = formula.solve(options).unwrap();
-    models.next().map(Result::unwrap).ok_or_else(|| models.counterexample())
+    models.next().map(Result::unwrap).ok_or_else(|| models.counterexample().map(Box::new))
 }
 
 fn assert_wins(moves: &Model, opening: &Opening, world: &mut World) {
@@ -54,8 +54,8 @@ fn random_games_have_the_models_of_brute_force_and_their_first_moves_win() {
             let Some(opening) = opening.filter(|opening| opening.goal != models.is_empty()) else { return };
             let (formula, mut options) = (ground("game.soq", &world.text), options(Engine::Auto, 1));
             (options.tuning, options.threads) = (random_tuning(rng), rng.usize(1..=2));
-            let moves =
-                first(&formula, &options).map_or_else(|refutation| refutation, |model| model.witnesses().cloned());
+            let moves = first(&formula, &options)
+                .map_or_else(|refutation| refutation.map(|own| *own), |model| model.witnesses().cloned());
             // A `forall` that has no move to make at all fails with no counterexample.
             if let Some(moves) = moves {
                 assert_wins(&moves, &opening, &mut world);

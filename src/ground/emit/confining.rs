@@ -154,7 +154,7 @@ impl<'a> Emitter<'a> {
             return Ok(Stretches::all());
         }
         let mut found = Vec::new();
-        self.each_row_of(&walked, scope, frame, |emitter, frame| {
+        let _ = self.each_row_of(&walked, scope, frame, |emitter, frame| {
             found.extend(emitter.stretches(&scope.body, quantifier.goal(), &mut sought, frame)?.0);
             Ok(Progress::Open)
         })?;

@@ -143,8 +143,10 @@ struct Definition<T> {
     name: String,
     ty: Ty,
     is_recursive: bool,
-    meaning: Rc<dyn Fn(&Env, i64, i64, Set) -> T>,
+    meaning: Rc<OfArguments<T>>,
 }
+
+type OfArguments<T> = dyn Fn(&Env, i64, i64, Set) -> T;
 
 struct Writer<'w> {
     rng: &'w mut Rng,
