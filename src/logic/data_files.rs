@@ -184,9 +184,13 @@ impl Vocabulary<'_> {
         match labels {
             [side, top] => {
                 for (at, own) in labels.iter().enumerate() {
-                    open_type(at).into_iter().for_each(|name| self.warn_of_total(own, 0, name));
+                    if let Some(name) = open_type(at) {
+                        self.warn_of_total(own, 0, name);
+                    }
                 }
-                open_type(0).into_iter().for_each(|name| self.warn_of_footnote(rows, side, top, name));
+                if let Some(name) = open_type(0) {
+                    self.warn_of_footnote(rows, side, top, name);
+                }
                 if let Some(name) = open_type(0).filter(|&name| open_type(1) == Some(name)) {
                     self.warn_of_two_spellings(side, top, name);
                 }
@@ -194,7 +198,9 @@ impl Vocabulary<'_> {
             // Without numbers there are no sums.
             _ if columns.iter().any(|own| matches!(own, Column::Occurring(..))) => {
                 for at in 0..columns.len().min(rows.arity) {
-                    open_type(at).into_iter().for_each(|name| self.warn_of_total(rows, at, name));
+                    if let Some(name) = open_type(at) {
+                        self.warn_of_total(rows, at, name);
+                    }
                 }
             }
             _ => {}
