@@ -47,18 +47,19 @@ pub fn compare(text: &str, all: &[Outcome], are_plain: &[bool], rng: &mut Rng) {
         options.threads = [1, 1, 1, 2, 4][rng.usize(..5)];
         let context = format!("\n{text}{ground:?}\n{tuning:?}\n{options:?}");
         let most = if plain || formula.measure().blocks > 1 { MOST_LISTED_SLOWLY } else { MOST_LISTED };
-        compare_best(&formula, &options, &by_rank, most, &context);
+        compare_best(&formula, &options, all, most, &context);
         if formula.has_objective() {
             compare_ranks(&formula, options, &by_rank, most, &context);
         }
     }
 }
 
-fn compare_best(formula: &Formula, options: &SolveOptions, by_rank: &[&Outcome], most: usize, context: &str) {
+fn compare_best(formula: &Formula, options: &SolveOptions, all: &[Outcome], most: usize, context: &str) {
+    let by_rank = ranked(all);
     let best: Vec<&Outcome> = by_rank.iter().copied().take_while(|model| model.cost == by_rank[0].cost).collect();
     let expected: BTreeSet<Printed> = best.iter().map(|model| wanted(model)).collect();
-    let check_bound = |model: &Model| assert_bound_holds(model, by_rank, context);
-    let found = formula.solve(options).unwrap().on_improvement(check_bound).take(most);
+    let check_improvements = || improvement_check(all, &by_rank, context);
+    let found = formula.solve(options).unwrap().on_improvement(check_improvements()).take(most);
     let found: Vec<Printed> = found.map(|model| printed(&model.unwrap())).collect();
     let distinct: BTreeSet<Printed> = found.iter().cloned().collect();
     assert!(distinct.is_subset(&expected), "{:?} is no best model{context}", distinct.difference(&expected).next());
@@ -70,8 +71,12 @@ fn compare_best(formula: &Formula, options: &SolveOptions, by_rank: &[&Outcome],
     if options.seed > 0 {
         only_one.tuning = options.tuning.breaking_at_once();
     }
-    let one =
-        formula.solve(&only_one).unwrap().on_improvement(check_bound).next().map(|model| printed(&model.unwrap()));
+    let one = formula
+        .solve(&only_one)
+        .unwrap()
+        .on_improvement(check_improvements())
+        .next()
+        .map(|model| printed(&model.unwrap()));
     assert!(one.as_ref().map_or(best.is_empty(), |one| expected.contains(one)), "{one:?} is no best model{context}");
 
     assert_eq!(formula.count(options).unwrap().to_u128(), Some(best.len() as u128), "{context}");
@@ -81,6 +86,18 @@ fn compare_best(formula: &Formula, options: &SolveOptions, by_rank: &[&Outcome],
     {
         let found = formula.consequences(kind, options).unwrap().map(|values| tuples(&values.to_string()));
         assert_eq!(found, expected, "{kind:?}{context}");
+    }
+}
+
+/// Each model on the way must have the value that it is given, and be better than the last.
+fn improvement_check<'c>(all: &'c [Outcome], by_rank: &'c [&Outcome], context: &'c str) -> impl FnMut(&Model) + 'c {
+    let mut last: Option<&Outcome> = None;
+    move |model| {
+        let (shown, objective) = printed(model);
+        let own = all.iter().find(|own| own.objective == objective && own.shown == shown);
+        let own = own.unwrap_or_else(|| panic!("{shown} is no model with {objective:?}{context}"));
+        assert!(last.replace(own).is_none_or(|last| own.cost < last.cost), "{objective:?} is no better{context}");
+        assert_bound_holds(model, by_rank, context);
     }
 }
 
