@@ -248,6 +248,10 @@ techniques! {
     ExtremeAsQuantifier,
     /// `min` or `max` became a hidden unknown.
     ExtremeAsUnknown,
+    /// A model was better than it seemed, since such an unknown was only a bound.
+    TakenUpSlack,
+    /// A better one came before that was due again.
+    SkippedImprovement,
     /// A variable over very many integers takes only those that an unknown term allows.
     ConfinedVariable,
     /// A block's solver in `abstraction` did not look ahead.

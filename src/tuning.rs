@@ -286,6 +286,9 @@ thresholds! {
     small_cost_share: u64 = 6, least 0;
     /// CaDiCaL stays out of that race if it would need more gates than this for the sums and fixpoints.
     largest_lowering: u64 = 3_000_000, least 0;
+    /// Giving a model its exact costs takes about a tenth of this for each wire, so the race goes on for so long before
+    /// it hands over the next.
+    rest_per_slack_wire: u64 = 250, least 0;
     /// After each better model, the search tries to make every term false for this many conflicts.
     greedy_conflicts: u64 = 100, least 0;
     /// Cores are first sought among the terms whose weights are within this factor of the heaviest.

@@ -87,7 +87,7 @@ impl Formula {
             prefix: space.prefix.clone(),
             witnesses: self.translation.witnesses(&space.prefix),
             player,
-            enumerator: Enumerator::new(space, shown, ranking).rendered(sources)?,
+            enumerator: Enumerator::new(space, shown, ranking, self.translation.slack()).rendered(sources)?,
             unbroken: None,
             last: None,
             choices: OnceCell::new(),
@@ -170,7 +170,7 @@ impl<'a> Models<'a> {
             let translation = &self.formula.translation;
             translation.break_symmetry(&mut space);
             let shown = Shown::new(translation.naming.shown(self.player), &space);
-            self.enumerator = Enumerator::new(space, shown, Ranking::None)?;
+            self.enumerator = Enumerator::new(space, shown, Ranking::None, None)?;
         }
         self.enumerator.next()
     }

@@ -39,11 +39,21 @@ impl<'a> Setting<'a> {
 
     /// Those that are to be ground.
     pub fn sentences(&self) -> impl Iterator<Item = &'a Sentence> + use<'a> {
-        let has_objectives = self.options.objectives;
-        self.theory
-            .sentences
-            .iter()
-            .filter(move |sentence| has_objectives || sentence.purpose != Purpose::NamingForObjective)
+        let GroundOptions { objectives, plain, .. } = self.options;
+        self.theory.sentences.iter().filter(move |sentence| match sentence.purpose {
+            Purpose::Stated | Purpose::Naming => true,
+            Purpose::NamingForObjective => objectives,
+            Purpose::Tightening { .. } => objectives && plain,
+        })
+    }
+
+    /// The hidden unknowns that those only bound.
+    pub fn slack_symbols(&self) -> impl Iterator<Item = usize> + use<'a> {
+        let is_plain = self.options.plain;
+        self.theory.sentences.iter().filter_map(move |sentence| match sentence.purpose {
+            Purpose::Tightening { symbol } if !is_plain => Some(symbol),
+            _ => None,
+        })
     }
 
     /// The steps in which a join or a fixpoint costs little beside reading the data.

@@ -140,6 +140,9 @@ pub enum Purpose {
     Naming,
     /// The same, for one that only the objectives read.
     NamingForObjective,
+    /// It leaves such an unknown only the value to which the objectives pull it anyway. So only the literal
+    /// translation has it.
+    Tightening { symbol: usize },
 }
 
 impl Sentence {
@@ -155,6 +158,10 @@ pub enum Direction {
 }
 
 impl Direction {
+    pub fn opposite(self) -> Direction {
+        if self == Direction::Minimize { Direction::Maximize } else { Direction::Minimize }
+    }
+
     /// That a term is as far in this direction as `mark` is, or with `Less` further.
     pub fn reaches(self, term: Term, mark: Term, comparison: Comparison) -> Formula {
         match self {

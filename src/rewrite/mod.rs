@@ -19,6 +19,7 @@ mod misses;
 mod named_extremes;
 mod notation;
 mod pinning;
+mod pulls;
 mod trends;
 mod walk;
 

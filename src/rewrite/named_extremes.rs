@@ -1,7 +1,10 @@
 //! Puts a hidden unknown in the place of `min` or `max`, as one would by hand for the end of a schedule.
 //!
-//! It is a function of the extreme's free variables. One sentence says that no term goes beyond it, and that one reaches
-//! it. Where the extreme is undefined it is at the near end of its range. So it has exactly one value in each model.
+//! It is a function of the extreme's free variables. No term goes beyond it, and one reaches it. Where the extreme is
+//! undefined it is at the near end of its range. So it has exactly one value in each model.
+//!
+//! Where an objective [pulls](super::pulls) it toward that end, the search does without "one reaches it". Any other
+//! value that it can then take is no better than the right one, so the same models are best, at the same cost.
 
 use std::sync::Arc;
 
@@ -10,18 +13,34 @@ use super::extremes::{is_threshold, is_wide_threshold};
 use crate::connectives::Quantifier;
 use crate::data::{Comparison, Domain, Sort, product};
 use crate::logic::{
-    Direction, Formula, Purpose, Sentence, Signature, Symbol, SymbolRef, Term, TypedVariable, range_of,
+    Direction, Extreme, Formula, Purpose, Sentence, Signature, Symbol, SymbolRef, Term, TypedVariable, range_of,
 };
 use crate::source::Span;
 use crate::technique::Technique;
 
+/// The hidden unknown for one extreme.
+struct Mark {
+    symbol: usize,
+    term: Term,
+    /// The same, but undefined where the extreme is.
+    extreme: Term,
+    /// That no term need reach it, since there is none.
+    is_excused: Formula,
+    /// That `extreme` has a value only if there is some term.
+    is_founded: Formula,
+}
+
 impl Workshop<'_> {
     /// Replaces `term` if it is an extreme that is worth it, and gives the sentences that define it and those within it.
-    pub fn name_extreme(&mut self, term: &mut Term, purpose: Purpose) -> Vec<Sentence> {
-        self.named_extreme(term, purpose).unwrap_or_default()
+    pub fn name_extreme(&mut self, term: &mut Term, purpose: Purpose, pull: Option<Direction>) -> Vec<Sentence> {
+        self.named_extreme(term, purpose, pull).unwrap_or_default()
     }
 
-    fn named_extreme(&mut self, term: &mut Term, purpose: Purpose) -> Option<Vec<Sentence>> {
+    pub fn range(&self, term: &Term) -> (i64, i64) {
+        range_of(term, &self.theory, &|slot| self.signature(SymbolRef::Local(slot)), self.universe)
+    }
+
+    fn named_extreme(&mut self, term: &mut Term, purpose: Purpose, pull: Option<Direction>) -> Option<Vec<Sentence>> {
         let Term::Extreme(extreme, scope) = &*term else { return None };
         let (direction, span) = (extreme.direction, scope.site.span);
         let free = scope.free_variables().filter(|free| free.len() == scope.site.free.len())?;
@@ -33,32 +52,51 @@ impl Workshop<'_> {
         if !self.is_worth_naming(term, &sort, purpose) {
             return None;
         }
-        let (low, high) = range_of(term, &self.theory, &|slot| self.signature(SymbolRef::Local(slot)), self.universe);
-        // For other values of its variables than those that it is read at, a term that may overflow might do so.
-        let (below, above) = low.checked_sub(1).zip(high.checked_add(1))?;
+        let mark = self.mark(term, &vars)?;
         Technique::ExtremeAsUnknown.note();
 
-        // The data mostly settles whether it is defined, which leaves a plain number. If that takes a quantifier over
-        // relations, a further value stands for "undefined" instead, so that only the sentence has one.
-        let has_value = Some(self.has_value(term)).filter(|has_value| !has_value.has_second_order());
-        let near_end = match (direction, &has_value) {
-            (Direction::Maximize, Some(_)) => low,
-            (Direction::Maximize, None) => below,
-            (Direction::Minimize, Some(_)) => high,
-            (Direction::Minimize, None) => above,
+        let is_bound = !self.reaches(term, &mark.term, Comparison::Less);
+        let is_reached = Formula::any([mark.is_excused, self.reaches(term, &mark.term, Comparison::AtMost)]);
+        *term = mark.extreme;
+        if pull != Some(direction.opposite()) {
+            return Some(self.hidden_sentences(vars, Formula::all([is_bound, is_reached]), purpose, span));
+        }
+        let mut sentences =
+            self.hidden_sentences(vars.clone(), Formula::all([is_bound, mark.is_founded]), purpose, span);
+        sentences.extend(self.hidden_sentences(vars, is_reached, Purpose::Tightening { symbol: mark.symbol }, span));
+        Some(sentences)
+    }
+
+    /// The data mostly settles whether an extreme is defined, which leaves a plain number. If that takes a quantifier over
+    /// relations, a further value stands for "undefined" instead, so that only the sentences have one.
+    fn mark(&mut self, extreme: &Term, vars: &[TypedVariable]) -> Option<Mark> {
+        let Term::Extreme(Extreme { direction, .. }, scope) = extreme else { unreachable!("it is an extreme") };
+        let (low, high) = self.range(extreme);
+        // For other values of its variables than those that it is read at, a term that may overflow might do so.
+        let (below, above) = low.checked_sub(1).zip(high.checked_add(1))?;
+        let has_value = self.has_value(extreme);
+        let has_further_value = has_value.has_second_order();
+        let near_end = match (direction, has_further_value) {
+            (Direction::Maximize, false) => low,
+            (Direction::Maximize, true) => below,
+            (Direction::Minimize, false) => high,
+            (Direction::Minimize, true) => above,
         };
+        let sort = vars.iter().map(|var| var.domain.clone()).collect();
         let result = Domain::range("Int", low.min(near_end), high.max(near_end));
-        let mark = Term::Apply(self.hidden_function(direction, sort, result, span), terms_of(&vars));
+        let symbol = self.hidden_function(*direction, sort, result, scope.site.span);
+        let term = Term::Apply(SymbolRef::Global(symbol), terms_of(vars));
         let is_at_end =
-            direction.reaches(Term::Const(self.universe.integer(near_end)), mark.clone(), Comparison::AtMost);
-        let is_excused = Formula::all(has_value.clone().map(|has_value| !has_value).into_iter().chain([is_at_end]));
-        let is_reached = Formula::any([is_excused, self.reaches(term, &mark, Comparison::AtMost)]);
-        let definition = Formula::all([!self.reaches(term, &mark, Comparison::Less), is_reached]);
-        *term = match has_value {
-            Some(has_value) => Term::conditional(has_value, mark, Term::undefined()),
-            None => Term::Within(Arc::new(Domain::range("Int", low, high)), Box::new(mark)),
-        };
-        Some(self.hidden_sentences(vars, definition, purpose, span))
+            direction.reaches(Term::Const(self.universe.integer(near_end)), term.clone(), Comparison::AtMost);
+        Some(if has_further_value {
+            let extreme = Term::Within(Arc::new(Domain::range("Int", low, high)), Box::new(term.clone()));
+            let is_founded = Formula::any([is_at_end.clone(), has_value]);
+            Mark { symbol, term, extreme, is_excused: is_at_end, is_founded }
+        } else {
+            let extreme = Term::conditional(has_value.clone(), term.clone(), Term::undefined());
+            let is_excused = Formula::all([!has_value, is_at_end]);
+            Mark { symbol, term, extreme, is_excused, is_founded: Formula::TRUE }
+        })
     }
 
     fn is_worth_naming(&self, extreme: &Term, sort: &Sort, purpose: Purpose) -> bool {
@@ -74,12 +112,12 @@ impl Workshop<'_> {
             && !self.theory.may_unfold_endlessly(&whole)
     }
 
-    fn hidden_function(&mut self, direction: Direction, sort: Sort, result: Domain, span: Span) -> SymbolRef {
+    fn hidden_function(&mut self, direction: Direction, sort: Sort, result: Domain, span: Span) -> usize {
         let number = self.theory.symbols.len();
         let name = format!("{}@{number}", if direction == Direction::Maximize { "max" } else { "min" });
         let signature = Signature { sort, result: Some(Arc::new(result)) };
         self.theory.symbols.push(Symbol { name, span, signature, value: None });
-        SymbolRef::Global(number)
+        number
     }
 
     /// That `body` holds for all values of `vars`. Its quantifiers give no witnesses.
@@ -94,7 +132,7 @@ impl Workshop<'_> {
         let (mut body, mut sentences) = (self.copy(&body, Substitution::default()), Vec::new());
         body.walk_mut(&mut |_| {}, &mut |term| {
             if is_threshold(term) {
-                sentences.extend(self.name_extreme(term, purpose));
+                sentences.extend(self.name_extreme(term, purpose, None));
             }
         });
         let whole = Formula::quantified(Quantifier::Forall, vars, body, span);

@@ -18,7 +18,7 @@ pub fn expand(checked: Theory, universe: &Universe, tuning: &Tuning) -> Theory {
     let mut added = Vec::new();
     for sentence in sentences.iter_mut().filter(|sentence| needs_expansion(&sentence.formula)) {
         let mut formula = workshop.expanded(&sentence.formula);
-        formula.walk_mut(&mut |_| {}, &mut |term| added.extend(workshop.name_extreme(term, Purpose::Naming)));
+        formula.walk_mut(&mut |_| {}, &mut |term| added.extend(workshop.name_extreme(term, Purpose::Naming, None)));
         let (formula, frame_size) = workshop.in_own_frame(|workshop| workshop.copy(&formula, Substitution::default()));
         *sentence = Sentence { label: sentence.label.take(), ..Sentence::new(formula, frame_size, sentence.span) };
     }
@@ -27,9 +27,7 @@ pub fn expand(checked: Theory, universe: &Universe, tuning: &Tuning) -> Theory {
         let whole = Formula::defined(objective.term.clone());
         if needs_expansion(&whole) {
             let mut term = workshop.expanded(&whole).defined_term().expect("such a test stays one").clone();
-            term.walk_mut(&mut |_| {}, &mut |term| {
-                added.extend(workshop.name_extreme(term, Purpose::NamingForObjective))
-            });
+            added.extend(workshop.name_pulled_extremes(&mut term, Some(objective.direction)));
             (objective.term, objective.frame_size) =
                 workshop.in_own_frame(|workshop| workshop.copy_term(&term, Substitution::default()));
         }

@@ -8,7 +8,7 @@ use super::copying::{Slots, Substitution, Workshop, joined};
 use super::definitions::DEEPEST_UNFOLDING;
 use crate::connectives::{Connective, Sign};
 use crate::data::Universe;
-use crate::logic::{Call, Formula, Term, Theory};
+use crate::logic::{Call, Formula, Purpose, Term, Theory};
 use crate::record::{Miss, Treatment};
 use crate::source::{Span, deeper};
 use crate::tuning::Tuning;
@@ -74,6 +74,10 @@ pub fn rewrite(checked: &Theory, universe: &Universe, tuning: &Tuning) -> Rewrit
 impl Walker<'_> {
     fn sentences(&mut self) {
         let mut sentences = std::mem::take(&mut self.workshop.theory.sentences);
+        // They will not be ground, so nothing may rest on them.
+        for sentence in sentences.iter_mut().filter(|own| matches!(own.purpose, Purpose::Tightening { .. })) {
+            sentence.formula = Formula::TRUE;
+        }
         let copies = sentences.iter().map(|sentence| self.workshop.copy(&sentence.formula, Substitution::default()));
         let mut formulas: Vec<Formula> = copies.collect();
         self.workshop.effort.set(0);

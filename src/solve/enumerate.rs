@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::listing::{Lister, blocking};
 use super::searcher::{Searcher, Shown};
+use super::slack::Slack;
 use super::space::Space;
 use super::{Answer, Use};
 use crate::source::Fallible;
@@ -32,6 +33,8 @@ pub struct Enumerator {
     space: Space,
     shown: Shown,
     ranking: Ranking,
+    /// Present if models on the way to the best must be given their exact costs.
+    slack: Option<Slack>,
     /// The costs of the best models, once those have all been given.
     pub optimum: Option<Vec<i128>>,
     state: State,
@@ -50,11 +53,11 @@ enum State {
 }
 
 impl Enumerator {
-    pub fn new(space: Space, shown: Shown, ranking: Ranking) -> Fallible<Enumerator> {
+    pub fn new(space: Space, shown: Shown, ranking: Ranking, slack: Option<Slack>) -> Fallible<Enumerator> {
         let usage = if space.options.models == 1 && space.costs.is_empty() { Use::Once } else { Use::Repeated };
         let ranking = if space.costs.is_empty() { Ranking::None } else { ranking };
         let state = State::Optimising(Searcher::new(&space, usage)?, None);
-        Ok(Enumerator { space, shown, ranking, optimum: None, state, first: None, method: String::new() })
+        Ok(Enumerator { space, shown, ranking, slack, optimum: None, state, first: None, method: String::new() })
     }
 
     /// For a new one that [is a single question](Space::is_single_question): whether this much work answers it. If not, it
@@ -92,19 +95,16 @@ impl Enumerator {
     pub fn next(&mut self) -> Fallible<Found> {
         match &mut self.state {
             State::Done => Ok(Found::End(Answer::default())),
-            State::Optimising(searcher, best @ None) => {
+            State::Optimising(searcher, None) => {
                 let answer = self.first.take().map_or_else(|| searcher.start(), Ok)?;
                 if !answer.truth {
                     return Ok(self.end(answer));
                 }
-                *best = Some(answer.clone());
-                if self.space.costs.is_empty() { self.next() } else { Ok(Found::Improvement(answer)) }
+                let first = self.keep_as_best(answer)?;
+                if self.space.costs.is_empty() { self.next() } else { Ok(first) }
             }
             State::Optimising(searcher, Some(best)) => match searcher.improve(best)? {
-                Some(better) => {
-                    best.clone_from(&better);
-                    Ok(Found::Improvement(better))
-                }
+                Some(better) => self.keep_as_best(better),
                 None => Ok(self.start_listing()),
             },
             State::Listing(lister, last) => {
@@ -128,6 +128,18 @@ impl Enumerator {
         }
     }
 
+    fn keep_as_best(&mut self, mut model: Answer) -> Fallible<Found> {
+        let State::Optimising(searcher, best) = &mut self.state else { unreachable!("it is optimising") };
+        if let Some(slack) = &self.slack {
+            slack.take_up(&mut model, &self.space)?;
+            if let Searcher::Race(race) = searcher {
+                race.attain(self.space.costs_of(&model), slack.rest(&self.space.options.tuning));
+            }
+        }
+        *best = Some(model.clone());
+        Ok(Found::Improvement(model))
+    }
+
     fn start_listing(&mut self) -> Found {
         let State::Optimising(searcher, Some(best)) = std::mem::replace(&mut self.state, State::Done) else {
             unreachable!("a best model has been found")
@@ -146,6 +158,8 @@ impl Enumerator {
         Technique::NextRank.note();
         self.state = State::Optimising(Searcher::new(&self.space.after(&costs), Use::Repeated)?, None);
         self.optimum.get_or_insert(costs);
+        // Only the best models of each later rank are given.
+        self.slack = None;
         loop {
             match self.next()? {
                 Found::Improvement(_) => {}

@@ -32,6 +32,7 @@ mod sat;
 mod searcher;
 mod selection;
 mod session;
+mod slack;
 mod space;
 mod strategy;
 #[cfg(test)]
@@ -51,4 +52,5 @@ pub use options::{Engine, ExternalFormat, SolveOptions};
 pub use sat::satisfy;
 pub use searcher::{Shown, any_model};
 pub use session::{Session, Use, certify, decide};
+pub use slack::Slack;
 pub use space::{Means, Space};

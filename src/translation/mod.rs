@@ -28,7 +28,7 @@ pub use symmetry::Symmetry;
 
 use crate::budget::{Budget, Limits, Stop};
 use crate::bule::Matching;
-use crate::circuit::{Closed, Qbf, QuantifierTree, Tests};
+use crate::circuit::{Closed, Qbf, QuantifierTree, Tests, Var};
 use crate::evaluate::StandIns;
 use crate::formats::{Counts, FormulaFile, Syntax};
 use crate::ground::{GameAtom, GroundOptions, Grounding, Lead, Patience, Score, Setting, ground};
@@ -53,6 +53,8 @@ pub struct Translation {
     games: Option<Arc<Games>>,
     game_results: Option<Arc<Results>>,
     pub scores: Vec<Score>,
+    /// The variables of the numbers in them that the formula only bounds.
+    slack: Vec<Var>,
     pub records: Vec<Record>,
     /// What rewriting and grounding have made of second-order quantifiers.
     treatments: Vec<Treatment>,
@@ -148,6 +150,7 @@ impl Translation {
             treatments,
             restricted,
             scores,
+            slack,
             records,
             bounds_time,
         } = ground(setting, &loaded.sources)?;
@@ -157,6 +160,7 @@ impl Translation {
             closed,
             tests,
             scores,
+            slack,
             records,
             treatments,
             restricted,
@@ -192,6 +196,7 @@ impl Translation {
             games: None,
             game_results: None,
             scores: Vec::new(),
+            slack: Vec::new(),
             records: Vec::new(),
             treatments: Vec::new(),
             misses: Vec::new(),

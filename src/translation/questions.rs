@@ -6,11 +6,11 @@ use num_bigint::BigUint;
 use super::Translation;
 use super::settling::without_idle_blocks;
 use crate::budget::Budget;
-use crate::circuit::{Lit, Quantifier};
+use crate::circuit::{Lit, Quantifier, Var};
 use crate::ground::{Consequences, Entry, Legend, Replies, Role, Score};
 use crate::model::{Interpretation, Model};
 use crate::naming::{Atoms, Naming, relation_of};
-use crate::solve::{Shown, SolveOptions, Space, count, possibilities};
+use crate::solve::{Shown, Slack, SolveOptions, Space, count, possibilities};
 use crate::source::Fallible;
 
 impl Translation {
@@ -33,6 +33,12 @@ impl Translation {
             options: options.clone(),
             budget: budget.clone(),
         }
+    }
+
+    /// Nothing if each model of the formula has its exact costs.
+    pub fn slack(&self) -> Option<Slack> {
+        let digits: Vec<Var> = self.scores.iter().flat_map(Score::digits).collect();
+        (!self.slack.is_empty()).then(|| Slack::new(&self.qbf, &self.slack, &digits, self.limits))
     }
 
     /// The number of models that a listing would give.

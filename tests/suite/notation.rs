@@ -29,6 +29,16 @@ fn every_question_has_the_answer_of_brute_force() {
 }
 
 #[test]
+fn extremes_in_objectives_have_their_values_in_every_model_on_the_way() {
+    reaching(&[Technique::TakenUpSlack, Technique::SkippedImprovement], || {
+        check(300, |rng, size| {
+            let Specification { text, models, .. } = Specification::optimising_extremes(rng, size.min(3));
+            compare(&text, &models, &[false, true][..rng.usize(1..=2)], rng);
+        })
+    });
+}
+
+#[test]
 fn a_false_assertion_is_an_error_at_its_place() {
     check(300, |rng, size| {
         let Specification { text, broken_assertion, .. } = Specification::random(rng, size.min(3));

@@ -32,7 +32,7 @@ impl<'a> Itemised<'a> {
                 Purpose::Naming => records.push(
                     emitter.record(sentence, |emitter, frame| emitter.assert_sentence(&sentence.formula, frame))?,
                 ),
-                Purpose::NamingForObjective => {}
+                Purpose::NamingForObjective | Purpose::Tightening { .. } => {}
             }
         }
         let grounding = prenex(setting, emitter.matrix.clone(), emitter.store.instances().to_vec(), records)?;

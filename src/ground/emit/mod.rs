@@ -40,7 +40,7 @@ use super::encode::Distinctions;
 use super::matrix::Matrix;
 use super::store::{Constraints, Feasibility, Instance, Store};
 use super::{Legend, Score, Setting};
-use crate::circuit::{Closed, Lit, Qbf, QuantifierTree, Tests, set_aside_closed};
+use crate::circuit::{Closed, Lit, Qbf, QuantifierTree, Tests, Var, set_aside_closed};
 use crate::connectives::Sign;
 use crate::data::Value;
 use crate::logic::{Sentence, Sorting};
@@ -61,6 +61,8 @@ pub struct Grounding {
     /// By place: the quantifiers whose symmetry has been broken.
     pub restricted: BTreeMap<Span, Arc<Sorting>>,
     pub scores: Vec<Score>,
+    /// The variables of the numbers in them that the formula only bounds.
+    pub slack: Vec<Var>,
     /// One for each sentence.
     pub records: Vec<Record>,
     /// Of the unknown symbols and of the quantified ones.
@@ -130,6 +132,7 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
         }
     }
     let scores = if options.objectives { emitter.scores()? } else { Vec::new() };
+    let slack = emitter.slack_variables();
     let Emitter { mut matrix, store, quantifiers, leads, bounds_time, .. } = emitter;
     let claimed = records.iter().flat_map(|record| &record.claims).flat_map(|claim| &claim.groups).copied().collect();
     let closed = if setting.sets_aside_closed {
@@ -147,6 +150,7 @@ pub fn ground<'a>(setting: &'a Setting<'a>, sources: &Sources) -> Fallible<Groun
         restricted: quantifiers.census.restricted.clone(),
         treatments: quantifiers.census.treatments(),
         scores,
+        slack,
         bounds_time,
         ..prenexed
     })
@@ -165,7 +169,7 @@ fn prenex(
     let mut legend = Legend::new(instances, setting.theory, setting.universe);
     legend.add_copies(&tree.copies, &circuit);
     let qbf = Qbf { circuit, clauses, prefix };
-    let (closed, tests, game_atoms, leads, treatments, restricted, scores, bounds_time) = Default::default();
+    let (closed, tests, game_atoms, leads, treatments, restricted, scores, slack, bounds_time) = Default::default();
     Ok(Grounding {
         qbf,
         tree,
@@ -177,6 +181,7 @@ fn prenex(
         treatments,
         restricted,
         scores,
+        slack,
         records,
         bounds_time,
     })

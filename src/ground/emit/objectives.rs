@@ -4,6 +4,7 @@ use super::Emitter;
 use crate::circuit::{Lit, NEGATIVE, Node, Var, polarities};
 use crate::data::{Miss, Value};
 use crate::ground::encode::{Operand, Score, Spelling};
+use crate::ground::store::Contents;
 use crate::logic::Objective;
 use crate::source::{Fallible, Fault};
 
@@ -22,6 +23,17 @@ impl<'a> Emitter<'a> {
         // The engines for several blocks take nothing but assumptions on outermost variables.
         let spelling = if self.has_one_block(&operands) { Spelling::Terms } else { Spelling::Digits };
         objectives.iter().zip(&operands).map(|(objective, operand)| self.score(objective, operand, spelling)).collect()
+    }
+
+    pub(super) fn slack_variables(&self) -> Vec<Var> {
+        let mut vars = Vec::new();
+        for symbol in self.setting.slack_symbols() {
+            if let Contents::Function(function) = &self.store.instances()[symbol].contents {
+                let lits = function.cells.iter().flat_map(|cell| &cell.lits);
+                vars.extend(lits.filter(|lit| !lit.is_constant()).map(|lit| lit.var()));
+            }
+        }
+        vars
     }
 
     /// Whether all quantifiers of the sentences are existential, and the objectives have none.

@@ -1,7 +1,7 @@
 //! Spells an objective as weighted literals.
 
 use super::{Encoder, Operand};
-use crate::circuit::{Bits, Circuit, Lit, NormalSum, Weighted};
+use crate::circuit::{Bits, Circuit, Lit, NormalSum, Var, Weighted};
 use crate::logic::Direction;
 
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +36,11 @@ impl Score {
     /// The literals to make false, the most important first.
     pub fn lits(&self) -> impl Iterator<Item = Lit> {
         self.undefined.into_iter().chain(self.penalties.iter().map(|penalty| penalty.lit))
+    }
+
+    /// The variables that were made only to name its parts.
+    pub fn digits(&self) -> impl Iterator<Item = Var> {
+        self.lits().filter(|_| self.spelling == Spelling::Digits).map(Lit::var)
     }
 
     /// Sums to make as small as can be, the most important first. Their weights are positive.

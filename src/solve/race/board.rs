@@ -39,7 +39,7 @@ pub enum Goal {
 pub struct Gap {
     pub level: usize,
     pub best: Arc<Solution>,
-    /// That of `best`.
+    /// That of `best`, or of a better model that the caller has made of it.
     pub cost: i128,
     /// No model costs less.
     pub bound: i128,
@@ -144,6 +144,22 @@ impl Board {
         if !facts.is_empty() {
             Technique::SharedFacts.note();
             state.orders.push(Arc::new(Order::Facts(facts)));
+        }
+    }
+
+    /// Some model has this cost at the level in hand, so only cheaper ones are still wanted.
+    pub fn lower_cost(&self, cost: i128) {
+        let mut guard = self.state();
+        let State { goal: Goal::Cheaper(gap), news, .. } = &mut *guard else { unreachable!("a cost is in hand") };
+        if cost <= gap.cost {
+            *news = None;
+        }
+        if cost < gap.cost {
+            gap.cost = cost;
+            self.version.fetch_add(1, Relaxed);
+            if gap.bound >= cost {
+                guard.winner.get_or_insert(Role::Proving);
+            }
         }
     }
 

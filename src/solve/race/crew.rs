@@ -77,8 +77,9 @@ impl Crew {
         Crew { setting, members, turn: Rc::default(), question: 0, current: 0, rest_of_turn: 0, spent: 0 }
     }
 
-    /// Lets a worker go on until it finds something or its turn ends. Fails if none can work on the question.
-    pub fn step(&mut self) -> Halting<()> {
+    /// Lets a worker go on until it finds something, its turn ends or the question has had `most_work`. Fails if none can
+    /// work on the question.
+    pub fn step(&mut self, most_work: u64) -> Halting<()> {
         let board = self.setting.board.clone();
         let state = board.state();
         if state.winner.is_some() {
@@ -95,7 +96,7 @@ impl Crew {
         self.turn.version.set(board.version());
         drop(state);
 
-        let outcome = self.advance(&orders, &goal);
+        let outcome = self.advance(&orders, &goal, self.rest_of_turn.min(most_work.saturating_sub(self.spent)));
         let (work, member) = (1 + self.turn.work.take(), &mut self.members[self.current]);
         member.spent += work;
         self.spent += work;
@@ -166,10 +167,10 @@ impl Crew {
         Ok(())
     }
 
-    fn advance(&mut self, orders: &[Arc<Order>], goal: &Goal) -> Halting<Finding> {
+    fn advance(&mut self, orders: &[Arc<Order>], goal: &Goal, length: u64) -> Halting<Finding> {
         self.prepare(self.current, orders)?;
         self.turn.work.set(0);
-        self.turn.length.set(Some(self.rest_of_turn));
+        self.turn.length.set(Some(length));
         let member = &mut self.members[self.current];
         let is_new = std::mem::replace(&mut member.question_seen, self.question) != self.question;
         member.worker().ok_or(Halt::GaveUp)?.advance(goal, is_new)

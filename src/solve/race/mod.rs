@@ -24,6 +24,7 @@ use super::instance::Solution;
 use super::space::Space;
 use crate::budget::Stop;
 use crate::circuit::{Lit, Var};
+use crate::technique::Technique;
 
 pub struct Race {
     setting: Setting,
@@ -38,11 +39,19 @@ pub struct Race {
     was_hard: bool,
     winner: Option<Role>,
     best: Option<Arc<Solution>>,
+    attained: Option<Attained>,
     /// The least costs of the first levels.
     settled: Vec<i128>,
     /// Whether the board asks for less cost at the next level.
     is_improving: bool,
     listing: Option<Listing>,
+}
+
+/// What the caller has made of the best model.
+struct Attained {
+    costs: Vec<i128>,
+    /// It wants no further model until the question in hand has had this much work.
+    rests_until: u64,
 }
 
 impl Race {
@@ -62,6 +71,7 @@ impl Race {
             was_hard: false,
             winner: None,
             best: None,
+            attained: None,
             settled: Vec::new(),
             is_improving: false,
             listing: None,
@@ -96,8 +106,9 @@ impl Race {
         let board = self.setting.board.clone();
         while let Some(cost) = board.instance.costs.get(self.settled.len()) {
             let best = self.best.clone().expect("a model has been found");
-            let gap = Gap { level: self.settled.len(), cost: cost.of(&best), bound: cost.linear.constant, best };
-            let least = gap.cost;
+            let level = self.settled.len();
+            let least = self.attained.as_ref().map_or_else(|| cost.of(&best), |own| own.costs[level]);
+            let gap = Gap { level, cost: least, bound: cost.linear.constant, best };
             if !self.is_improving && gap.bound < gap.cost {
                 self.ask(Goal::Cheaper(gap));
                 self.is_improving = true;
@@ -105,12 +116,33 @@ impl Race {
             if self.is_improving
                 && let Some(better) = self.next_model()?
             {
-                return Ok(Some(better));
+                return self.latest_after_rest(better).map(Some);
             }
             self.is_improving = false;
             self.settle(least);
         }
         Ok(None)
+    }
+
+    /// The caller has made a model with these costs of the last one, and none of them is higher. If it does so once, it
+    /// must for each later model. So of those that are found within the next `rest` of work, it gets only the last.
+    pub fn attain(&mut self, costs: Vec<i128>, rest: u64) {
+        if self.is_improving {
+            self.setting.board.lower_cost(costs[self.settled.len()]);
+        }
+        let spent = if self.is_improving { self.crew.spent } else { 0 };
+        self.attained = Some(Attained { costs, rests_until: spent + rest });
+    }
+
+    fn latest_after_rest(&mut self, mut model: Answer) -> Result<Answer, Stop> {
+        let rests_until = self.attained.as_ref().map_or(0, |own| own.rests_until);
+        while self.crew.spent < rests_until
+            && let Some(later) = self.work_until(rests_until)?.filter(|answer| answer.truth)
+        {
+            Technique::SkippedImprovement.note();
+            model = later;
+        }
+        Ok(model)
     }
 
     /// Takes `least` as the least cost of the next level.
@@ -195,7 +227,7 @@ impl Race {
             let is_helped = state.needs_help;
             drop(state);
             self.setting.budget.check()?;
-            self.crew.step().map_err(|_| self.setting.budget.stopped().unwrap_or(Stop::GaveUp))?;
+            self.crew.step(work).map_err(|_| self.setting.budget.stopped().unwrap_or(Stop::GaveUp))?;
             self.was_hard = self.crew.spent >= self.setting.tuning.least_race_turn;
             if self.was_hard && !is_helped {
                 self.call_for_help();
@@ -215,7 +247,7 @@ fn help(entries: Vec<Entry>, setting: Setting) {
     const PAUSE: std::time::Duration = std::time::Duration::from_millis(20);
     let mut crew = Crew::new(entries, setting.clone());
     while setting.board.await_call() && setting.budget.stopped().is_none() {
-        if crew.step().is_err() {
+        if crew.step(u64::MAX).is_err() {
             std::thread::sleep(PAUSE);
         }
     }

@@ -166,8 +166,23 @@ pub struct Specification {
     pub broken_assertion: String,
 }
 
+/// What its objectives are like.
+#[derive(Clone, Copy)]
+enum Aim {
+    Any,
+    Extremes,
+}
+
 impl Specification {
     pub fn random(rng: &mut Rng, size: usize) -> Specification {
+        Specification::with_aim(rng, size, Aim::Any)
+    }
+
+    pub fn optimising_extremes(rng: &mut Rng, size: usize) -> Specification {
+        Specification::with_aim(rng, size, Aim::Extremes)
+    }
+
+    fn with_aim(rng: &mut Rng, size: usize, aim: Aim) -> Specification {
         let text = "type T = {1..3}\ntype C = {red; green; blue}\n".to_owned();
         let (scope, terms, relations) = Default::default();
         let mut writer = Writer { rng, text, scope, names: 0, second_order: 0, terms, relations };
@@ -185,7 +200,7 @@ impl Specification {
             writer.text += &format!("{label}{}{sentence}.\n", if negate { "~" } else { "" });
             worlds.retain(|env| sentence.at(env) != negate);
         }
-        let models = writer.outcomes(worlds, shown, size);
+        let models = writer.outcomes(worlds, shown, size, aim);
         Specification { text: writer.text, models, broken_assertion }
     }
 }
@@ -307,7 +322,13 @@ impl Writer<'_> {
         }
     }
 
-    fn outcomes(&mut self, mut worlds: Vec<Env>, mut shown: Vec<(String, Kind)>, size: usize) -> Vec<Outcome> {
+    fn outcomes(
+        &mut self,
+        mut worlds: Vec<Env>,
+        mut shown: Vec<(String, Kind)>,
+        size: usize,
+        aim: Aim,
+    ) -> Vec<Outcome> {
         if self.rng.u8(..3) == 0 {
             let ty = self.pick(&[Ty::Number, Ty::Colour, Ty::Decimal]);
             self.second_order = usize::from(self.rng.u8(..4) == 0);
@@ -320,14 +341,20 @@ impl Writer<'_> {
             shown[1] = ("value".to_owned(), Kind::Function(1, ty));
         }
         self.second_order = 1;
-        let objective = (self.rng.u8(..3) == 0).then(|| {
-            let (term, sign) = (
-                if self.rng.bool() { self.extreme(Ty::Number, size) } else { self.term(Ty::Number, size) },
-                self.pick(&[1, -1]),
-            );
+        let terms = match aim {
+            Aim::Extremes => {
+                [size - 1, 0][..self.rng.usize(1..=2)].iter().map(|&depth| self.over_extremes(depth)).collect()
+            }
+            Aim::Any if self.rng.u8(..3) > 0 => vec![],
+            Aim::Any if self.rng.bool() => vec![self.extreme(Ty::Number, size)],
+            Aim::Any => vec![self.term(Ty::Number, size)],
+        };
+        let mut objective = Vec::new();
+        for term in terms {
+            let sign = self.pick(&[1, -1]);
             self.text += &format!("{} {term}.\n", if sign == 1 { "minimize" } else { "maximize" });
-            (term, sign)
-        });
+            objective.push((term, sign));
+        }
         let outcome = |env: &Env| {
             let line = |(name, kind): &(String, Kind)| {
                 let Value::Many(graph) = &env[name] else { unreachable!() };

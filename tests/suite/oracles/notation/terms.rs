@@ -13,16 +13,9 @@ impl Writer<'_> {
         let Some(inner) = depth.checked_sub(1) else { return self.leaf(ty) };
         match (self.rng.u8(..12), ty) {
             (0, _) => self.application(ty, inner).unwrap_or_else(|| self.leaf(ty)),
-            (1, _) => {
-                let (condition, then, otherwise) = (self.formula(inner), self.term(ty, inner), self.term(ty, inner));
-                let text = format!("(if {condition} then {then} else {otherwise})");
-                made(text, move |env| if condition.at(env) { then.at(env) } else { otherwise.at(env) })
-            }
+            (1, _) => conditional(self.formula(inner), self.term(ty, inner), self.term(ty, inner)),
             (2 | 3, _) => self.extreme(ty, depth),
-            (4, _) => {
-                let (name, left, right) = (self.pick(&["min", "max"]), self.term(ty, inner), self.term(ty, inner));
-                made(format!("{name}({left}, {right})"), move |env| best(name, [left.at(env)?, right.at(env)?]))
-            }
+            (4, _) => best_of_two(self.pick(&["min", "max"]), self.term(ty, inner), self.term(ty, inner)),
             (5 | 6, _) => self.term_call(ty, inner).unwrap_or_else(|| self.leaf(ty)),
             (7, Ty::Number) => self.size(inner),
             (8, Ty::Number) if self.rng.u8(..3) == 0 => {
@@ -30,13 +23,7 @@ impl Writer<'_> {
                 let text = if self.rng.bool() { format!("sum({set})") } else { format!("sum{{{name} in {set}}}") };
                 made(text, move |env| Some(set.at(env).iter().map(|row| row[0]).sum()))
             }
-            (8, Ty::Number | Ty::Decimal) => {
-                let Binders { list, names } = self.binders(false, inner);
-                let weight = self.within(&names, |own| own.term(ty, inner));
-                made(format!("sum{{{list} : {weight}}}"), move |env| {
-                    Some(list.at(env).iter().filter_map(|env| weight.at(env)).sum())
-                })
-            }
+            (8, Ty::Number | Ty::Decimal) => self.sum(inner, |own| own.term(ty, inner)),
             (9 | 10, Ty::Number | Ty::Decimal) => self.arithmetic(ty, inner),
             _ => self.leaf(ty),
         }
@@ -70,15 +57,33 @@ impl Writer<'_> {
             (self.pick(&["+", "-", "*", if ty == Ty::Number { "/" } else { "+" }]), self.term(ty, depth));
         let right_type = if operator == "*" || self.rng.bool() { Ty::Number } else { ty };
         let (right, scale) = (self.term(right_type, depth), if right_type == ty { 1 } else { 100 });
-        // In a literal set, a `const` of 0 as a divisor is an error.
-        let is_constant = !right.text.replace("total", "").contains(char::is_alphabetic);
-        let written = if operator == "/" && is_constant { format!("({right} + 0 * w(1))") } else { right.text.clone() };
-        made(format!("({left} {operator} {written})"), move |env| match (operator, left.at(env)?, right.at(env)?) {
-            ("+", left, right) => Some(left + scale * right),
-            ("-", left, right) => Some(left - scale * right),
-            ("*", left, right) => Some(left * right),
-            (_, left, right) => (right != 0).then(|| (left as f64 / right as f64).floor() as i64),
+        operation(operator, left, right, scale)
+    }
+
+    fn sum(&mut self, depth: usize, weight: impl FnOnce(&mut Self) -> Term) -> Term {
+        let Binders { list, names } = self.binders(false, depth);
+        let weight = self.within(&names, weight);
+        made(format!("sum{{{list} : {weight}}}"), move |env| {
+            Some(list.at(env).iter().filter_map(|env| weight.at(env)).sum())
         })
+    }
+
+    /// An integer in which extremes stand where an objective pulls them up, down, or neither way.
+    pub(super) fn over_extremes(&mut self, depth: usize) -> Term {
+        let Some(inner) = depth.checked_sub(1) else { return self.extreme(Ty::Number, 2) };
+        let mut sides = [self.over_extremes(inner), self.leaf(Ty::Number)];
+        if self.rng.bool() {
+            sides[1] = self.over_extremes(0);
+        }
+        self.rng.shuffle(&mut sides);
+        let [left, right] = sides;
+        match self.rng.u8(..8) {
+            0 => conditional(self.formula(1), left, right),
+            1 => best_of_two(self.pick(&["min", "max"]), left, right),
+            2 | 3 => self.sum(0, |own| own.over_extremes(inner)),
+            4 => made(format!("abs({left} - 2)"), move |env| Some((left.at(env)? - 2).abs())),
+            _ => operation(self.pick(&["+", "-", "*", "/"]), left, right, 1),
+        }
     }
 
     pub(super) fn size(&mut self, depth: usize) -> Term {
@@ -133,6 +138,28 @@ impl Writer<'_> {
         };
         self.terms.push(Definition { name, ty, is_recursive, meaning: Rc::new(meaning) });
     }
+}
+
+fn conditional(condition: Made<bool>, then: Term, otherwise: Term) -> Term {
+    let text = format!("(if {condition} then {then} else {otherwise})");
+    made(text, move |env| if condition.at(env) { then.at(env) } else { otherwise.at(env) })
+}
+
+/// `scale` brings the right side to the decimal places of the left.
+fn operation(operator: &'static str, left: Term, right: Term, scale: i64) -> Term {
+    // In a literal set, a `const` of 0 as a divisor is an error.
+    let is_constant = !right.text.replace("total", "").contains(char::is_alphabetic);
+    let written = if operator == "/" && is_constant { format!("({right} + 0 * w(1))") } else { right.text.clone() };
+    made(format!("({left} {operator} {written})"), move |env| match (operator, left.at(env)?, right.at(env)?) {
+        ("+", left, right) => Some(left + scale * right),
+        ("-", left, right) => Some(left - scale * right),
+        ("*", left, right) => Some(left * right),
+        (_, left, right) => (right != 0).then(|| (left as f64 / right as f64).floor() as i64),
+    })
+}
+
+fn best_of_two(name: &'static str, left: Term, right: Term) -> Term {
+    made(format!("{name}({left}, {right})"), move |env| best(name, [left.at(env)?, right.at(env)?]))
 }
 
 fn best(name: &str, values: impl IntoIterator<Item = i64>) -> Option<i64> {
