@@ -74,7 +74,7 @@ impl Score {
 }
 
 impl Encoder<'_> {
-    /// The penalties are right wherever the operand is defined.
+    /// The penalties are right wherever the operand is defined. It is for the caller to say where it is not.
     pub fn score(&mut self, operand: &Operand, direction: Direction, spelling: Spelling) -> Score {
         if spelling == Spelling::Terms {
             return self.score_by_terms(operand, direction);
@@ -103,7 +103,7 @@ impl Encoder<'_> {
             penalties: cost.terms.iter().map(|term| Penalty { lit: term.lit, weight: sign * term.weight }).collect(),
             offset: sum.constant + sign * cost.constant,
             places: None,
-            undefined: (operand.defined() != Lit::TRUE).then(|| !operand.defined()),
+            undefined: None,
         }
     }
 
@@ -139,12 +139,6 @@ impl Encoder<'_> {
                 bits.low
             }
         };
-        Score {
-            spelling: Spelling::Digits,
-            penalties,
-            offset,
-            places: None,
-            undefined: (operand.defined() != Lit::TRUE).then(|| !operand.defined()),
-        }
+        Score { spelling: Spelling::Digits, penalties, offset, places: None, undefined: None }
     }
 }
