@@ -4,6 +4,7 @@ mod arithmetic;
 mod binders;
 mod candidate;
 mod choices;
+mod comparisons;
 mod computed_consts;
 mod constants;
 mod data_files;

@@ -1,17 +1,16 @@
-//! Checks terms, and comparisons between them.
+//! Checks terms.
 
 use std::sync::Arc;
 
 use super::binders::{Bound, Collected, Within};
 use super::named::Named;
-use super::order::Order;
 use super::relations::Expected;
 use super::scope::{Checker, Meaning, Wanted};
 use super::sets::type_of_values;
 use super::vocabulary::counted;
 use super::{Formula, Scope, Signature, SymbolRef, Term, TypedVariable};
-use crate::data::{Comparison, Domain, Operator, Sort, Value};
-use crate::source::{Diagnostic, Span};
+use crate::data::{Domain, Operator, Sort, Value};
+use crate::source::Span;
 use crate::syntax::ast::{Binder, Binding, Expr, Kind, Name};
 
 #[derive(Clone)]
@@ -29,8 +28,6 @@ impl Type {
         if let Type::Of(domain) = self { domain.places } else { None }
     }
 }
-
-const HOW_TO_ORDER: &str = "a column of type `Decimal` compares with any number, and one of dates with any date in quotes, as `\"2024-03-09\"`";
 
 fn literal(value: Value) -> (Term, Type) {
     (Term::Const(value), Type::Literal(value))
@@ -273,118 +270,6 @@ impl Checker<'_, '_> {
             Type::Of(domain) if domain.places.is_some() => "a decimal".to_owned(),
             Type::Of(domain) => format!("an element of `{}`", domain.name),
             Type::Literal(value) | Type::Const(value) => format!("`{}`", self.vocabulary.universe.literal(*value)),
-        }
-    }
-
-    pub fn compare_terms(&mut self, comparison: Comparison, sides: [&Expr; 2], span: Span) -> Option<Formula> {
-        let (left, right) = (self.term(sides[0]), self.term(sides[1]));
-        self.compare_checked(comparison, [left?, right?], sides, span)
-    }
-
-    /// `sides` is the text of the terms.
-    pub fn compare_checked(
-        &mut self,
-        comparison: Comparison,
-        terms: [(Term, Type); 2],
-        sides: [&Expr; 2],
-        span: Span,
-    ) -> Option<Formula> {
-        let [(left, left_type), (right, right_type)] = terms;
-        if self.is_number(&left_type) && self.is_number(&right_type) {
-            let ([left, right], _) = self.aligned([(left, left_type), (right, right_type)], span);
-            return Some(Formula::compare(comparison, left, right));
-        }
-        let is_order = matches!(comparison, Comparison::Less | Comparison::AtMost);
-        let order = if is_order { self.vocabulary.order_between(&left_type, &right_type) } else { Order::None };
-        if is_order && matches!(order, Order::None) {
-            for ty in [&left_type, &right_type] {
-                // The cell that spoils an order is the cause of the error below.
-                self.vocabulary.ascending(&self.domain_of(ty));
-            }
-        }
-        let natural = match &order {
-            Order::Of(domain) if self.vocabulary.has_numerals(domain) => Some(domain),
-            _ => None,
-        };
-        let universe = self.vocabulary.universe;
-        for (own, other, side) in [(&left_type, &right_type, sides[0]), (&right_type, &left_type, sides[1])] {
-            match (own, other) {
-                (Type::Literal(value) | Type::Const(value), _)
-                    if natural.is_some_and(|order| order.contains(*value, universe)) => {}
-                (Type::Literal(value), Type::Of(domain)) => self.expect_beside(*value, domain, side.span)?,
-                (Type::Const(value), Type::Of(domain)) if natural.is_some() => {
-                    let doubt = format!(
-                        "`{}` has no place in the order of `{}`, so this is false",
-                        universe.literal(*value),
-                        domain.name
-                    );
-                    self.vocabulary.report(Diagnostic::at(side.span, doubt).warning().help(HOW_TO_ORDER));
-                }
-                _ => {}
-            }
-        }
-        let refusal = |why: &str| {
-            let (left, right) = (self.describe(&left_type), self.describe(&right_type));
-            Diagnostic::at(span, format!("cannot compare {left} with {right}: {why}"))
-        };
-        let error = match comparison {
-            _ if left_type.places().or(right_type.places()).is_some() => {
-                refusal("that is no number").help("a column of decimals is declared with the type `Decimal`")
-            }
-            Comparison::Equal | Comparison::Unequal if self.can_be_equal(&left_type, &right_type) => {
-                return Some(Formula::compare(comparison, left, right));
-            }
-            Comparison::Equal | Comparison::Unequal => refusal("their types have no element in common"),
-            Comparison::Less | Comparison::AtMost => match order {
-                Order::Of(domain) => {
-                    let [left, right] = self.vocabulary.ranks(&domain, [left, right], span);
-                    return Some(Formula::compare(comparison, left, right));
-                }
-                Order::Ambiguous([one, other]) => {
-                    refusal(&format!("`{}` and `{}` order their elements differently", one.name, other.name))
-                        .help("list the elements that they share in one order, or compare within one type")
-                }
-                Order::None
-                    if [&left_type, &right_type].iter().any(|ty| self.vocabulary.has_numerals(&self.domain_of(ty))) =>
-                {
-                    refusal("no one type orders both").help(HOW_TO_ORDER)
-                }
-                Order::None => refusal("no one type orders both"),
-            },
-        };
-        self.vocabulary.fail(error)
-    }
-
-    /// An element that is written beside a term must be of its type.
-    fn expect_beside(&mut self, value: Value, domain: &Arc<Domain>, span: Span) -> Option<()> {
-        let vocabulary = &mut *self.vocabulary;
-        if Arc::ptr_eq(domain, &vocabulary.integers)
-            || domain.contains(value, vocabulary.universe)
-            || vocabulary.surroundings(domain).contains(value, vocabulary.universe)
-        {
-            return Some(());
-        }
-        let error = vocabulary.not_in_type(value, &vocabulary.surroundings(domain), span);
-        let is_column = vocabulary.has_numerals(domain) && vocabulary.universe.as_integer(value).is_some();
-        vocabulary.fail(if is_column { error.help(HOW_TO_ORDER) } else { error })
-    }
-
-    fn can_be_equal(&self, left: &Type, right: &Type) -> bool {
-        let (vocabulary, universe) = (&*self.vocabulary, self.vocabulary.universe);
-        match (left, right) {
-            (Type::Of(a), Type::Of(b)) => {
-                a.is_empty()
-                    || b.is_empty()
-                    || a.meets(b, universe)
-                    || vocabulary.surroundings(a).meets(&vocabulary.surroundings(b), universe)
-            }
-            (Type::Of(_), Type::Const(_)) | (Type::Const(_), Type::Of(_)) => true,
-            (Type::Of(domain), Type::Literal(_)) | (Type::Literal(_), Type::Of(domain)) => {
-                !Arc::ptr_eq(domain, &vocabulary.integers)
-            }
-            (Type::Literal(a) | Type::Const(a), Type::Literal(b) | Type::Const(b)) => {
-                vocabulary.type_with(&[*a, *b]).is_some()
-            }
         }
     }
 }
