@@ -1,7 +1,7 @@
 //! Time, memory, cancellation and size limits, shared by every phase.
 
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, LazyLock, Mutex, Weak};
 use std::time::{Duration, Instant};
 
 /// Why a run ended without an answer.
@@ -163,9 +163,12 @@ fn resident_memory() -> u64 {
 }
 
 fn installed_memory() -> Option<u64> {
-    let info = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let kilobytes: u64 = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
-    Some(kilobytes << 10)
+    static INSTALLED: LazyLock<Option<u64>> = LazyLock::new(|| {
+        let info = std::fs::read_to_string("/proc/meminfo").ok()?;
+        let kilobytes: u64 = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
+        Some(kilobytes << 10)
+    });
+    *INSTALLED
 }
 
 /// Past this, the system refuses an allocation, which ends the process.
