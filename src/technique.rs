@@ -252,6 +252,8 @@ techniques! {
     TakenUpSlack,
     /// A better one came before that was due again.
     SkippedImprovement,
+    /// The condition for an objective to have a value became smaller by factoring.
+    Factored,
     /// A variable over very many integers takes only those that an unknown term allows.
     ConfinedVariable,
     /// A block's solver in `abstraction` did not look ahead.

@@ -8,6 +8,7 @@ mod cnf;
 mod counting;
 mod cycles;
 mod extraction;
+mod factoring;
 mod factory;
 mod free_groups;
 mod linear;

@@ -71,7 +71,7 @@ impl<'a> Emitter<'a> {
         {
             // Behind the gates of its condition, the digits of the unknown would no longer be a number to the solver.
             let value = self.part_of_objective(objective, &objective.term.children()[0])?;
-            return Ok(Measure { value, is_defined, counts: Lit::TRUE });
+            return Ok(Measure { value, is_defined: self.matrix.circuit.factored(is_defined), counts: Lit::TRUE });
         }
         Ok(Measure { value, is_defined, counts: is_defined })
     }
