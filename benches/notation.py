@@ -16,14 +16,16 @@ from pathlib import Path
 import measuring
 import race
 
-LEAST_RUNS, MOST_RUNS, ENOUGH_SECONDS = 3, 25, 6
+LEAST_RUNS, MOST_RUNS = 3, 25
 
 
-def compare(soq: str, specifications: list[Path], inputs: list[str], task: str) -> tuple[list[float], set[str | None]]:
+def compare(
+    soq: str, specifications: list[Path], inputs: list[str], task: str, enough_seconds: float = 6
+) -> tuple[list[float], set[str | None]]:
     """The best time of each, and all the answers that were given."""
     times: list[list[float]] = [[] for _ in specifications]
     answers = set()
-    while len(times[0]) < LEAST_RUNS or (len(times[0]) < MOST_RUNS and sum(map(sum, times)) < ENOUGH_SECONDS):
+    while len(times[0]) < LEAST_RUNS or (len(times[0]) < MOST_RUNS and sum(map(sum, times)) < enough_seconds):
         for own, specification in zip(times, specifications, strict=True):
             seconds, answer, _ = race.ask_soq(soq, [str(specification), *inputs], task)
             own.append(seconds)
