@@ -1,7 +1,10 @@
 //! Gives a model its exact costs, where the formula only bounds some of the numbers that they are made of.
 //!
-//! The exact costs are the least that those numbers allow while all else stays as it is. The clauses that do not read
-//! them hold whatever they are, so only the others are solved again. A best model needs none of this.
+//! The exact costs are the least that those numbers allow while the declared unknowns stay as they are. All other
+//! variables, such as ranks and witnesses, may change with them. Only the part of the formula that hangs together with
+//! the numbers through such variables is solved again, since the rest reads nothing that changes.
+
+use petgraph::unionfind::UnionFind;
 
 use super::Answer;
 use super::answer::NodeSet;
@@ -16,9 +19,9 @@ use crate::technique::Technique;
 use crate::tuning::Tuning;
 
 pub struct Slack {
-    /// The variables of the numbers, and the digits of costs that depend on them.
+    /// The nodes of that part that may change.
     free: NodeSet,
-    /// Those that read the numbers.
+    /// Those that read one of them.
     clauses: Clauses,
     /// The size of all that those depend on.
     wires: u64,
@@ -28,18 +31,15 @@ pub struct Slack {
 impl Slack {
     /// `numbers` are the variables of the numbers, and `digits` those that only name parts of the costs. `qbf` must
     /// have no clause but those of the problem: one that breaks a symmetry could rule out the exact values.
-    pub fn new(Qbf { circuit, clauses, .. }: &Qbf, numbers: &[Var], digits: &[Var], limits: Limits) -> Slack {
-        let (mut free, digits): (NodeSet, NodeSet) =
-            (numbers.iter().copied().collect(), digits.iter().copied().collect());
-        let mut readers = free.clone();
-        for node in 1..circuit.len() as Var {
-            if circuit.inputs(node).iter().any(|input| readers.contains(input.var())) {
-                readers.set(node, true);
-            }
-        }
+    pub fn new(qbf: &Qbf, numbers: &[Var], digits: &[Var], limits: Limits) -> Slack {
+        let circuit = &qbf.circuit;
+        let mut open: NodeSet = numbers.iter().chain(digits).copied().collect();
+        open.extend((1..circuit.len() as Var).filter(|&node| matches!(circuit.node(node), Node::Variable(1..))));
+        let parts = parts_among(&mut open, qbf);
+        let wanted: NodeSet = numbers.iter().map(|&var| parts.find(var)).collect();
+        let free: NodeSet = (1..circuit.len() as Var).filter(|&node| wanted.contains(parts.find(node))).collect();
         let clauses: Clauses =
-            clauses.iter().filter(|clause| clause.iter().any(|lit| readers.contains(lit.var()))).collect();
-        free.extend(clauses.lits().iter().map(|lit| lit.var()).filter(|&var| digits.contains(var)));
+            qbf.clauses.iter().filter(|clause| clause.iter().any(|lit| free.contains(lit.var()))).collect();
         let is_read = circuit.reachable(clauses.lits().iter().copied());
         let inputs: usize = circuit.gates_among(&is_read).map(|gate| circuit.inputs(gate).len()).sum();
         Slack { free, wires: (inputs + clauses.lits().len()) as u64, clauses, limits }
@@ -52,13 +52,13 @@ impl Slack {
         tuning.rest_per_slack_wire * (WIRES_PER_START + self.wires)
     }
 
-    /// Changes no variable of `model` that is shown, or a witness.
+    /// Changes only the terms of the costs in `model`.
     pub fn take_up(&self, model: &mut Answer, space: &Space) -> Fallible<()> {
         let circuit = &space.qbf.circuit;
         let terms = || space.costs.iter().flatten().map(|term| term.lit);
         let roots: Vec<Lit> = self.clauses.lits().iter().copied().chain(terms()).collect();
-        let is_fixed = |var: Var| circuit.node(var) == Node::Variable(0) && !self.free.contains(var);
-        let copy = Extraction::of(circuit, &roots, |var| is_fixed(var).then(|| model.chosen.contains(var)));
+        let copy =
+            Extraction::of(circuit, &roots, |var| (!self.free.contains(var)).then(|| model.chosen.contains(var)));
 
         let image = |clause: &[Lit]| clause.iter().map(|&lit| copy.image(lit)).collect::<Vec<Lit>>();
         let clauses = self.clauses.iter().map(image).collect();
@@ -82,4 +82,26 @@ impl Slack {
         }
         Ok(())
     }
+}
+
+/// Adds to `open` the gates that read it, and joins its nodes where they meet in a gate or a clause.
+fn parts_among(open: &mut NodeSet, qbf: &Qbf) -> UnionFind<Var> {
+    let mut parts = UnionFind::new(qbf.circuit.len());
+    for gate in qbf.circuit.gates_among(&qbf.used()) {
+        for input in qbf.circuit.inputs(gate) {
+            if open.contains(input.var()) {
+                open.set(gate, true);
+                parts.union(gate, input.var());
+            }
+        }
+    }
+    for clause in qbf.clauses.iter() {
+        let mut nodes = clause.iter().map(|lit| lit.var()).filter(|&node| open.contains(node));
+        if let Some(first) = nodes.next() {
+            for other in nodes {
+                parts.union(first, other);
+            }
+        }
+    }
+    parts
 }

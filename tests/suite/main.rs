@@ -8,6 +8,7 @@ mod common;
 mod docs;
 mod engines;
 mod examples;
+mod extremes;
 mod faults;
 mod fuzz;
 mod games;

@@ -5,7 +5,6 @@ use soq::{Budget, Engine, Error, Format, Input, Technique};
 
 use crate::common::*;
 use crate::oracles::notation::Specification;
-use crate::oracles::questions::Outcome;
 use crate::oracles::seeds::check;
 use crate::questions::compare;
 
@@ -25,45 +24,6 @@ fn every_question_has_the_answer_of_brute_force() {
         check(700, |rng, size| {
             let Specification { text, models, .. } = Specification::random(rng, size.min(3));
             compare(&text, &models, &[false, true], rng);
-        })
-    });
-}
-
-#[test]
-fn extremes_in_objectives_have_their_values_in_every_model_on_the_way() {
-    reaching(&[Technique::TakenUpSlack, Technique::SkippedImprovement], || {
-        check(200, |rng, size| {
-            let Specification { text, models, .. } = Specification::optimising_extremes(rng, size.min(3));
-            compare(&text, &models, &[false, true][..rng.usize(1..=2)], rng);
-        })
-    });
-}
-
-#[test]
-fn the_least_distance_of_chosen_pairs_is_undefined_just_where_there_is_no_pair() {
-    reaching(&[Technique::Factored], || {
-        check(60, |rng, size| {
-            let points = size + 2;
-            let pairs = (1..=points).flat_map(|x| (x + 1..=points).map(move |y| (x, y)));
-            let roads: Vec<(usize, usize, i64)> =
-                pairs.filter_map(|(x, y)| (rng.u8(..4) > 0).then(|| (x, y, rng.i64(-5..40)))).collect();
-            let (most, (word, sign)) = (rng.usize(1..=points), [("minimize", 1), ("maximize", -1)][rng.usize(..2)]);
-            let rows: Vec<String> = roads.iter().map(|(x, y, length)| format!("{x},{y},{length}")).collect();
-            let text = format!(
-                "type T = {{1..{points}}}\nroad :: (T, T, {{-5..40}})\nroad = {{{}}}\nP :: (T)\n|P| <= {most}.\n\
-                 {word} min{{(x, y, length) in road where P(x) & P(y) : length}}.\n",
-                rows.join("; ")
-            );
-            let outcome = |bits: u32| {
-                let has = |x: &usize| bits >> (x - 1) & 1 == 1;
-                let least = roads.iter().filter(|(x, y, _)| has(x) && has(y)).map(|road| road.2).min();
-                let members: Vec<String> = (1..=points).filter(has).map(|x| x.to_string()).collect();
-                let cost = vec![least.map_or(i64::MAX, |least| sign * least)];
-                Outcome { shown: format!("P = {{{}}}\n", members.join("; ")), objective: vec![least], cost }
-            };
-            let all: Vec<Outcome> =
-                (0..1u32 << points).filter(|bits| bits.count_ones() as usize <= most).map(outcome).collect();
-            compare(&text, &all, &[false, true], rng);
         })
     });
 }

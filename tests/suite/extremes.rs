@@ -1,0 +1,113 @@
+//! `min` and `max` in objectives against brute force: the best models, and the value of each model on the way.
+
+use fastrand::Rng;
+use soq::Technique;
+
+use crate::common::*;
+use crate::oracles::notation::Specification;
+use crate::oracles::questions::Outcome;
+use crate::oracles::seeds::check;
+use crate::questions::compare;
+
+fn subsets(points: usize) -> impl Iterator<Item = Vec<usize>> {
+    (0..1 << points).map(move |bits: u32| (1..=points).filter(|x| bits >> (x - 1) & 1 == 1).collect())
+}
+
+fn best(name: &str, values: impl Iterator<Item = i64>) -> Option<i64> {
+    if name == "min" { values.min() } else { values.max() }
+}
+
+/// With their declaration.
+fn random_prices(points: usize, rng: &mut Rng) -> (Vec<i64>, String) {
+    let prices: Vec<i64> = (0..points).map(|_| rng.i64(-9..=9)).collect();
+    let rows: Vec<String> = (1..).zip(&prices).map(|(x, price)| format!("{x} -> {price}")).collect();
+    (prices, format!("price :: T -> Int\nprice = {{{}}}", rows.join("; ")))
+}
+
+/// Optimises `term` either way, over the sets `P` of up to some number of the points `T`.
+fn compare_over_sets(points: usize, data: &str, term: &str, value: impl Fn(&[usize]) -> Option<i64>, rng: &mut Rng) {
+    let (most, (word, sign)) = (rng.usize(1..=points), [("minimize", 1), ("maximize", -1)][rng.usize(..2)]);
+    let text = format!("type T = {{1..{points}}}\n{data}\nP :: (T)\n|P| <= {most}.\n{word} {term}.\n");
+    let outcome = |set: Vec<usize>| {
+        let (value, members) = (value(&set), Vec::from_iter(set.iter().map(usize::to_string)));
+        let cost = vec![value.map_or(i64::MAX, |value| sign * value)];
+        Outcome { shown: format!("P = {{{}}}\n", members.join("; ")), objective: vec![value], cost }
+    };
+    let all: Vec<Outcome> = subsets(points).filter(|set| set.len() <= most).map(outcome).collect();
+    // The literal translation of many quantifiers takes long.
+    let has_plain = points <= 2 || !term.contains("R <= T");
+    compare(&text, &all, &[false, true][..1 + usize::from(has_plain)], rng);
+}
+
+#[test]
+fn wherever_they_stand_in_the_objectives() {
+    reaching(&[Technique::TakenUpSlack, Technique::SkippedImprovement], || {
+        check(200, |rng, size| {
+            let Specification { text, models, .. } = Specification::optimising_extremes(rng, size.min(3));
+            compare(&text, &models, &[false, true][..rng.usize(1..=2)], rng);
+        })
+    });
+}
+
+#[test]
+fn over_chosen_pairs_of_which_there_may_be_none() {
+    reaching(&[Technique::Factored], || {
+        check(60, |rng, size| {
+            let (points, name) = (size + 2, ["min", "max"][rng.usize(..2)]);
+            let pairs = (1..=points).flat_map(|x| (x + 1..=points).map(move |y| (x, y)));
+            let mut roads: Vec<(usize, usize, i64)> = pairs.map(|(x, y)| (x, y, rng.i64(-5..40))).collect();
+            roads.retain(|_| rng.u8(..4) > 0);
+            let rows: Vec<String> = roads.iter().map(|(x, y, length)| format!("{x},{y},{length}")).collect();
+            let data = format!("road :: (T, T, {{-5..40}})\nroad = {{{}}}", rows.join("; "));
+            let term = format!("{name}{{(x, y, length) in road where P(x) & P(y) : length}}");
+            let value = |set: &[usize]| {
+                best(name, roads.iter().filter(|(x, y, _)| set.contains(x) && set.contains(y)).map(|road| road.2))
+            };
+            compare_over_sets(points, &data, &term, value, rng);
+        })
+    });
+}
+
+#[test]
+fn over_elements_and_then_over_sets() {
+    reaching(&[Technique::TakenUpSlack], || {
+        check(60, |rng, size| {
+            let (points, length, [outer, inner]) =
+                (size.min(3) + 1, rng.usize(1..=2), [(); 2].map(|()| ["min", "max"][rng.usize(..2)]));
+            let (prices, data) = random_prices(points, rng);
+            let bill = "sum{y in R : if P(y) then y else price(y)}";
+            let term = format!("{outer}{{x :: T : {inner}{{R <= T where R(x) & |R| = {length} : {bill}}}}}");
+            let value = |set: &[usize]| {
+                let price = |y: &usize| if set.contains(y) { *y as i64 } else { prices[y - 1] };
+                let groups =
+                    |x: usize| subsets(points).filter(move |group| group.contains(&x) && group.len() == length);
+                let of_element = |x: usize| best(inner, groups(x).map(|group| group.iter().map(price).sum()));
+                best(outer, (1..=points).filter_map(of_element))
+            };
+            compare_over_sets(points, &data, &term, value, rng);
+        })
+    });
+}
+
+#[test]
+fn over_what_a_recursion_derives() {
+    reaching(&[Technique::TakenUpSlack], || {
+        check(150, |rng, size| {
+            let (points, name) = (size + 2, ["min", "max"][rng.usize(..2)]);
+            let (prices, data) = random_prices(points, rng);
+            let data = data + "\ninductive linked(x :: T) := P(x) & (x = 1 | linked(x - 1) | linked(x + 1)).";
+            let value = |set: &[usize]| best(name, (1..).take_while(|x| set.contains(x)).map(|x| prices[x - 1]));
+            compare_over_sets(points, &data, &format!("{name}{{x :: T where linked(x) : price(x)}}"), value, rng);
+        })
+    });
+}
+
+/// The ranks are outermost variables, whose constraint does not read the bound.
+#[test]
+fn a_cycle_that_supports_only_itself_gives_no_instance_under_ranks() {
+    let text = "type T = {1..4}\nprice :: T -> Int\nprice = {1 -> -3; 2 -> 4; 3 -> -5; 4 -> 2}\nP :: (T)\n|P| = 2.
+inductive linked(x :: T) := P(x) & (x = 1 | linked(x - 1) | linked(x + 1)).
+minimize max{x :: T where linked(x) : price(x)}.";
+    let ran = Folder::with(&[("a.soq", text)]).soq("solve a.soq --inductive-encoding ranked").exits(0);
+    assert!(ran.out.contains("# objective: -3 (optimal)"), "{}", ran.out);
+}
