@@ -50,6 +50,32 @@ fn wherever_they_stand_in_the_objectives() {
 }
 
 #[test]
+fn beside_terms_of_either_sign_or_both() {
+    reaching(&[Technique::TakenUpSlack], || {
+        check(250, |rng, _| {
+            let ((prices, data), name) = (random_prices(3, rng), ["min", "max"][rng.usize(..2)]);
+            let (factor, offset) = (rng.i64(-1..=1), rng.i64(-3..=3));
+            let (operator, is_first) = (["*", "*", "/", "-", "mod"][rng.usize(..5)], rng.bool());
+            let mut sides = [format!("{name}{{x in P : price(x)}}"), format!("({factor} * |P| + {offset})")];
+            sides.rotate_left(usize::from(!is_first));
+            let value = |set: &[usize]| {
+                let mut sides = [best(name, set.iter().map(|x| prices[x - 1]))?, factor * set.len() as i64 + offset];
+                sides.rotate_left(usize::from(!is_first));
+                let [left, right] = sides;
+                let quotient = (right != 0).then(|| (left as f64 / right as f64).floor() as i64);
+                match operator {
+                    "*" => Some(left * right),
+                    "-" => Some(left - right),
+                    "/" => quotient,
+                    _ => Some(left - quotient? * right),
+                }
+            };
+            compare_over_sets(3, &data, &sides.join(&format!(" {operator} ")), value, rng);
+        })
+    });
+}
+
+#[test]
 fn over_chosen_pairs_of_which_there_may_be_none() {
     reaching(&[Technique::Factored], || {
         check(60, |rng, size| {
