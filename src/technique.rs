@@ -244,6 +244,8 @@ techniques! {
     ChosenSum,
     /// `min` or `max` compared binary numbers.
     ExtremeOfNumbers,
+    /// The sum that a recursive term gives grew too fast to stay one.
+    RecursiveSumAsBits,
     /// A comparison with `min` or `max` became quantifiers.
     ExtremeAsQuantifier,
     /// `min` or `max` became a hidden unknown.

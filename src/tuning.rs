@@ -160,6 +160,8 @@ thresholds! {
     most_counted_cases: usize = 32, least 0;
     /// An unknown weight with at most this many cases is summed by cases, and else by its bits.
     most_summed_cases: usize = 3, least 0;
+    /// The sum that a recursive term gives may have this many more terms than any that it has called for.
+    most_terms_per_level: usize = 128, least 0;
     /// The gates for each input that a unary counter may take. It propagates better than an adder, which takes 8.
     most_unary_gates: usize = 96, least 0;
     /// Two sorted lists are merged by a totalizer unless that is this many times larger than a network.

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use soq::{Budget, Engine, Error, Format, Input, Technique};
 
 use crate::common::*;
+use crate::limits::capped;
 use crate::oracles::notation::Specification;
 use crate::oracles::seeds::check;
 use crate::questions::compare;
@@ -16,6 +17,7 @@ fn every_question_has_the_answer_of_brute_force() {
         InlinedTerm,
         ChosenSum,
         ExtremeOfNumbers,
+        RecursiveSumAsBits,
         ExtremeAsQuantifier,
         ExtremeAsUnknown,
         ConfinedVariable,
@@ -127,4 +129,23 @@ forall x :: T : f(x) = 2.
 count{u :: U, x :: T where P(u, x) : exists y :: {x..t(2)} : u = 1} = 1.";
     // One of the pairs (1, 1) and (1, 2), and any of the other four.
     assert_eq!(all_models(&ground("a.soq", text)).len(), 2 * 16);
+}
+
+#[test]
+fn a_recursive_sum_does_not_double_with_each_level() {
+    // Without bounds, grounding does not know `P` and `f`.
+    for (step, value) in [
+        ("t(k - 1, x) + t(k - 2, x)", 2 * 267_914_296),
+        ("1 + t(k - 1, f(x))", 42),
+        ("max(t(k - 1, 1), t(k - 1, 2) + x)", 81),
+        ("t(k - 1, x) - (if P(f(x)) then 0 else t(k - 2, x))", 2),
+    ] {
+        let text = format!(
+            "type T = {{1..3}}\nP :: (T)\nf :: T -> T\nforall x :: T : P(x) & f(x) = x.
+define t(k :: Int, x :: T) := if k <= 0 then |P - {{x}}| else {step}.\nminimize t(40, 1)."
+        );
+        let folder = Folder::with(&[("a.soq", &text)]);
+        let ran = capped(&folder, "solve a.soq --no-bounds").exits(0);
+        assert!(ran.out.contains(&format!("# objective: {value} (optimal)")), "{step}\n{}", ran.out);
+    }
 }

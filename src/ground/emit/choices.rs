@@ -60,7 +60,8 @@ impl<'a> Emitter<'a> {
             if when != Lit::FALSE {
                 let ground = GroundCall::new(call.definition, row, &symbols, theory);
                 let value = emitter.remember(Subject::Definition(call.definition), &ground.args, |emitter| {
-                    emitter.unfold(&ground, call.span, |emitter, frame| emitter.term(term, frame))
+                    let value = emitter.unfold(&ground, call.span, |emitter, frame| emitter.term(term, frame))?;
+                    Ok(if definition.is_recursive { emitter.matrix.encoder().kept_short(value) } else { value })
                 })?;
                 results.push(Provided { value, when });
             }

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::{Case, Cases, Encoder, Operand, Ways, WeightedSum};
-use crate::circuit::{Bits, Exclusion, Lit, Provided, Weighted};
+use crate::circuit::{Bits, Exclusion, Lit, NormalSum, Provided, Weighted};
 use crate::data::{Comparison, Domain, Interval, Value};
 use crate::source::{Fallible, Span};
+use crate::technique::Technique;
 
 /// The ways in which an operand is an element of a type.
 pub struct Within {
@@ -90,6 +91,25 @@ impl Encoder<'_> {
         Rc::new(sum)
     }
 
+    /// The same value, as the result of a recursive call. Each level copies the terms of the sums that it calls for, so
+    /// with two calls a level they would double. A sum that grows fast has its like terms merged, or else becomes bits.
+    pub fn kept_short(&mut self, operand: Operand) -> Operand {
+        let Operand::Sum { sum, defined } = operand else { return operand };
+        let mut sum = Rc::unwrap_or_clone(sum);
+        let most = sum.inherited.map_or(usize::MAX, |terms| terms + self.setting.tuning.most_terms_per_level);
+        if sum.terms.len() > most {
+            let NormalSum { terms, constant } = NormalSum::of(sum.terms);
+            sum = WeightedSum { terms, constant: sum.constant + constant, ..sum };
+        }
+        let length = sum.terms.len();
+        let operand = Operand::Sum { sum: Rc::new(WeightedSum { inherited: Some(length), ..sum }), defined };
+        if length <= most {
+            return operand;
+        }
+        Technique::RecursiveSumAsBits.note();
+        Operand::Bits { bits: self.bits_of(&operand), defined }
+    }
+
     /// Lets sums make use of the fact that at most one of `members` is true.
     pub fn note_alternatives(&mut self, members: impl IntoIterator<Item = Lit>, is_total: bool) {
         if !self.setting.options.plain {
@@ -106,6 +126,7 @@ impl Encoder<'_> {
         let (counts, weight) = (self.circuit.and(counts, weight.defined()), self.sum_of(weight));
         let range = sum.range.plus(weight.range.only_if(counts));
         sum.add(counts, weight.constant);
+        sum.inherited = sum.inherited.max(weight.inherited);
         let first_added = sum.terms.len();
         for &Weighted { lit, weight: share } in &weight.terms {
             sum.add(self.circuit.and(counts, lit), share);

@@ -52,6 +52,8 @@ pub struct WeightedSum {
     /// Its values wherever it is defined. That is narrower than the weights alone suggest where the literals depend on
     /// each other, as the bits of a number and the cases of a term do.
     pub range: Interval,
+    /// The most terms of any result of a recursive call that has gone into it.
+    pub inherited: Option<usize>,
 }
 
 impl Interval {
@@ -82,6 +84,7 @@ impl WeightedSum {
     pub fn add_scaled(&mut self, other: &WeightedSum, factor: i128) {
         let range = self.range.plus(other.range.times(factor));
         self.constant += other.constant * factor;
+        self.inherited = self.inherited.max(other.inherited);
         for &Weighted { lit, weight } in &other.terms {
             self.add(lit, weight * factor);
         }

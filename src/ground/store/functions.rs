@@ -281,7 +281,7 @@ fn linear_number(digits: &[Lit], count: u128, first: i64, circuit: &mut Circuit,
     clauses.push(&[!circuit.linear(&terms, count as i128)]);
     let (low, high) = (i128::from(first), i128::from(first) + count as i128 - 1);
     Operand::Sum {
-        sum: Rc::new(WeightedSum { constant: low, terms, range: Interval { low, high } }),
+        sum: Rc::new(WeightedSum { constant: low, terms, range: Interval { low, high }, inherited: None }),
         defined: Lit::TRUE,
     }
 }
