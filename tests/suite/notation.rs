@@ -9,6 +9,12 @@ use crate::oracles::notation::Specification;
 use crate::oracles::seeds::check;
 use crate::questions::compare;
 
+/// One over relations, within a range that ends at a recursive term, may take a quantifier for each integer of 49 bits.
+fn has_extreme_beyond_the_limit(text: &str) -> bool {
+    let is_refused = |error: Error| error.to_string().contains("grounding this takes about 2.8e14");
+    text.contains("..t") && text.contains("{R") && load("a.soq", text).ground(Default::default()).is_err_and(is_refused)
+}
+
 #[test]
 fn every_question_has_the_answer_of_brute_force() {
     use Technique::*;
@@ -25,7 +31,9 @@ fn every_question_has_the_answer_of_brute_force() {
     reaching(&techniques, || {
         check(700, |rng, size| {
             let Specification { text, models, .. } = Specification::random(rng, size.min(3));
-            compare(&text, &models, &[false, true], rng);
+            if !has_extreme_beyond_the_limit(&text) {
+                compare(&text, &models, &[false, true], rng);
+            }
         })
     });
 }
