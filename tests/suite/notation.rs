@@ -140,6 +140,25 @@ count{u :: U, x :: T where P(u, x) : exists y :: {x..t(2)} : u = 1} = 1.";
 }
 
 #[test]
+fn a_range_without_a_known_end_in_a_sum_is_not_walked_by_a_join() {
+    // `w(x)` is defined only on `T`, so a join for any `x` beyond `y` that differs from it would find none.
+    for (test, models) in [
+        ("exists! x :: R : x != w(x)", 0),
+        ("sum{x :: R where x != w(x) : x} > 0", 0),
+        ("sum{x :: R where x != w(x) : x} = 0", 8),
+    ] {
+        let text = format!(
+            "type T = {{1..3}}\nP :: (T)\nw :: T -> T\nw = {{1 -> 1; 2 -> 2; 3 -> 3}}
+define t(k :: Int) := if k <= 0 then |P| else min(3, t(k - 1)).
+exists y :: T : {}.",
+            test.replace('R', "{y..t(|P|)}")
+        );
+        let ran = capped(&Folder::with(&[("a.soq", &text)]), "solve a.soq --count");
+        assert_eq!(ran.out.lines().last(), Some(&*models.to_string()), "{test}\n{}", ran.err);
+    }
+}
+
+#[test]
 fn a_recursive_sum_does_not_double_with_each_level() {
     // Without bounds, grounding does not know `P` and `f`.
     for (step, value) in [

@@ -30,6 +30,9 @@ impl<'a> Analysis<'_, 'a> {
         Technique::CountAsQuantifier.note();
         let (vars, inner) = self.rename(&scope.vars, context);
         let body = self.may_be(sign, &scope.body, &inner);
+        if body.may_be_endless(scope) {
+            return Some(Guard::ANYWHERE);
+        }
         Some(Guard { cond: Cond::quantified(quantifier, vars, body.cond), ..body })
     }
 }

@@ -27,6 +27,11 @@ impl Guard {
         Guard { cond, is_exact: true }
     }
 
+    /// For that of a scope's body. What it leaves out may be all that keeps a join from walking every integer.
+    pub fn may_be_endless(&self, scope: &Scope) -> bool {
+        !self.is_exact && scope.vars.iter().any(|var| !var.domain.is_bounded())
+    }
+
     pub fn junction(connective: Connective, guards: Vec<Guard>) -> Guard {
         let is_exact = guards.iter().all(|guard| guard.is_exact);
         Guard { cond: Cond::junction(connective, guards.into_iter().map(|guard| guard.cond)), is_exact }
@@ -62,8 +67,7 @@ impl<'a> Analysis<'_, 'a> {
             Formula::FirstOrder(quantifier, scope) => {
                 let (vars, inner) = self.rename(&scope.vars, context);
                 let body = self.may_be(value, &scope.body, &inner);
-                // What has been left out may be all that keeps a join from walking every integer.
-                if !body.is_exact && scope.vars.iter().any(|var| !var.domain.is_bounded()) {
+                if body.may_be_endless(scope) {
                     return Guard::ANYWHERE;
                 }
                 Guard {
@@ -121,8 +125,11 @@ impl<'a> Analysis<'_, 'a> {
 
     fn may_have_term(&mut self, sum: &'a Scope, context: &Context<'a>) -> Cond {
         let (vars, inner) = self.rename(&sum.vars, context);
-        let counts = self.may_be(Sign::Positive, &sum.body, &inner).cond;
-        Cond::exists(vars, Cond::all([counts, self.may_weigh(sum.weight.as_ref(), &inner)]))
+        let counts = self.may_be(Sign::Positive, &sum.body, &inner);
+        if counts.may_be_endless(sum) {
+            return Cond::TRUE;
+        }
+        Cond::exists(vars, Cond::all([counts.cond, self.may_weigh(sum.weight.as_ref(), &inner)]))
     }
 
     /// Where a weight may be other than 0, as far as the tables with an `else` among its factors tell.
