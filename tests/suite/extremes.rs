@@ -137,3 +137,22 @@ minimize max{x :: T where linked(x) : price(x)}.";
     let ran = Folder::with(&[("a.soq", text)]).soq("solve a.soq --inductive-encoding ranked").exits(0);
     assert!(ran.out.contains("# objective: -3 (optimal)"), "{}", ran.out);
 }
+
+#[test]
+fn of_recursive_sums_that_grow_too_fast_to_stay_sums() {
+    reaching(&[Technique::RecursiveSumAsBits], || {
+        check(20, |rng, _| {
+            let ((prices, data), name) = (random_prices(3, rng), ["min", "max"][rng.usize(..2)]);
+            let step = format!("{name}(t(k - 1, 1), t(k - 1, 2) + price(x))");
+            let data = format!("{data}\ndefine t(k :: Int, x :: T) := if k <= 0 then |P - {{x}}| else {step}.");
+            let value = |set: &[usize]| {
+                let mut level = [1, 2].map(|x| set.iter().filter(|&&own| own != x).count() as i64);
+                for _ in 0..9 {
+                    level = [0, 1].map(|at| best(name, [level[0], level[1] + prices[at]].into_iter()).unwrap());
+                }
+                Some(level[0])
+            };
+            compare_over_sets(3, &data, "t(9, 1)", value, rng);
+        })
+    });
+}

@@ -23,7 +23,6 @@ fn every_question_has_the_answer_of_brute_force() {
         InlinedTerm,
         ChosenSum,
         ExtremeOfNumbers,
-        RecursiveSumAsBits,
         ExtremeAsQuantifier,
         ExtremeAsUnknown,
         ConfinedVariable,
