@@ -26,6 +26,16 @@ impl Encoder<'_> {
             Some(any) if is_total => any,
             _ => self.circuit.any(results.iter().map(|result| result.when)),
         };
+        // A number need only be right where it is defined, so the only one needs no gates.
+        match results.as_slice() {
+            [Provided { value: Operand::Sum { sum, .. }, .. }] => {
+                return Ok(Operand::Sum { sum: sum.clone(), defined });
+            }
+            [Provided { value: Operand::Bits { bits, .. }, .. }] => {
+                return Ok(Operand::Bits { bits: bits.clone(), defined });
+            }
+            _ => {}
+        }
         if results.iter().any(|result| self.has_names(&result.value)) {
             // A name has no digits.
             let integers = Domain::range("", i64::MIN, i64::MAX);
