@@ -254,8 +254,10 @@ techniques! {
     TakenUpSlack,
     /// A better one came before that was due again.
     SkippedImprovement,
-    /// The condition for an objective to have a value became smaller by factoring.
+    /// The condition of a term became smaller by factoring.
     Factored,
+    /// A cost was not optimised, since its term had no value in any model that was left.
+    WaivedCost,
     /// A variable over very many integers takes only those that an unknown term allows.
     ConfinedVariable,
     /// A block's solver in `abstraction` did not look ahead.

@@ -62,8 +62,7 @@ impl Vocabulary<'_> {
         if self.expect_known(&Formula::defined(term.clone()), span, help).is_none() {
             return Ok(None);
         }
-        let objective =
-            Objective { term, direction: Direction::Minimize, places: None, is_named: false, frame_size, span };
+        let objective = Objective { term, direction: Direction::Minimize, places: None, frame_size, span };
         let mut question = Theory { objectives: vec![objective], ..self.theory.known_part() };
         // An error in what it reads is reported there, or by the check of all definitions.
         let is_sound = recursion::analyse(&mut question.definitions).is_empty() && !self.has_errors();

@@ -165,7 +165,6 @@ impl Vocabulary<'_> {
             if let Some((term, ty)) = checker.number(text) {
                 let (frame_size, places) = (checker.slots, ty.places());
                 self.theory.objectives.push(Objective {
-                    is_named: false,
                     term,
                     direction: *direction,
                     places,

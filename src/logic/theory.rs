@@ -177,9 +177,6 @@ pub struct Objective {
     pub direction: Direction,
     /// Present if it is a decimal.
     pub places: Option<u32>,
-    /// Whether it is the hidden unknown for an extreme, under a condition. That is best at one and the same value in
-    /// all models in which the condition fails.
-    pub is_named: bool,
     pub frame_size: usize,
     pub span: Span,
 }

@@ -27,9 +27,7 @@ pub fn expand(checked: Theory, universe: &Universe, tuning: &Tuning) -> Theory {
         let whole = Formula::defined(objective.term.clone());
         if needs_expansion(&whole) {
             let mut term = workshop.expanded(&whole).defined_term().expect("such a test stays one").clone();
-            let was_extreme = matches!(term, Term::Extreme(..));
             added.extend(workshop.name_pulled_extremes(&mut term, Some(objective.direction)));
-            objective.is_named = was_extreme && !matches!(term, Term::Extreme(..));
             (objective.term, objective.frame_size) =
                 workshop.in_own_frame(|workshop| workshop.copy_term(&term, Substitution::default()));
         }

@@ -19,7 +19,7 @@ pub fn first_model(space: &Space) -> Fallible<Option<(Answer, String)>> {
     if costs.is_empty() || !space.has_choice_of_method() {
         return Ok(None);
     }
-    let digits: HashSet<Var> = costs.iter().flatten().map(|term| term.lit.var()).collect();
+    let digits: HashSet<Var> = space.cost_lits().map(Lit::var).collect();
     let (mut sentences, mut ties) = (Clauses::default(), Clauses::default());
     for clause in qbf.clauses.iter() {
         let part = if clause.iter().any(|lit| digits.contains(&lit.var())) { &mut ties } else { &mut sentences };

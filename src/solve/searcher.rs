@@ -6,7 +6,7 @@ use super::race::Race;
 use super::rivals::Rivalry;
 use super::session::Use;
 use super::space::Space;
-use crate::circuit::{Lit, Var};
+use crate::circuit::{Cost, Lit, Var};
 use crate::source::Fallible;
 
 pub enum Searcher {
@@ -19,7 +19,6 @@ pub enum Searcher {
 pub struct DigitSearch {
     space: Space,
     pub session: Rivalry,
-    penalties: Vec<Lit>,
     settled: Vec<i128>,
     /// What gave the last answer.
     method: String,
@@ -32,13 +31,10 @@ impl Searcher {
         if is_one_block && space.has_choice_of_method() {
             return Ok(Searcher::Race(Box::new(Race::new(space)?)));
         }
-        assert!(costs.iter().all(|terms| terms.len() == 1), "the costs of several blocks are spelt as digits");
-        let (session, penalties) = (Rivalry::new(space, usage)?, costs.iter().flatten());
-        let penalties = penalties.map(|term| term.lit).collect();
+        assert!(costs.iter().all(|cost| cost.terms.len() == 1), "the costs of several blocks are spelt as digits");
         Ok(Searcher::Session(Box::new(DigitSearch {
             space: space.clone(),
-            session,
-            penalties,
+            session: Rivalry::new(space, usage)?,
             settled: Vec::new(),
             method: String::new(),
         })))
@@ -105,7 +101,7 @@ impl Searcher {
         match self {
             Searcher::Race(race) => race.bounds(),
             Searcher::Session(search) => {
-                search.settled.iter().copied().chain(std::iter::repeat(0)).take(search.penalties.len()).collect()
+                search.settled.iter().copied().chain(std::iter::repeat(0)).take(search.space.costs.len()).collect()
             }
         }
     }
@@ -127,20 +123,23 @@ impl DigitSearch {
     }
 
     fn improve(&mut self, best: &Answer) -> Fallible<Option<Answer>> {
-        while let Some(&penalty) = self.penalties.get(self.settled.len()) {
-            if best.holds(penalty) {
-                let better = self.solve(&[!penalty], &[])?;
+        while let Some(cost) = self.space.costs.get(self.settled.len()) {
+            let is_incurred = cost.of(|lit| best.holds(lit)) > 0;
+            if is_incurred {
+                let better = self.solve(&[!cost.terms[0].lit], &[])?;
                 if better.truth {
                     return Ok(Some(better));
                 }
             }
-            self.settle(best.holds(penalty));
+            self.settle(is_incurred);
         }
         Ok(None)
     }
 
     fn settle(&mut self, is_incurred: bool) {
-        self.session.add_clause(&[self.penalties[self.settled.len()].signed(is_incurred)]);
+        if !Cost::next_is_waived(&self.space.costs, &self.settled) {
+            self.session.add_clause(&[self.space.costs[self.settled.len()].terms[0].lit.signed(is_incurred)]);
+        }
         self.settled.push(is_incurred.into());
     }
 }

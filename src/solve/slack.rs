@@ -13,7 +13,7 @@ use super::searcher::Searcher;
 use super::session::Use;
 use super::space::{Means, Space};
 use crate::budget::Limits;
-use crate::circuit::{Clauses, Extraction, Lit, Node, Qbf, Var, Weighted};
+use crate::circuit::{Clauses, Cost, Extraction, Lit, Node, Qbf, Var, Weighted};
 use crate::source::Fallible;
 use crate::technique::Technique;
 use crate::tuning::Tuning;
@@ -55,26 +55,27 @@ impl Slack {
     /// Changes only the terms of the costs in `model`.
     pub fn take_up(&self, model: &mut Answer, space: &Space) -> Fallible<()> {
         let circuit = &space.qbf.circuit;
-        let terms = || space.costs.iter().flatten().map(|term| term.lit);
-        let roots: Vec<Lit> = self.clauses.lits().iter().copied().chain(terms()).collect();
+        let roots: Vec<Lit> = self.clauses.lits().iter().copied().chain(space.cost_lits()).collect();
         let copy =
             Extraction::of(circuit, &roots, |var| (!self.free.contains(var)).then(|| model.chosen.contains(var)));
 
         let image = |clause: &[Lit]| clause.iter().map(|&lit| copy.image(lit)).collect::<Vec<Lit>>();
         let clauses = self.clauses.iter().map(image).collect();
-        let open_terms = |terms: &Vec<Weighted>| {
+        let still_open = |Cost { terms, waiver }: &Cost| {
             let images = terms.iter().map(|term| Weighted { lit: copy.image(term.lit), ..*term });
-            images.filter(|term| !term.lit.is_constant()).collect::<Vec<Weighted>>()
+            let cost =
+                Cost { terms: images.filter(|term| !term.lit.is_constant()).collect(), waiver: copy.image(*waiver) };
+            (!cost.terms.is_empty() && cost.waiver != Lit::TRUE).then_some(cost)
         };
-        let costs = space.costs.iter().map(open_terms).filter(|terms| !terms.is_empty()).collect();
-        let images: Vec<Lit> = terms().map(|term| copy.image(term)).collect();
+        let costs = space.costs.iter().filter_map(still_open).collect();
+        let images: Vec<Lit> = space.cost_lits().map(|term| copy.image(term)).collect();
 
         let (Space { is_plain, options, budget, .. }, no_symbols) = (space, Symbols::default());
         let symbols = space.symbols.as_deref().unwrap_or(&no_symbols);
         let means = Means { symbols, is_plain: *is_plain, options, limits: &self.limits, budget };
         let best = Searcher::new(&Space { costs, ..means.space(copy, clauses)? }, Use::Repeated)?.optimise()?;
         assert!(best.truth, "the model itself has values for the numbers");
-        for (term, image) in terms().zip(images) {
+        for (term, image) in space.cost_lits().zip(images) {
             if model.holds(term) != best.holds(image) {
                 Technique::TakenUpSlack.note();
                 model.chosen.set(term.var(), best.holds(image) == term.is_positive());

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Answer, SolveOptions, Symbols};
 use crate::budget::{Budget, Limits};
-use crate::circuit::{Clauses, Extraction, Lit, Prefix, Qbf, QuantifierTree, Weighted};
+use crate::circuit::{Clauses, Cost, Extraction, Lit, Prefix, Qbf, QuantifierTree};
 use crate::source::Fallible;
 
 #[derive(Clone)]
@@ -12,9 +12,8 @@ pub struct Space {
     pub qbf: Arc<Qbf>,
     /// It stands in for that of `qbf`.
     pub prefix: Prefix,
-    /// Sums with positive weights, to make as small as can be, the most important first. Unless there is one block
-    /// and the space is not plain, each is one outermost variable.
-    pub costs: Vec<Vec<Weighted>>,
+    /// The most important first. Unless there is one block and the space is not plain, each is one outermost variable.
+    pub costs: Vec<Cost>,
     /// Present if the quantifier gates of `qbf` are its tree of quantifiers, as `prefix` has them.
     pub symbols: Option<Arc<Symbols>>,
     /// Whether only the engines for any formula may be used.
@@ -36,18 +35,21 @@ impl Space {
             && self.prefix.iter().all(|block| block.quantifier.is_exists())
     }
 
+    /// The literals of all terms of the costs.
+    pub fn cost_lits(&self) -> impl Iterator<Item = Lit> {
+        self.costs.iter().flat_map(|cost| &cost.terms).map(|term| term.lit)
+    }
+
     pub fn costs_of(&self, model: &Answer) -> Vec<i128> {
-        let cost =
-            |terms: &Vec<Weighted>| terms.iter().filter(|term| model.holds(term.lit)).map(|term| term.weight).sum();
-        self.costs.iter().map(cost).collect()
+        self.costs.iter().map(|cost| cost.of(|lit| model.holds(lit))).collect()
     }
 
     /// The models with no cost above `most`.
     pub fn within(&self, most: &[i128]) -> Space {
         let mut space = self.clone();
-        for (terms, most) in self.costs.iter().zip(most) {
+        for (cost, most) in self.costs.iter().zip(most) {
             let Qbf { circuit, clauses, .. } = Arc::make_mut(&mut space.qbf);
-            clauses.push(&[!circuit.linear(terms, most + 1)]);
+            clauses.push(&[!cost.is_at_least(most + 1, circuit)]);
         }
         space
     }
@@ -56,8 +58,8 @@ impl Space {
     pub fn after(&self, costs: &[i128]) -> Space {
         let mut space = self.clone();
         let (Qbf { circuit, clauses, .. }, mut is_after) = (Arc::make_mut(&mut space.qbf), Lit::FALSE);
-        for (terms, &cost) in self.costs.iter().zip(costs).rev() {
-            let (reaches, passes) = (circuit.linear(terms, cost), circuit.linear(terms, cost + 1));
+        for (cost, &mark) in self.costs.iter().zip(costs).rev() {
+            let (reaches, passes) = (cost.is_at_least(mark, circuit), cost.is_at_least(mark + 1, circuit));
             let is_later_after = circuit.and(reaches, is_after);
             is_after = circuit.or(passes, is_later_after);
         }

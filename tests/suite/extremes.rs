@@ -41,7 +41,7 @@ fn compare_over_sets(points: usize, data: &str, term: &str, value: impl Fn(&[usi
 
 #[test]
 fn wherever_they_stand_in_the_objectives() {
-    reaching(&[Technique::TakenUpSlack, Technique::SkippedImprovement], || {
+    reaching(&[Technique::TakenUpSlack, Technique::SkippedImprovement, Technique::WaivedCost], || {
         check(200, |rng, size| {
             let Specification { text, models, .. } = Specification::optimising_extremes(rng, size.min(3));
             compare(&text, &models, &[false, true][..rng.usize(1..=2)], rng);

@@ -21,7 +21,10 @@ impl<'a> Emitter<'a> {
         branches: &'a [Term; 2],
         frame: &mut Frame,
     ) -> Fallible<Operand> {
-        let (holds, mut results) = (self.formula(condition, frame)?, Vec::new());
+        let (mut holds, mut results) = (self.formula(condition, frame)?, Vec::new());
+        if !self.setting.options.plain {
+            holds = self.matrix.circuit.factored(holds);
+        }
         for (branch, when) in branches.iter().zip([holds, !holds]).filter(|(_, when)| *when != Lit::FALSE) {
             results.push(Provided { value: self.term(branch, frame)?, when });
         }

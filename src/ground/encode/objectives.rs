@@ -1,7 +1,7 @@
 //! Spells an objective as weighted literals.
 
 use super::{Encoder, Operand};
-use crate::circuit::{Bits, Circuit, Lit, NormalSum, Var, Weighted};
+use crate::circuit::{Bits, Circuit, Cost, Lit, NormalSum, Var, Weighted};
 use crate::logic::Direction;
 
 #[derive(Clone, Copy, Debug)]
@@ -19,7 +19,7 @@ pub enum Spelling {
     Terms,
 }
 
-/// An objective's value is `offset` plus the weights of the true penalties.
+/// An objective's value is `offset` plus the weights of the true penalties, wherever it has one.
 #[derive(Clone, Debug)]
 pub struct Score {
     pub spelling: Spelling,
@@ -43,14 +43,17 @@ impl Score {
         self.lits().filter(|_| self.spelling == Spelling::Digits).map(Lit::var)
     }
 
-    /// Sums to make as small as can be, the most important first. Their weights are positive.
-    pub fn costs(&self) -> Vec<Vec<Weighted>> {
-        let alone = |lit: Lit| vec![Weighted { lit, weight: 1 }];
-        if self.spelling == Spelling::Digits {
-            return self.lits().map(alone).collect();
-        }
-        let terms = self.penalties.iter().map(|penalty| Weighted { lit: penalty.lit, weight: penalty.weight.abs() });
-        self.undefined.map(alone).into_iter().chain([terms.collect()]).collect()
+    /// The most important first. All models in which the term is undefined cost the same.
+    pub fn costs(&self) -> Vec<Cost> {
+        let unit = |lit: Lit| vec![Weighted { lit, weight: 1 }];
+        let term = |penalty: &Penalty| Weighted { lit: penalty.lit, weight: penalty.weight.abs() };
+        let sums = match self.spelling {
+            Spelling::Digits => self.penalties.iter().map(|penalty| unit(penalty.lit)).collect(),
+            Spelling::Terms => vec![self.penalties.iter().map(term).collect()],
+        };
+        let for_no_value = self.undefined.map(|lit| Cost { terms: unit(lit), waiver: Lit::FALSE });
+        let waiver = self.undefined.unwrap_or(Lit::FALSE);
+        for_no_value.into_iter().chain(sums.into_iter().map(|terms| Cost { terms, waiver })).collect()
     }
 
     /// The best value that it can have, given a lower bound for each of its [`costs`](Self::costs).
@@ -74,11 +77,15 @@ impl Score {
 }
 
 impl Encoder<'_> {
-    /// The penalties are right wherever the operand is defined. It is for the caller to say where it is not.
     pub fn score(&mut self, operand: &Operand, direction: Direction, spelling: Spelling) -> Score {
-        if spelling == Spelling::Terms {
-            return self.score_by_terms(operand, direction);
-        }
+        let score = match spelling {
+            Spelling::Terms => self.score_by_terms(operand, direction),
+            Spelling::Digits => self.score_by_digits(operand, direction),
+        };
+        Score { undefined: Some(!operand.defined()).filter(|&lit| lit != Lit::FALSE), ..score }
+    }
+
+    fn score_by_digits(&mut self, operand: &Operand, direction: Direction) -> Score {
         let mut score = self.score_to_minimize(operand);
         if direction == Direction::Maximize {
             let penalties = &mut score.penalties;

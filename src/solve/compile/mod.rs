@@ -14,7 +14,7 @@ use hashbrown::HashMap;
 
 use super::instance::{Cost, Instance};
 use crate::budget::{Budget, Stop};
-use crate::circuit::{Cells, Circuit, Lit, Node, Prefix, Qbf, Var, Weighted, normalise, polarities};
+use crate::circuit::{self, Cells, Circuit, Lit, Node, Prefix, Qbf, Var, normalise, polarities};
 use crate::tuning::Tuning;
 
 pub struct Compiled {
@@ -51,12 +51,13 @@ struct Compiler<'c> {
 pub fn compile(
     qbf: &Qbf,
     prefix: &Prefix,
-    costs: &[Vec<Weighted>],
+    costs: &[circuit::Cost],
     outputs: &[Lit],
     tuning: &Tuning,
     budget: &Budget,
 ) -> Result<Compiled, Stop> {
-    let exact: Vec<Lit> = costs.iter().flatten().map(|term| term.lit).chain(outputs.iter().copied()).collect();
+    let exact: Vec<Lit> =
+        costs.iter().flat_map(|cost| &cost.terms).map(|term| term.lit).chain(outputs.iter().copied()).collect();
     let mut compiler = Compiler::new(qbf, prefix, &exact, tuning);
     let facts = compiler.open_facts(qbf.clauses.iter().filter(|clause| clause.len() == 1).map(|clause| clause[0]));
     compiler.note_stated_alternatives(&facts, &qbf.clauses);
@@ -68,7 +69,7 @@ pub fn compile(
         budget.check()?;
         compiler.require(&[], clause.iter().copied(), gates::Inputs::Inlined);
     }
-    for terms in costs {
+    for circuit::Cost { terms, .. } in costs {
         for term in terms {
             compiler.name(term.lit);
         }

@@ -23,7 +23,7 @@ use super::compile::{Compiled, compile};
 use super::instance::Solution;
 use super::space::Space;
 use crate::budget::Stop;
-use crate::circuit::{Lit, Var};
+use crate::circuit::{Cost, Lit, Var};
 use crate::technique::Technique;
 
 pub struct Race {
@@ -32,6 +32,8 @@ pub struct Race {
     names: Vec<Option<Lit>>,
     /// The nodes that an answer has values for, with their names.
     outputs: Vec<(Var, Lit)>,
+    /// Those of the instance lack the waivers.
+    costs: Vec<Cost>,
     crew: Crew,
     /// Those of the threads that have not been started.
     reserves: Vec<Vec<Entry>>,
@@ -55,9 +57,10 @@ struct Attained {
 }
 
 impl Race {
-    pub fn new(Space { qbf, prefix, costs, options, budget, .. }: &Space) -> Result<Race, Stop> {
+    pub fn new(space: &Space) -> Result<Race, Stop> {
+        let Space { qbf, prefix, costs, options, budget, .. } = space;
         let Compiled { instance, names } = compile(qbf, prefix, costs, &[], &options.tuning, budget)?;
-        let nodes = prefix.vars().chain(costs.iter().flatten().map(|term| term.lit.var()));
+        let nodes = prefix.vars().chain(space.cost_lits().map(Lit::var));
         let outputs = nodes.map(|node| (node, names[node as usize].expect("it is an output"))).collect();
         let mut reserves = lineup(&instance, options.thread_count(), budget.memory());
         let board = Arc::new(Board::new(instance));
@@ -67,6 +70,7 @@ impl Race {
             setting,
             names,
             outputs,
+            costs: costs.clone(),
             reserves,
             was_hard: false,
             winner: None,
@@ -105,6 +109,10 @@ impl Race {
     pub fn improve(&mut self) -> Result<Option<Answer>, Stop> {
         let board = self.setting.board.clone();
         while let Some(cost) = board.instance.costs.get(self.settled.len()) {
+            if Cost::next_is_waived(&self.costs, &self.settled) {
+                self.settle(0);
+                continue;
+            }
             let best = self.best.clone().expect("a model has been found");
             let level = self.settled.len();
             let least = self.attained.as_ref().map_or_else(|| cost.of(&best), |own| own.costs[level]);
@@ -147,7 +155,9 @@ impl Race {
 
     /// Takes `least` as the least cost of the next level.
     pub fn settle(&mut self, least: i128) {
-        self.setting.board.order(Order::Cap { level: self.settled.len(), most: least });
+        if !Cost::next_is_waived(&self.costs, &self.settled) {
+            self.setting.board.order(Order::Cap { level: self.settled.len(), most: least });
+        }
         self.settled.push(least);
     }
 
