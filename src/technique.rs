@@ -258,6 +258,8 @@ techniques! {
     Factored,
     /// A cost was not optimised, since its term had no value in any model that was left.
     WaivedCost,
+    /// The terms of an objective served as its digits.
+    TermsAsDigits,
     /// A variable over very many integers takes only those that an unknown term allows.
     ConfinedVariable,
     /// A block's solver in `abstraction` did not look ahead.

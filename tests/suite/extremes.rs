@@ -96,7 +96,7 @@ fn over_chosen_pairs_of_which_there_may_be_none() {
 
 #[test]
 fn over_elements_and_then_over_sets() {
-    reaching(&[Technique::TakenUpSlack], || {
+    reaching(&[Technique::TakenUpSlack, Technique::TermsAsDigits], || {
         check(60, |rng, size| {
             let (points, length, [outer, inner]) =
                 (size.min(3) + 1, rng.usize(1..=2), [(); 2].map(|()| ["min", "max"][rng.usize(..2)]));

@@ -3,6 +3,7 @@
 use super::{Encoder, Operand};
 use crate::circuit::{Bits, Circuit, Cost, Lit, NormalSum, Var, Weighted};
 use crate::logic::Direction;
+use crate::technique::Technique;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Penalty {
@@ -86,7 +87,7 @@ impl Encoder<'_> {
     }
 
     fn score_by_digits(&mut self, operand: &Operand, direction: Direction) -> Score {
-        let mut score = self.score_to_minimize(operand);
+        let mut score = score_without_adders(operand).unwrap_or_else(|| self.score_to_minimize(operand));
         if direction == Direction::Maximize {
             let penalties = &mut score.penalties;
             for penalty in penalties.iter_mut() {
@@ -148,4 +149,21 @@ impl Encoder<'_> {
         };
         Score { spelling: Spelling::Digits, penalties, offset, places: None, undefined: None }
     }
+}
+
+/// The terms of a sum are its digits as they stand, if each outweighs all lighter ones together.
+fn score_without_adders(operand: &Operand) -> Option<Score> {
+    let Operand::Sum { sum, .. } = operand else { return None };
+    let NormalSum { mut terms, constant } = NormalSum::of(sum.terms.iter().copied());
+    terms.sort_by_key(|term| term.weight);
+    terms.iter().try_fold(0, |lighter, term| (term.weight > lighter).then(|| lighter + term.weight))?;
+    Technique::TermsAsDigits.note();
+    let penalties = terms.iter().rev().map(|&Weighted { lit, weight }| Penalty { lit, weight }).collect();
+    Some(Score {
+        spelling: Spelling::Digits,
+        penalties,
+        offset: sum.constant + constant,
+        places: None,
+        undefined: None,
+    })
 }
