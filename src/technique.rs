@@ -250,6 +250,8 @@ techniques! {
     ExtremeAsQuantifier,
     /// `min` or `max` became a hidden unknown.
     ExtremeAsUnknown,
+    /// One such unknown served several places in an objective.
+    SharedExtreme,
     /// A model was better than it seemed, since such an unknown was only a bound.
     TakenUpSlack,
     /// A better one came before that was due again.

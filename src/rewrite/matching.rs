@@ -37,6 +37,10 @@ impl Workshop<'_> {
         })
     }
 
+    pub fn is_same_term(&self, one: &Term, other: &Term) -> bool {
+        Matcher::new(self, &[]).term(one, other, &mut |_| true)
+    }
+
     /// Whether it has a disjunct and the negation of that.
     pub fn is_tautology(&self, clause: &Clause) -> bool {
         clause.disjuncts.iter().any(|disjunct| {

@@ -18,6 +18,7 @@ mod matching;
 mod misses;
 mod named_extremes;
 mod notation;
+mod objectives;
 mod pinning;
 mod pulls;
 mod trends;

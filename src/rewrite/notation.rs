@@ -27,7 +27,7 @@ pub fn expand(checked: Theory, universe: &Universe, tuning: &Tuning) -> Theory {
         let whole = Formula::defined(objective.term.clone());
         if needs_expansion(&whole) {
             let mut term = workshop.expanded(&whole).defined_term().expect("such a test stays one").clone();
-            added.extend(workshop.name_pulled_extremes(&mut term, Some(objective.direction)));
+            added.extend(workshop.name_extremes_of_objective(&mut term, objective.direction));
             (objective.term, objective.frame_size) =
                 workshop.in_own_frame(|workshop| workshop.copy_term(&term, Substitution::default()));
         }

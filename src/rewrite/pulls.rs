@@ -5,34 +5,10 @@
 
 use super::copying::Workshop;
 use crate::data::Operator;
-use crate::logic::{Direction, Purpose, Sentence, Term};
-use crate::source::deeper;
+use crate::logic::{Direction, Term};
 
 impl Workshop<'_> {
-    /// Names the extremes in a part of an objective, and gives the sentences for them.
-    pub fn name_pulled_extremes(&mut self, term: &mut Term, pull: Option<Direction>) -> Vec<Sentence> {
-        let mut sentences = self.name_extreme(term, Purpose::NamingForObjective, pull);
-        let pulls = self.pulls_on_children(term, pull);
-        let (condition, weight) = match term {
-            Term::Sum(scope) | Term::Extreme(_, scope) => (Some(&mut scope.body), scope.weight.as_mut()),
-            Term::If(condition, _) | Term::Value(condition) => (Some(&mut **condition), None),
-            _ => (None, None),
-        };
-        if let Some(condition) = condition {
-            condition.walk_mut(&mut |_| {}, &mut |inner| {
-                sentences.extend(self.name_extreme(inner, Purpose::NamingForObjective, None))
-            });
-        }
-        if let Some(weight) = weight {
-            sentences.extend(deeper(|| self.name_pulled_extremes(weight, pull)));
-        }
-        for (at, child) in term.children_mut().iter_mut().enumerate() {
-            sentences.extend(deeper(|| self.name_pulled_extremes(child, pulls.get(at).copied().flatten())));
-        }
-        sentences
-    }
-
-    fn pulls_on_children(&self, term: &Term, pull: Option<Direction>) -> [Option<Direction>; 2] {
+    pub fn pulls_on_children(&self, term: &Term, pull: Option<Direction>) -> [Option<Direction>; 2] {
         let Some(along) = pull else { return [None; 2] };
         let beside = |factor: &Term| match self.range(factor) {
             (low, _) if low >= 0 => Some(along),

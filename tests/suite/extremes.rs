@@ -76,6 +76,26 @@ fn beside_terms_of_either_sign_or_both() {
 }
 
 #[test]
+fn that_stand_in_several_places() {
+    reaching(&[Technique::SharedExtreme], || {
+        check(120, |rng, _| {
+            let (prices, data) = random_prices(3, rng);
+            // Each has a factor, a name, and an element that it leaves out.
+            let parts = [(); 3].map(|()| (rng.i64(-2..=2), ["min", "max"][rng.usize(..2)], rng.usize(..2)));
+            let [a, b, c] =
+                parts.map(|(factor, name, out)| format!("({factor}) * {name}{{x in P where x != {out} : price(x)}}"));
+            let value = |set: &[usize]| {
+                let [a, b, c] = parts.map(|(factor, name, out)| {
+                    Some(factor * best(name, set.iter().filter(|&&x| x != out).map(|x| prices[x - 1]))?)
+                });
+                Some(a? + if set.contains(&2) { b? } else { c? })
+            };
+            compare_over_sets(3, &data, &format!("{a} + (if P(2) then {b} else {c})"), value, rng);
+        })
+    });
+}
+
+#[test]
 fn over_chosen_pairs_of_which_there_may_be_none() {
     reaching(&[Technique::Factored], || {
         check(60, |rng, size| {
