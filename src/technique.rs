@@ -252,6 +252,8 @@ techniques! {
     ExtremeAsUnknown,
     /// One such unknown served several places in an objective.
     SharedExtreme,
+    /// A sum read such unknowns as they are, though their extremes could be undefined.
+    LinearExtremes,
     /// A model was better than it seemed, since such an unknown was only a bound.
     TakenUpSlack,
     /// A better one came before that was due again.

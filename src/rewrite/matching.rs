@@ -37,6 +37,10 @@ impl Workshop<'_> {
         })
     }
 
+    pub fn is_same_formula(&self, one: &Formula, other: &Formula) -> bool {
+        Matcher::new(self, &[]).formula(one, other, &mut |_| true)
+    }
+
     pub fn is_same_term(&self, one: &Term, other: &Term) -> bool {
         Matcher::new(self, &[]).term(one, other, &mut |_| true)
     }

@@ -10,6 +10,7 @@ mod clauses;
 mod copying;
 mod definitions;
 mod deletions;
+mod empty_groups;
 mod extremes;
 mod fixpoints;
 mod horn;

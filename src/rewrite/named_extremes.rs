@@ -1,7 +1,8 @@
 //! Puts a hidden unknown in the place of `min` or `max`, as one would by hand for the end of a schedule.
 //!
 //! It is a function of the extreme's free variables. No term goes beyond it, and one reaches it. Where the extreme is
-//! undefined it is at the near end of its range. So it has exactly one value in each model.
+//! undefined it has a fixed value: the near end of its range, or [0 if it has arguments](super::empty_groups). So it has
+//! exactly one value in each model.
 //!
 //! Where an objective [pulls](super::pulls) it toward that end, the search does without "one reaches it". Any other
 //! value that it can then take is no better than the right one, so the same models are best, at the same cost.
@@ -26,21 +27,30 @@ struct Mark {
     extreme: Term,
     /// That no term need reach it, since there is none.
     is_excused: Formula,
-    /// That `extreme` has a value only if there is some term.
+    /// What the objective still relies on, where no term need reach it.
     is_founded: Formula,
+    is_zero_if_empty: bool,
+}
+
+pub struct Naming {
+    /// Those that define the unknown, and the ones within it.
+    pub sentences: Vec<Sentence>,
+    /// The unknown, if it is read under a condition and is 0 wherever that fails.
+    pub zero_if_empty: Option<usize>,
 }
 
 impl Workshop<'_> {
     /// Replaces `term` if it is an extreme that is worth it, and gives the sentences that define it and those within it.
-    pub fn name_extreme(&mut self, term: &mut Term, purpose: Purpose, pull: Option<Direction>) -> Vec<Sentence> {
-        self.named_extreme(term, purpose, pull).unwrap_or_default()
+    pub fn name_extreme(&mut self, term: &mut Term, purpose: Purpose) -> Vec<Sentence> {
+        self.naming(term, purpose, None).map_or_else(Vec::new, |naming| naming.sentences)
     }
 
     pub fn range(&self, term: &Term) -> (i64, i64) {
         range_of(term, &self.theory, &|slot| self.signature(SymbolRef::Local(slot)), self.universe)
     }
 
-    fn named_extreme(&mut self, term: &mut Term, purpose: Purpose, pull: Option<Direction>) -> Option<Vec<Sentence>> {
+    /// The same for an extreme that may be pulled.
+    pub fn naming(&mut self, term: &mut Term, purpose: Purpose, pull: Option<Direction>) -> Option<Naming> {
         let Term::Extreme(extreme, scope) = &*term else { return None };
         let (direction, span) = (extreme.direction, scope.site.span);
         let free = scope.free_variables().filter(|free| free.len() == scope.site.free.len())?;
@@ -58,13 +68,20 @@ impl Workshop<'_> {
         let is_bound = !self.reaches(term, &mark.term, Comparison::Less);
         let is_reached = Formula::any([mark.is_excused, self.reaches(term, &mark.term, Comparison::AtMost)]);
         *term = mark.extreme;
-        if pull != Some(direction.opposite()) {
-            return Some(self.hidden_sentences(vars, Formula::all([is_bound, is_reached]), purpose, span));
-        }
-        let mut sentences =
-            self.hidden_sentences(vars.clone(), Formula::all([is_bound, mark.is_founded]), purpose, span);
-        sentences.extend(self.hidden_sentences(vars, is_reached, Purpose::Tightening { symbol: mark.symbol }, span));
-        Some(sentences)
+        let sentences = if pull == Some(direction.opposite()) {
+            let mut sentences =
+                self.hidden_sentences(vars.clone(), Formula::all([is_bound, mark.is_founded]), purpose, span);
+            sentences.extend(self.hidden_sentences(
+                vars,
+                is_reached,
+                Purpose::Tightening { symbol: mark.symbol },
+                span,
+            ));
+            sentences
+        } else {
+            self.hidden_sentences(vars, Formula::all([is_bound, is_reached]), purpose, span)
+        };
+        Some(Naming { sentences, zero_if_empty: mark.is_zero_if_empty.then_some(mark.symbol) })
     }
 
     /// The data mostly settles whether an extreme is defined, which leaves a plain number. If that takes a quantifier over
@@ -76,27 +93,39 @@ impl Workshop<'_> {
         let (below, above) = low.checked_sub(1).zip(high.checked_add(1))?;
         let has_value = self.has_value(extreme);
         let has_further_value = has_value.has_second_order();
-        let near_end = match (direction, has_further_value) {
-            (Direction::Maximize, false) => low,
-            (Direction::Maximize, true) => below,
-            (Direction::Minimize, false) => high,
-            (Direction::Minimize, true) => above,
+        let (near_end, beyond, far_end) = match direction {
+            Direction::Maximize => (low, below, high),
+            Direction::Minimize => (high, above, low),
+        };
+        let is_zero_if_empty = !has_further_value && !vars.is_empty();
+        let if_empty = match (has_further_value, is_zero_if_empty) {
+            (true, _) => beyond,
+            (_, true) => 0,
+            _ => near_end,
         };
         let sort = vars.iter().map(|var| var.domain.clone()).collect();
-        let result = Domain::range("Int", low.min(near_end), high.max(near_end));
+        let result = Domain::range("Int", low.min(if_empty), high.max(if_empty));
         let symbol = self.hidden_function(*direction, sort, result, scope.site.span);
         let term = Term::Apply(SymbolRef::Global(symbol), terms_of(vars));
-        let is_at_end =
-            direction.reaches(Term::Const(self.universe.integer(near_end)), term.clone(), Comparison::AtMost);
-        Some(if has_further_value {
+        let [if_empty, far_end] = [if_empty, far_end].map(|value| Term::Const(self.universe.integer(value)));
+        let is_as_if_empty = Formula::compare(Comparison::Equal, term.clone(), if_empty);
+        if has_further_value {
             let extreme = Term::Within(Arc::new(Domain::range("Int", low, high)), Box::new(term.clone()));
-            let is_founded = Formula::any([is_at_end.clone(), has_value]);
-            Mark { symbol, term, extreme, is_excused: is_at_end, is_founded }
+            let is_founded = Formula::any([is_as_if_empty.clone(), has_value]);
+            return Some(Mark { symbol, term, extreme, is_excused: is_as_if_empty, is_founded, is_zero_if_empty });
+        }
+        let extreme = Term::conditional(has_value, term.clone(), Term::undefined());
+        // Asked in this way, it is the very gate that the term has.
+        let has_value = Formula::defined(extreme.clone());
+        let is_excused = Formula::all([!has_value.clone(), is_as_if_empty.clone()]);
+        let is_founded = if is_zero_if_empty {
+            // The pulls rest on the range of the extreme, which 0 may be beyond.
+            let is_in_range = direction.reaches(far_end, term.clone(), Comparison::AtMost);
+            Formula::all([Formula::any([has_value.clone(), is_as_if_empty]), Formula::any([!has_value, is_in_range])])
         } else {
-            let extreme = Term::conditional(has_value.clone(), term.clone(), Term::undefined());
-            let is_excused = Formula::all([!has_value, is_at_end]);
-            Mark { symbol, term, extreme, is_excused, is_founded: Formula::TRUE }
-        })
+            Formula::TRUE
+        };
+        Some(Mark { symbol, term, extreme, is_excused, is_founded, is_zero_if_empty })
     }
 
     fn is_worth_naming(&self, extreme: &Term, sort: &Sort, purpose: Purpose) -> bool {
@@ -132,7 +161,7 @@ impl Workshop<'_> {
         let (mut body, mut sentences) = (self.copy(&body, Substitution::default()), Vec::new());
         body.walk_mut(&mut |_| {}, &mut |term| {
             if is_threshold(term) {
-                sentences.extend(self.name_extreme(term, purpose, None));
+                sentences.extend(self.name_extreme(term, purpose));
             }
         });
         let whole = Formula::quantified(Quantifier::Forall, vars, body, span);

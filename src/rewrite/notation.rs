@@ -18,7 +18,7 @@ pub fn expand(checked: Theory, universe: &Universe, tuning: &Tuning) -> Theory {
     let mut added = Vec::new();
     for sentence in sentences.iter_mut().filter(|sentence| needs_expansion(&sentence.formula)) {
         let mut formula = workshop.expanded(&sentence.formula);
-        formula.walk_mut(&mut |_| {}, &mut |term| added.extend(workshop.name_extreme(term, Purpose::Naming, None)));
+        formula.walk_mut(&mut |_| {}, &mut |term| added.extend(workshop.name_extreme(term, Purpose::Naming)));
         let (formula, frame_size) = workshop.in_own_frame(|workshop| workshop.copy(&formula, Substitution::default()));
         *sentence = Sentence { label: sentence.label.take(), ..Sentence::new(formula, frame_size, sentence.span) };
     }

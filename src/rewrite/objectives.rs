@@ -3,7 +3,10 @@
 //! An extreme that stands in several places, and is [pulled](super::pulls) the same way in each, gets one unknown. The
 //! objective is then still never the worse for moving that with the pull.
 
+use hashbrown::HashSet;
+
 use super::copying::{Substitution, Workshop};
+use super::named_extremes::Naming;
 use crate::logic::{Direction, Purpose, Sentence, Term};
 use crate::source::deeper;
 use crate::technique::Technique;
@@ -17,13 +20,15 @@ struct Named {
 struct Namer<'n, 'w> {
     workshop: &'n mut Workshop<'w>,
     named: Vec<Named>,
+    zero_if_empty: HashSet<usize>,
     sentences: Vec<Sentence>,
 }
 
 impl Workshop<'_> {
     /// Gives the sentences for the new unknowns.
     pub fn name_extremes_of_objective(&mut self, term: &mut Term, direction: Direction) -> Vec<Sentence> {
-        let mut namer = Namer { workshop: self, named: Vec::new(), sentences: Vec::new() };
+        let mut namer =
+            Namer { workshop: self, named: Vec::new(), zero_if_empty: HashSet::new(), sentences: Vec::new() };
         namer.walk(term, Some(direction));
         namer.sentences
     }
@@ -47,6 +52,12 @@ impl Namer<'_, '_> {
         for (at, child) in term.children_mut().iter_mut().enumerate() {
             deeper(|| self.walk(child, pulls.get(at).copied().flatten()));
         }
+        if let Term::Sum(scope) = term
+            && let Some(weight) = &mut scope.weight
+            && let Some(linear) = self.workshop.linear_weight(weight, &self.zero_if_empty, scope.site.span)
+        {
+            *weight = linear;
+        }
     }
 
     fn name(&mut self, term: &mut Term, pull: Option<Direction>) {
@@ -59,8 +70,10 @@ impl Namer<'_, '_> {
             return;
         }
         let extreme = term.clone();
-        self.sentences.extend(self.workshop.name_extreme(term, Purpose::NamingForObjective, pull));
-        if !matches!(term, Term::Extreme(..)) {
+        if let Some(Naming { sentences, zero_if_empty }) = self.workshop.naming(term, Purpose::NamingForObjective, pull)
+        {
+            self.sentences.extend(sentences);
+            self.zero_if_empty.extend(zero_if_empty);
             self.named.push(Named { extreme, pull, replacement: term.clone() });
         }
     }

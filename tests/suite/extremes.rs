@@ -1,5 +1,7 @@
 //! `min` and `max` in objectives against brute force: the best models, and the value of each model on the way.
 
+use std::ops::RangeInclusive;
+
 use fastrand::Rng;
 use soq::Technique;
 
@@ -17,9 +19,13 @@ fn best(name: &str, values: impl Iterator<Item = i64>) -> Option<i64> {
     if name == "min" { values.min() } else { values.max() }
 }
 
-/// With their declaration.
 fn random_prices(points: usize, rng: &mut Rng) -> (Vec<i64>, String) {
-    let prices: Vec<i64> = (0..points).map(|_| rng.i64(-9..=9)).collect();
+    prices_within(-9..=9, points, rng)
+}
+
+/// With their declaration.
+fn prices_within(range: RangeInclusive<i64>, points: usize, rng: &mut Rng) -> (Vec<i64>, String) {
+    let prices: Vec<i64> = (0..points).map(|_| rng.i64(range.clone())).collect();
     let rows: Vec<String> = (1..).zip(&prices).map(|(x, price)| format!("{x} -> {price}")).collect();
     (prices, format!("price :: T -> Int\nprice = {{{}}}", rows.join("; ")))
 }
@@ -91,6 +97,38 @@ fn that_stand_in_several_places() {
                 Some(a? + if set.contains(&2) { b? } else { c? })
             };
             compare_over_sets(3, &data, &format!("{a} + (if P(2) then {b} else {c})"), value, rng);
+        })
+    });
+}
+
+#[test]
+fn added_up_over_groups_that_may_be_empty() {
+    type Weight = fn(i64, [i64; 2], Option<i64>) -> Option<i64>;
+    let weights: [(&str, Weight); 9] = [
+        ("MAX", |_, [_, max], _| Some(max)),
+        ("5 + MIN", |_, [min, _], _| Some(5 + min)),
+        ("MAX - MIN", |_, [min, max], _| Some(max - min)),
+        ("(2 * y - 1) * MAX + y", |y, [_, max], _| Some((2 * y - 1) * max + y)),
+        ("MAX * MIN", |_, [min, max], _| Some(max * min)),
+        ("(MIN - 3) * (MIN - 3)", |_, [min, _], _| Some((min - 3) * (min - 3))),
+        ("(MAX + 3) * (MAX + 3)", |_, [_, max], _| Some((max + 3) * (max + 3))),
+        ("MIN + 6 / y", |y, [min, _], _| Some(min + 6i64.checked_div(y)?)),
+        ("MAX - max{x in P where x mod 2 != y : price(x)}", |_, [_, max], elsewhere| Some(max - elsewhere?)),
+    ];
+    reaching(&[Technique::LinearExtremes, Technique::TakenUpSlack], || {
+        check(300, |rng, _| {
+            let range = rng.choice([-9..=9, 3..=5, -5..=-3]).unwrap();
+            let ((prices, data), (text, weight)) = (prices_within(range, 4, rng), rng.choice(weights).unwrap());
+            let group = "{x in P where x mod 2 = y : price(x)}";
+            let text = text.replace("MAX", &format!("max{group}")).replace("MIN", &format!("min{group}"));
+            let (sum, is_squared) = (format!("sum{{y :: {{0..1}} : {text}}}"), rng.u8(..4) == 0);
+            let value = |set: &[usize]| {
+                let of = |name, y: i64| best(name, set.iter().filter(|&&x| x as i64 % 2 == y).map(|x| prices[x - 1]));
+                let sum: i64 =
+                    (0..=1).filter_map(|y| weight(y, [of("min", y)?, of("max", y)?], of("max", 1 - y))).sum();
+                Some(if is_squared { sum * sum } else { sum })
+            };
+            compare_over_sets(4, &data, &if is_squared { format!("{sum} * {sum}") } else { sum }, value, rng);
         })
     });
 }
