@@ -122,6 +122,8 @@ techniques! {
     Descent,
     /// The gap of a cost was halved.
     Bisection,
+    /// Propagation refuted the least values of a number in a cost.
+    RaisedFloor,
     /// A core raised the bound on a cost.
     RelaxedCore,
     /// A core was found in one pass with others.

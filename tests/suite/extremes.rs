@@ -134,6 +134,24 @@ fn added_up_over_groups_that_may_be_empty() {
 }
 
 #[test]
+fn added_up_over_the_sides_of_a_split() {
+    reaching(&[Technique::RaisedFloor], || {
+        check(100, |rng, size| {
+            let (points, name, factor) = (size + 1, ["min", "max"][rng.usize(..2)], rng.i64(-2..=2));
+            let (prices, data) = prices_within(rng.choice([-40..=40, 1..=40]).unwrap(), points, rng);
+            let side = format!("{name}{{x :: T where P(x) <=> y = 1 : price(x)}}");
+            let value = |set: &[usize]| {
+                let side = |y: i64| (1..=points).filter(move |x| set.contains(x) == (y == 1));
+                let extreme = |y: i64| best(name, side(y).map(|x| prices[x - 1]));
+                Some((0..=1).filter_map(|y| Some((1 + factor * y) * extreme(y)?)).sum())
+            };
+            let term = format!("sum{{y :: {{0..1}} : (1 + {factor} * y) * {side}}}");
+            compare_over_sets(points, &data, &term, value, rng);
+        })
+    });
+}
+
+#[test]
 fn over_chosen_pairs_of_which_there_may_be_none() {
     reaching(&[Technique::Factored], || {
         check(60, |rng, size| {

@@ -6,6 +6,7 @@ mod board;
 mod clausal;
 mod cores;
 mod crew;
+mod floors;
 mod lineup;
 mod native;
 mod probes;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::board::{Board, Finding, Gap, Goal, Order};
 use super::cores::Cores;
 use super::crew::{Setting, Worker};
+use super::floors::Floors;
 use super::lineup::{Entry, Role};
 use super::probes::{Bisection, Descent};
 use crate::circuit::Lit;
@@ -27,7 +28,7 @@ pub struct Native {
     board: Arc<Board>,
     role: Role,
     /// For the level in hand.
-    tactic: Option<Box<dyn Tactic>>,
+    tactic: Option<(Floors, Box<dyn Tactic>)>,
     facts_given: usize,
     tuning: Tuning,
 }
@@ -53,6 +54,14 @@ impl Native {
     }
 }
 
+fn tactic_for(role: Role, cost: &Cost, tuning: &Tuning) -> Box<dyn Tactic> {
+    match (role, &cost.linear.terms) {
+        (Role::Proving, Terms::Literals(_)) => Box::new(Cores::new(cost, tuning)),
+        (Role::Proving, Terms::Numbers(_)) => Box::new(Bisection::default()),
+        _ => Box::new(Descent::new(tuning)),
+    }
+}
+
 impl Worker for Native {
     fn obey(&mut self, order: &Order) {
         match order {
@@ -65,7 +74,7 @@ impl Worker for Native {
                 }
             }
             &Order::Cap { level, most } => {
-                if let Some(mut tactic) = self.tactic.take() {
+                if let Some((_, mut tactic)) = self.tactic.take() {
                     tactic.settle(&mut self.solver, most);
                 }
                 self.board.instance.costs[level].linear.limit(Lit::TRUE, most, &mut self.solver);
@@ -83,11 +92,10 @@ impl Worker for Native {
             }
             Goal::Cheaper(gap) => {
                 let cost = &self.board.instance.costs[gap.level];
-                let tactic = self.tactic.get_or_insert_with(|| match (self.role, &cost.linear.terms) {
-                    (Role::Proving, Terms::Literals(_)) => Box::new(Cores::new(cost, &self.tuning)),
-                    (Role::Proving, Terms::Numbers(_)) => Box::new(Bisection::default()),
-                    _ => Box::new(Descent::new(&self.tuning)),
+                let (floors, tactic) = self.tactic.get_or_insert_with(|| {
+                    (Floors::new(cost, &self.board.instance), tactic_for(self.role, cost, &self.tuning))
                 });
+                floors.raise(&mut self.solver)?;
                 Ok(tactic.advance(&mut self.solver, cost, gap)?.map_or_else(|| self.model(), Finding::Bound))
             }
         }
