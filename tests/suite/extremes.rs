@@ -113,7 +113,7 @@ fn added_up_over_groups_that_may_be_empty() {
         ("(MIN - 3) * (MIN - 3)", |_, [min, _], _| Some((min - 3) * (min - 3))),
         ("(MAX + 3) * (MAX + 3)", |_, [_, max], _| Some((max + 3) * (max + 3))),
         ("MIN + 6 / y", |y, [min, _], _| Some(min + 6i64.checked_div(y)?)),
-        ("MAX - max{x in P where x mod 2 != y : price(x)}", |_, [_, max], elsewhere| Some(max - elsewhere?)),
+        ("MAX + max{x in P where x mod 2 != y : price(x)}", |_, [_, max], elsewhere| Some(max + elsewhere?)),
     ];
     reaching(&[Technique::LinearExtremes, Technique::TakenUpSlack], || {
         check(300, |rng, _| {
