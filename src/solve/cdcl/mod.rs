@@ -191,6 +191,12 @@ impl Solver {
         Limit::Inequality(self.propagators.bounds.add_adjustable(inequality))
     }
 
+    /// What a [view of a number](Scaled::view) is known to reach in every model.
+    pub fn floor_of(&mut self, view: usize) -> i128 {
+        self.backtrack(0);
+        self.propagators.bounds.least(view)
+    }
+
     /// `capacity` must be no more than it was.
     pub fn lower_limit(&mut self, limit: Limit, capacity: i128) {
         self.backtrack(0);

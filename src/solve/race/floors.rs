@@ -16,12 +16,14 @@ const MOST_NUMBERS: usize = 256;
 struct Open {
     view: usize,
     greatest: i128,
-    /// It is known to be no less than this.
+    /// It has been shown to be no less than this.
     least: i128,
     /// Propagation does not show it to be above this.
     most: i128,
-    /// Under this assumption it is at most [`Open::tried`].
-    guard: Option<Lit>,
+    /// How many values to rule out next. Most floors are near, so it starts small.
+    step: i128,
+    /// An assumption under which it is at most some value, and that value.
+    trial: Option<(Lit, i128)>,
 }
 
 pub struct Floors(Vec<Open>);
@@ -31,7 +33,7 @@ impl Floors {
         let Terms::Numbers(terms) = &cost.linear.terms else { return Floors(Vec::new()) };
         let open = |&Scaled { view, .. }: &Scaled| {
             let greatest = (1 << instance.numbers[view / 2].digits.len()) - 1;
-            (greatest > 1).then_some(Open { view, greatest, least: 0, most: greatest, guard: None })
+            (greatest > 1).then_some(Open { view, greatest, least: 0, most: greatest, step: 1, trial: None })
         };
         // The floor of an only term is the bound on the cost itself.
         Floors(terms.iter().filter(|_| terms.len() > 1).filter_map(open).take(MOST_NUMBERS).collect())
@@ -40,37 +42,36 @@ impl Floors {
     /// After a halt it goes on where it was.
     pub fn raise(&mut self, solver: &mut Solver) -> Halting<()> {
         while let Some(number) = self.0.last_mut() {
-            while number.least < number.most {
-                number.narrow(solver)?;
+            match number.trial {
+                Some((guard, tried)) => number.run_trial(guard, tried, solver)?,
+                None => {
+                    number.trial = number.next_trial(solver);
+                    self.0.pop_if(|number| number.trial.is_none());
+                }
             }
-            self.0.pop();
         }
         Ok(())
     }
 }
 
 impl Open {
-    /// Most floors are low, so the steps start small.
-    fn tried(&self) -> i128 {
-        (2 * self.least).min(self.least.midpoint(self.most))
+    fn next_trial(&self, solver: &mut Solver) -> Option<(Lit, i128)> {
+        let least = Some(solver.floor_of(self.view).max(self.least)).filter(|&least| least < self.most)?;
+        let (guard, tried) = (solver.new_variable(), (least + self.step - 1).min(least.midpoint(self.most)));
+        limit(solver, guard, self.view, tried);
+        Some((guard, tried))
     }
 
-    fn narrow(&mut self, solver: &mut Solver) -> Halting<()> {
-        let (view, tried) = (self.view, self.tried());
-        let guard = *self.guard.get_or_insert_with(|| {
-            let guard = solver.new_variable();
-            limit(solver, guard, view, tried);
-            guard
-        });
+    fn run_trial(&mut self, guard: Lit, tried: i128, solver: &mut Solver) -> Halting<()> {
         if solver.refutes(&[guard], 0)? {
             Technique::RaisedFloor.note();
-            self.least = tried + 1;
-            limit(solver, Lit::TRUE, view ^ 1, self.greatest - self.least);
+            limit(solver, Lit::TRUE, self.view ^ 1, self.greatest - (tried + 1));
+            (self.least, self.step) = (tried + 1, (2 * self.step).min(self.greatest));
         } else {
             self.most = tried;
         }
         solver.add_clause(&[!guard]);
-        self.guard = None;
+        self.trial = None;
         Ok(())
     }
 }

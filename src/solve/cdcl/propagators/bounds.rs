@@ -158,6 +158,10 @@ impl Bounds {
         self.enqueue(number);
     }
 
+    pub fn least(&self, view: View) -> i128 {
+        self.views[view].least
+    }
+
     /// If `lit` is the highest digit of a view, that view is tried high.
     pub fn prefer(&mut self, lit: Lit) {
         for trigger in self.triggers.of(lit) {
