@@ -53,7 +53,22 @@ def greatest_least(binders: str, term: str, most: int) -> tuple[str, str]:
     return f"maximize min{{{binders} : {term}}}.", f"b :: {{0..{most}}}\nforall {binders} : {term} >= b.\nmaximize b."
 
 
+def around_least_gap(objective: str) -> tuple[str, str]:
+    """`objective` has `GAP` for the least distance between two open sites."""
+    pairs = "x in open, y in open where x < y"
+    bound = f"b :: {{0..1000}}\nforall {pairs} : c(x, y) >= b.\n"
+    return objective.replace("GAP", f"min{{{pairs} : c(x, y)}}"), bound + objective.replace("GAP", "b")
+
+
+def in_groups(name: str) -> str:
+    return f"{name}{{x :: X where f(x) = y : c(x, y)}}"
+
+
 ASSIGNMENT = "f :: X -> Y\ndistinct{x :: X : f(x)}."
+SITES = "open :: (X)\n|open| = 6."
+SMALL_GROUPS = "f :: X -> Y\nforall y :: Y : count{x :: X : f(x) = y} <= 6."
+ABOVE_GROUPS = "b :: Y -> {0..100}\nforall x :: X, y :: Y : f(x) = y => c(x, y) <= b(y).\n"
+BELOW_GROUPS = "a :: Y -> {0..100}\nforall x :: X, y :: Y : f(x) = y => c(x, y) >= a(y).\n"
 PROBLEMS = {
     "bottleneck": Problem(prices(100, 100, 1000), ASSIGNMENT, *least_greatest("x :: X", "c(x, f(x))", 1000)),
     "weakest_link": Problem(prices(100, 100, 1000), ASSIGNMENT, *greatest_least("x :: X", "c(x, f(x))", 1000)),
@@ -63,9 +78,9 @@ PROBLEMS = {
     "clusters": Problem(
         distances(40), "f :: X -> {1..4}", *least_greatest("x, y :: X where x < y & f(x) = f(y)", "c(x, y)", 1000)
     ),
-    "dispersion": Problem(
-        distances(60), "open :: (X)\n|open| = 6.", *greatest_least("x in open, y in open where x < y", "c(x, y)", 1000)
-    ),
+    "dispersion": Problem(distances(60), SITES, *around_least_gap("maximize GAP.")),
+    "rent": Problem(distances(50), SITES, *around_least_gap("maximize 10 * GAP - sum{x in open : c(x, 1)}.")),
+    "bonus": Problem(distances(60), SITES, *around_least_gap("maximize if open(1) then GAP + 20 else GAP.")),
     "spread": Problem(
         prices(30, 30, 300),
         ASSIGNMENT,
@@ -75,8 +90,20 @@ PROBLEMS = {
     "batches": Problem(
         prices(60, 10, 100),
         "f :: X -> Y\nforall y :: Y : exists x :: X : f(x) = y.",
-        "minimize sum{y :: Y : max{x :: X where f(x) = y : c(x, y)}}.",
-        "b :: Y -> {1..100}\nforall x :: X, y :: Y : f(x) = y => c(x, y) <= b(y).\nminimize sum{y :: Y : b(y)}.",
+        f"minimize sum{{y :: Y : {in_groups('max')}}}.",
+        ABOVE_GROUPS.replace("0..", "1..") + "minimize sum{y :: Y : b(y)}.",
+    ),
+    "idle_ovens": Problem(
+        prices(30, 8, 100),
+        SMALL_GROUPS,
+        f"minimize sum{{y :: Y : {in_groups('max')}}}.",
+        ABOVE_GROUPS + "minimize sum{y :: Y : b(y)}.",
+    ),
+    "shifts": Problem(
+        prices(16, 4, 100),
+        SMALL_GROUPS,
+        f"minimize sum{{y :: Y : {in_groups('max')} - {in_groups('min')}}}.",
+        ABOVE_GROUPS + BELOW_GROUPS + "forall y :: Y : a(y) <= b(y).\nminimize sum{y :: Y : b(y) - a(y)}.",
     ),
     "worst_attack": Problem(
         prices(20, 20, 30),
