@@ -1,15 +1,16 @@
 //! Puts a hidden unknown in the place of `min` or `max`, as one would by hand for the end of a schedule.
 //!
 //! It is a function of the extreme's free variables. No term goes beyond it, and one reaches it. Where the extreme is
-//! undefined it has a fixed value: the near end of its range, or [0 if it has arguments](super::empty_groups). So it has
+//! undefined it has a fixed value: the near end of its range, or one that [suits a sum](super::empty_groups). So it has
 //! exactly one value in each model.
 //!
-//! Where an objective [pulls](super::pulls) it toward that end, the search does without "one reaches it". Any other
+//! Where an objective [pulls](super::pulls) it toward the near end, the search does without "one reaches it". Any other
 //! value that it can then take is no better than the right one, so the same models are best, at the same cost.
 
 use std::sync::Arc;
 
 use super::copying::{Substitution, Workshop, terms_of};
+use super::empty_groups::is_near_zero;
 use super::extremes::{is_threshold, is_wide_threshold};
 use crate::connectives::Quantifier;
 use crate::data::{Comparison, Domain, Sort, product};
@@ -29,14 +30,15 @@ struct Mark {
     is_excused: Formula,
     /// What the objective still relies on, where no term need reach it.
     is_founded: Formula,
-    is_zero_if_empty: bool,
+    if_empty: Option<i64>,
 }
 
 pub struct Naming {
     /// Those that define the unknown, and the ones within it.
     pub sentences: Vec<Sentence>,
-    /// The unknown, if it is read under a condition and is 0 wherever that fails.
-    pub zero_if_empty: Option<usize>,
+    pub symbol: usize,
+    /// Present if the unknown is read under a condition, and sure to have this value where that fails.
+    pub if_empty: Option<i64>,
 }
 
 impl Workshop<'_> {
@@ -81,7 +83,7 @@ impl Workshop<'_> {
         } else {
             self.hidden_sentences(vars, Formula::all([is_bound, is_reached]), purpose, span)
         };
-        Some(Naming { sentences, zero_if_empty: mark.is_zero_if_empty.then_some(mark.symbol) })
+        Some(Naming { sentences, symbol: mark.symbol, if_empty: mark.if_empty })
     }
 
     /// The data mostly settles whether an extreme is defined, which leaves a plain number. If that takes a quantifier over
@@ -97,35 +99,34 @@ impl Workshop<'_> {
             Direction::Maximize => (low, below, high),
             Direction::Minimize => (high, above, low),
         };
-        let is_zero_if_empty = !has_further_value && !vars.is_empty();
-        let if_empty = match (has_further_value, is_zero_if_empty) {
-            (true, _) => beyond,
-            (_, true) => 0,
-            _ => near_end,
+        let if_empty = match has_further_value {
+            true => beyond,
+            false if !vars.is_empty() && is_near_zero(low, high) => 0,
+            false => near_end,
         };
         let sort = vars.iter().map(|var| var.domain.clone()).collect();
         let result = Domain::range("Int", low.min(if_empty), high.max(if_empty));
         let symbol = self.hidden_function(*direction, sort, result, scope.site.span);
         let term = Term::Apply(SymbolRef::Global(symbol), terms_of(vars));
-        let [if_empty, far_end] = [if_empty, far_end].map(|value| Term::Const(self.universe.integer(value)));
-        let is_as_if_empty = Formula::compare(Comparison::Equal, term.clone(), if_empty);
+        let integer = |value: i64| Term::Const(self.universe.integer(value));
+        let is_as_if_empty = Formula::compare(Comparison::Equal, term.clone(), integer(if_empty));
         if has_further_value {
             let extreme = Term::Within(Arc::new(Domain::range("Int", low, high)), Box::new(term.clone()));
             let is_founded = Formula::any([is_as_if_empty.clone(), has_value]);
-            return Some(Mark { symbol, term, extreme, is_excused: is_as_if_empty, is_founded, is_zero_if_empty });
+            return Some(Mark { symbol, term, extreme, is_excused: is_as_if_empty, is_founded, if_empty: None });
         }
         let extreme = Term::conditional(has_value, term.clone(), Term::undefined());
         // Asked in this way, it is the very gate that the term has.
         let has_value = Formula::defined(extreme.clone());
         let is_excused = Formula::all([!has_value.clone(), is_as_if_empty.clone()]);
-        let is_founded = if is_zero_if_empty {
-            // The pulls rest on the range of the extreme, which 0 may be beyond.
-            let is_in_range = direction.reaches(far_end, term.clone(), Comparison::AtMost);
-            Formula::all([Formula::any([has_value.clone(), is_as_if_empty]), Formula::any([!has_value, is_in_range])])
-        } else {
-            Formula::TRUE
-        };
-        Some(Mark { symbol, term, extreme, is_excused, is_founded, is_zero_if_empty })
+        if vars.is_empty() {
+            return Some(Mark { symbol, term, extreme, is_excused, is_founded: Formula::TRUE, if_empty: None });
+        }
+        // The pulls rest on the range of the extreme, which `if_empty` may be beyond.
+        let is_in_range = direction.reaches(integer(far_end), term.clone(), Comparison::AtMost);
+        let is_founded =
+            Formula::all([Formula::any([has_value.clone(), is_as_if_empty]), Formula::any([!has_value, is_in_range])]);
+        Some(Mark { symbol, term, extreme, is_excused, is_founded, if_empty: Some(if_empty) })
     }
 
     fn is_worth_naming(&self, extreme: &Term, sort: &Sort, purpose: Purpose) -> bool {

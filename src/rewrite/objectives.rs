@@ -3,9 +3,8 @@
 //! An extreme that stands in several places, and is [pulled](super::pulls) the same way in each, gets one unknown. The
 //! objective is then still never the worse for moving that with the pull.
 
-use hashbrown::HashSet;
-
 use super::copying::{Substitution, Workshop};
+use super::empty_groups::IfEmpty;
 use super::named_extremes::Naming;
 use crate::logic::{Direction, Purpose, Sentence, Term};
 use crate::source::deeper;
@@ -20,15 +19,14 @@ struct Named {
 struct Namer<'n, 'w> {
     workshop: &'n mut Workshop<'w>,
     named: Vec<Named>,
-    zero_if_empty: HashSet<usize>,
+    if_empty: IfEmpty,
     sentences: Vec<Sentence>,
 }
 
 impl Workshop<'_> {
     /// Gives the sentences for the new unknowns.
     pub fn name_extremes_of_objective(&mut self, term: &mut Term, direction: Direction) -> Vec<Sentence> {
-        let mut namer =
-            Namer { workshop: self, named: Vec::new(), zero_if_empty: HashSet::new(), sentences: Vec::new() };
+        let mut namer = Namer { workshop: self, named: Vec::new(), if_empty: IfEmpty::new(), sentences: Vec::new() };
         namer.walk(term, Some(direction));
         namer.sentences
     }
@@ -54,7 +52,7 @@ impl Namer<'_, '_> {
         }
         if let Term::Sum(scope) = term
             && let Some(weight) = &mut scope.weight
-            && let Some(linear) = self.workshop.linear_weight(weight, &self.zero_if_empty, scope.site.span)
+            && let Some(linear) = self.workshop.linear_weight(weight, &self.if_empty, scope.site.span)
         {
             *weight = linear;
         }
@@ -70,10 +68,11 @@ impl Namer<'_, '_> {
             return;
         }
         let extreme = term.clone();
-        if let Some(Naming { sentences, zero_if_empty }) = self.workshop.naming(term, Purpose::NamingForObjective, pull)
+        if let Some(Naming { sentences, symbol, if_empty }) =
+            self.workshop.naming(term, Purpose::NamingForObjective, pull)
         {
             self.sentences.extend(sentences);
-            self.zero_if_empty.extend(zero_if_empty);
+            self.if_empty.extend(if_empty.map(|value| (symbol, value)));
             self.named.push(Named { extreme, pull, replacement: term.clone() });
         }
     }

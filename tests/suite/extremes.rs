@@ -116,8 +116,8 @@ fn added_up_over_groups_that_may_be_empty() {
         ("MAX + max{x in P where x mod 2 != y : price(x)}", |_, [_, max], elsewhere| Some(max + elsewhere?)),
     ];
     reaching(&[Technique::LinearExtremes, Technique::TakenUpSlack], || {
-        check(300, |rng, _| {
-            let range = rng.choice([-9..=9, 3..=5, -5..=-3]).unwrap();
+        check(400, |rng, _| {
+            let range = rng.choice([-9..=9, 3..=5, -5..=-3, 50..=53, -53..=-50]).unwrap();
             let ((prices, data), (text, weight)) = (prices_within(range, 4, rng), rng.choice(weights).unwrap());
             let group = "{x in P where x mod 2 = y : price(x)}";
             let text = text.replace("MAX", &format!("max{group}")).replace("MIN", &format!("min{group}"));
