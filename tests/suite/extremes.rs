@@ -133,6 +133,15 @@ fn added_up_over_groups_that_may_be_empty() {
     });
 }
 
+/// The extreme always has an instance, so the only condition around it is the user's.
+#[test]
+fn the_other_branch_beside_an_extreme_still_counts_in_a_sum() {
+    let text = "type T = {1..3}\nP :: (T)\ng :: T -> T\n~P(1).
+minimize sum{y :: T : if P(y) then max{x :: T : g(y)} else 9}.";
+    let ran = Folder::with(&[("a.soq", text)]).soq("solve a.soq").exits(0);
+    assert!(ran.out.contains("# objective: 11 (optimal)"), "{}", ran.out);
+}
+
 #[test]
 fn added_up_over_the_sides_of_a_split() {
     reaching(&[Technique::RaisedFloor], || {
