@@ -244,6 +244,8 @@ techniques! {
     InlinedTerm,
     /// A choice among sums stayed a sum.
     ChosenSum,
+    /// All its branches had a term, which so needed no gate.
+    CommonTerm,
     /// `min` or `max` compared binary numbers.
     ExtremeOfNumbers,
     /// The sum that a recursive term gives grew too fast to stay one.

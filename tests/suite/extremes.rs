@@ -102,6 +102,35 @@ fn that_stand_in_several_places() {
 }
 
 #[test]
+fn in_branches_that_have_terms_in_common() {
+    reaching(&[Technique::CommonTerm], || {
+        check(150, |rng, _| {
+            let ((prices, data), name) = (prices_within(-30..=30, 3, rng), ["min", "max"][rng.usize(..2)]);
+            // Each branch has the extreme some times, the size some times, and a constant.
+            let branches = [(); 2].map(|()| (rng.usize(..3), rng.usize(..3), rng.i64(-5..=5)));
+            let extreme = format!("{name}{{x in P where x != 1 : price(x)}} + ");
+            let [a, b] = branches.map(|(extremes, sizes, rest)| {
+                format!("{}{}({rest})", extreme.repeat(extremes), "|P| + ".repeat(sizes))
+            });
+            let chooser = ["if", "min", "max"][rng.usize(..3)];
+            let value = |set: &[usize]| {
+                let extreme = best(name, set.iter().filter(|&&x| x != 1).map(|x| prices[x - 1]));
+                let [a, b] = branches.map(|(extremes, sizes, rest)| {
+                    Some((0..extremes).map(|_| extreme).sum::<Option<i64>>()? + (sizes * set.len()) as i64 + rest)
+                });
+                match chooser {
+                    "if" => [b, a][usize::from(set.contains(&2))],
+                    _ => best(chooser, [a?, b?].into_iter()),
+                }
+            };
+            let term =
+                if chooser == "if" { format!("if P(2) then {a} else {b}") } else { format!("{chooser}({a}, {b})") };
+            compare_over_sets(3, &data, &term, value, rng);
+        })
+    });
+}
+
+#[test]
 fn added_up_over_groups_that_may_be_empty() {
     type Weight = fn(i64, [i64; 2], Option<i64>) -> Option<i64>;
     let weights: [(&str, Weight); 9] = [

@@ -1,6 +1,6 @@
 //! Terms that take the value of one of several others.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::{Case, Encoder, Operand, WeightedSum};
@@ -67,12 +67,22 @@ impl Encoder<'_> {
     /// At most one condition holds, so the sum of the terms that count is the value. Comparing it stays linear.
     fn as_one_sum(&mut self, results: &[Provided<Operand>], defined: Lit) -> Operand {
         Technique::ChosenSum.note();
-        let (mut sum, mut ranges) = (WeightedSum::default(), Vec::new());
-        for Provided { value, when } in results {
-            ranges.push(self.sum_of(value).range);
-            self.add_weight(&mut sum, *when, value);
+        let parts: Vec<Rc<WeightedSum>> = results.iter().map(|result| self.sum_of(&result.value)).collect();
+        let (mut sum, common) = (WeightedSum::default(), common_terms(&parts));
+        // Wherever there is a value some condition does hold, so these count in any case.
+        for &(lit, weight) in &common {
+            Technique::CommonTerm.note();
+            sum.add(lit, weight);
         }
-        sum.range = ranges.into_iter().reduce(Interval::hull).expect("one of them is a sum");
+        for (Provided { value, when }, part) in results.iter().zip(&parts) {
+            if common.is_empty() {
+                self.add_weight(&mut sum, *when, value);
+            } else {
+                let rest = Operand::Sum { sum: Rc::new(without(part, common.clone())), defined: value.defined() };
+                self.add_weight(&mut sum, *when, &rest);
+            }
+        }
+        sum.range = parts.iter().map(|part| part.range).reduce(Interval::hull).expect("one of them is a sum");
         Operand::Sum { sum: Rc::new(sum), defined }
     }
 
@@ -131,6 +141,24 @@ impl Encoder<'_> {
         }
         self.cases(options, Some(defined))
     }
+}
+
+/// Literals with their weights.
+type Terms = BTreeSet<(Lit, i128)>;
+
+fn common_terms(sums: &[Rc<WeightedSum>]) -> Terms {
+    let terms_of = |sum: &Rc<WeightedSum>| sum.terms.iter().map(|term| (term.lit, term.weight)).collect::<Terms>();
+    sums.iter().map(terms_of).reduce(|one, other| &one & &other).unwrap_or_default()
+}
+
+/// Takes each of `terms` out once.
+fn without(sum: &WeightedSum, mut terms: Terms) -> WeightedSum {
+    let mut rest = WeightedSum { inherited: sum.inherited, ..WeightedSum::default() };
+    rest.add(Lit::TRUE, sum.constant);
+    for term in sum.terms.iter().filter(|term| !terms.remove(&(term.lit, term.weight))) {
+        rest.add(term.lit, term.weight);
+    }
+    rest
 }
 
 fn first_overflow(operands: &[Provided<Operand>]) -> Option<Operand> {
