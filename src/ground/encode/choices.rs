@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::{Case, Encoder, Operand, WeightedSum};
-use crate::circuit::{Bits, Lit, Provided};
+use crate::circuit::{Bits, Lit, Provided, Weighted};
 use crate::data::{Comparison, Domain, Interval, Operator};
 use crate::logic::Direction;
 use crate::source::Fallible;
@@ -147,8 +147,16 @@ impl Encoder<'_> {
 type Terms = BTreeSet<(Lit, i128)>;
 
 fn common_terms(sums: &[Rc<WeightedSum>]) -> Terms {
-    let terms_of = |sum: &Rc<WeightedSum>| sum.terms.iter().map(|term| (term.lit, term.weight)).collect::<Terms>();
-    sums.iter().map(terms_of).reduce(|one, other| &one & &other).unwrap_or_default()
+    let pair = |term: &Weighted| (term.lit, term.weight);
+    // Often one is a constant, and then no other is read.
+    let shortest = sums.iter().min_by_key(|sum| sum.terms.len()).expect("one of them is a sum");
+    let mut common: Terms = shortest.terms.iter().map(pair).collect();
+    for sum in sums {
+        if !common.is_empty() {
+            common = sum.terms.iter().map(pair).filter(|term| common.contains(term)).collect();
+        }
+    }
+    common
 }
 
 /// Takes each of `terms` out once.
