@@ -45,6 +45,12 @@ fn compare_over_sets(points: usize, data: &str, term: &str, value: impl Fn(&[usi
     compare(&text, &all, &[false, true][..1 + usize::from(has_plain)], rng);
 }
 
+/// `command` finds `text` in `a.soq`.
+fn assert_optimum(text: &str, command: &str, optimum: i64) {
+    let ran = Folder::with(&[("a.soq", text)]).soq(command).exits(0);
+    assert!(ran.out.contains(&format!("# objective: {optimum} (optimal)")), "{}", ran.out);
+}
+
 #[test]
 fn wherever_they_stand_in_the_objectives() {
     reaching(&[Technique::TakenUpSlack, Technique::SkippedImprovement, Technique::WaivedCost], || {
@@ -167,8 +173,7 @@ fn added_up_over_groups_that_may_be_empty() {
 fn the_other_branch_beside_an_extreme_still_counts_in_a_sum() {
     let text = "type T = {1..3}\nP :: (T)\ng :: T -> T\n~P(1).
 minimize sum{y :: T : if P(y) then max{x :: T : g(y)} else 9}.";
-    let ran = Folder::with(&[("a.soq", text)]).soq("solve a.soq").exits(0);
-    assert!(ran.out.contains("# objective: 11 (optimal)"), "{}", ran.out);
+    assert_optimum(text, "solve a.soq", 11);
 }
 
 #[test]
@@ -248,8 +253,7 @@ fn a_cycle_that_supports_only_itself_gives_no_instance_under_ranks() {
     let text = "type T = {1..4}\nprice :: T -> Int\nprice = {1 -> -3; 2 -> 4; 3 -> -5; 4 -> 2}\nP :: (T)\n|P| = 2.
 inductive linked(x :: T) := P(x) & (x = 1 | linked(x - 1) | linked(x + 1)).
 minimize max{x :: T where linked(x) : price(x)}.";
-    let ran = Folder::with(&[("a.soq", text)]).soq("solve a.soq --inductive-encoding ranked").exits(0);
-    assert!(ran.out.contains("# objective: -3 (optimal)"), "{}", ran.out);
+    assert_optimum(text, "solve a.soq --inductive-encoding ranked", -3);
 }
 
 #[test]
