@@ -59,14 +59,14 @@ impl Input {
         self
     }
 
-    /// Overrides a `const` by an integer or an element.
+    /// Overrides a `const`, or a `#const` of a fact file, by an integer or an element.
     pub fn constant(mut self, name: impl Into<String>, value: impl Into<String>) -> Input {
         self.0.constants.push((name.into(), value.into()));
         self
     }
 
     /// Overrides the `const`s that were overridden when a certificate was made, unless [`constant`](Input::constant)
-    /// does. This has no effect on an input that is no specification.
+    /// does. This has no effect on a formula file.
     pub fn constants_of(mut self, certificate: &Certificate) -> Input {
         self.0.stored_constants = certificate.constants();
         self

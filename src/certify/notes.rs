@@ -26,11 +26,11 @@ pub fn comments(fingerprint: &str, translation: &Translation) -> Vec<String> {
         notes.push(format!("function-encoding {}", word(&FUNCTION_ENCODINGS, options.functions)));
         notes.push(format!("inductive-encoding {}", word(&INDUCTIVE_ENCODINGS, options.inductive)));
         notes.push(format!("bounds {}", if options.bounds { "yes" } else { "no" }));
-        for (name, value) in &translation.constants {
-            let mut note = format!("const {name} ");
-            quote(value, &mut note);
-            notes.push(note);
-        }
+    }
+    for (name, value) in &translation.constants {
+        let mut note = format!("const {name} ");
+        quote(value, &mut note);
+        notes.push(note);
     }
     notes
 }

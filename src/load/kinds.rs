@@ -1,15 +1,14 @@
 //! Tells what kind of input a file is, and holds the built-in libraries.
 
+use crate::data::readers::Dialect;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Specification,
     Bule,
     Qdimacs,
     Qcir,
-    /// ASP facts.
-    Facts {
-        has_free_names: bool,
-    },
+    Facts(Dialect),
     Col,
     Af,
     Tgf,
@@ -47,8 +46,8 @@ impl Kind {
             "bul" => Kind::Bule,
             "qdimacs" | "dqdimacs" | "cnf" | "dimacs" => Kind::Qdimacs,
             "qcir" => Kind::Qcir,
-            "lp" => Kind::Facts { has_free_names: false },
-            "apx" | "facts" => Kind::Facts { has_free_names: true },
+            "lp" | "asp" => Kind::Facts(Dialect::Asp),
+            "apx" | "facts" => Kind::Facts(Dialect::FreeNames),
             "col" => Kind::Col,
             "af" | "i23" => Kind::Af,
             "tgf" => Kind::Tgf,
@@ -89,7 +88,7 @@ impl Kind {
                         .filter(|line| !is_comment(line))
                         .all(|line| is_fact(line) && !line.contains(['&', '|', '=', '~'])) =>
             {
-                Kind::Facts { has_free_names: true }
+                Kind::Facts(Dialect::FreeNames)
             }
             _ => Kind::Specification,
         }

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use super::kinds::{Kind, LIBRARIES, Library};
 use super::{BuleProgram, Content, Loaded, Origin, Referee, Request};
 use crate::budget::{Budget, Limits};
-use crate::data::readers::{Dialect, FactGroups, Facts, read_af, read_col, read_facts, read_json, read_tgf};
-use crate::data::{Join, LARGEST_ARITY, Tuple, Universe};
+use crate::data::readers::{Constants, Facts};
+use crate::data::{Join, Universe};
 use crate::formats::Syntax;
-use crate::logic::{Data, Inputs, TableFile};
-use crate::model::Element;
+use crate::logic::Inputs;
 use crate::report::{Error, Rendered, Report};
 use crate::source::{Diagnostic, Fallible, Fault, FileId, Sources, decode, nearest, read_bytes, with_stack_for};
 use crate::{bule, formats};
@@ -26,6 +25,8 @@ pub struct Loader<'a> {
     pub libraries: Vec<FileId>,
     /// Whether a data file is in error.
     pub lacks_data: bool,
+    /// Those of the fact files.
+    pub constants: Constants,
 }
 
 /// A file, with its kind if its name tells one.
@@ -51,13 +52,15 @@ pub fn load_formula(request: &Request, budget: &Budget) -> Result<Loaded, Error>
 
 fn load_with(request: &Request, referee: Option<&dyn Referee>, budget: &Budget) -> Result<Loaded, Error> {
     budget.announce("reading".to_owned());
-    let mut loader = Loader::new(&request.limits, budget);
+    let mut overrides = request.overrides();
+    let mut loader = Loader { constants: Constants::new(&overrides), ..Loader::new(&request.limits, budget) };
     let content = with_stack_for(request.limits.nesting, || loader.checked(request, referee))?;
-    let Loader { sources, diagnostics, universe, paths, .. } = loader;
+    let Loader { sources, diagnostics, universe, paths, constants, .. } = loader;
+    overrides.retain(|(name, _)| matches!(content, Some(Content::Specification(_))) || constants.takes(name));
     let report = Report::new(&diagnostics, &sources);
     match content {
         Some(content) if diagnostics.iter().all(|diagnostic| diagnostic.is_warning) => Ok(Loaded {
-            constants: if let Content::Specification(_) = content { request.overrides() } else { Vec::new() },
+            constants: overrides,
             content,
             warnings: report,
             sources,
@@ -86,6 +89,7 @@ impl<'a> Loader<'a> {
             budget,
             universe: Arc::default(),
             lacks_data: false,
+            constants: Constants::default(),
             paths: Vec::new(),
             libraries: Vec::new(),
         }
@@ -110,7 +114,7 @@ impl<'a> Loader<'a> {
     }
 
     /// Records an error so that others can still be found. Only a stop ends the run.
-    fn keep_going<T>(&mut self, outcome: Fallible<T>) -> Fallible<Option<T>> {
+    pub fn keep_going<T>(&mut self, outcome: Fallible<T>) -> Fallible<Option<T>> {
         match outcome {
             Err(Fault::Invalid(error)) => self.diagnostics.push(*error),
             other => return other.map(Some),
@@ -198,19 +202,15 @@ impl<'a> Loader<'a> {
                 .help("an input is specifications with their data, Bule programs with their data, or one formula")
                 .into());
         }
+        let read = self.data(&data, kind, input)?;
+        let has_idle_override = input.constants.iter().any(|(name, _)| !self.constants.takes(name)) && !self.lacks_data;
         if kind != Kind::Specification
-            && (!input.constants.is_empty() || !input.tables.is_empty() || (is_formula && !input.facts.is_empty()))
+            && (has_idle_override || !input.tables.is_empty() || (is_formula && !input.facts.is_empty()))
         {
-            return Err(Diagnostic::new(format!(
-                "`--const` and `--data` are for specifications, and {} is none",
-                name(first)
-            ))
-            .into());
-        }
-        let mut read = Data { facts: self.given_facts(input)?, header: input.header, ..Data::default() };
-        for (file, data_kind) in data {
-            let outcome = self.add_data(file, data_kind, kind, &mut read);
-            self.lacks_data |= self.keep_going(outcome)?.is_none();
+            let name = &self.sources.file(first).name;
+            return Err(
+                Diagnostic::new(format!("`--const` and `--data` are for specifications, and {name} is none")).into()
+            );
         }
         let (programs, source): (Vec<FileId>, _) =
             (programs.into_iter().map(|(file, _)| file).collect(), self.sources.text(first));
@@ -225,54 +225,6 @@ impl<'a> Loader<'a> {
                 Syntax::Qdimacs,
             ),
         }))
-    }
-
-    /// `reader` is the kind of program that the data is for.
-    pub fn add_data(&mut self, file: FileId, kind: Kind, reader: Kind, data: &mut Data) -> Fallible<()> {
-        let (source, universe, is_for_bule) = (self.sources.text(file), &*self.universe, reader == Kind::Bule);
-        match kind {
-            Kind::Facts { has_free_names } => {
-                let dialect = Dialect { has_free_names, keeps_terms: is_for_bule };
-                data.facts.extend(read_facts(source, dialect, universe, self.limits, self.budget)?)
-            }
-            Kind::Col => data.facts.extend(read_col(source, universe, self.limits, &mut self.diagnostics)?),
-            Kind::Af => data.facts.extend(read_af(source, universe, self.limits)?),
-            Kind::Tgf => data.facts.extend(read_tgf(source, universe)?),
-            Kind::Json if is_for_bule => data.facts.extend(read_json(source, &|_| Some(&[]), universe)?),
-            Kind::Json => data.json.push(file),
-            _ if is_for_bule => {
-                let error = Diagnostic::new(format!("{} is a table, but of what?", self.sources.file(file).name));
-                return Err(error.help("a Bule program takes its data as facts or as JSON").into());
-            }
-            _ => data.tables.push(TableFile { name: None, file, is_json: false }),
-        }
-        Ok(())
-    }
-
-    /// The rows that a program has passed in. They are written out as a file, so that an error can show one.
-    fn given_facts(&mut self, input: &Request) -> Fallible<Vec<Facts>> {
-        let mut groups = FactGroups::default();
-        for (name, rows) in &input.facts {
-            let lines: Vec<String> = rows
-                .iter()
-                .map(|row| {
-                    format!("{name}({}).", row.iter().map(Element::to_string).collect::<Vec<String>>().join(","))
-                })
-                .collect();
-            let file = self.sources.add(format!("<rows of {name}>"), lines.join("\n"));
-            let source = self.sources.text(file);
-            for (row, line) in rows.iter().zip(source.lines()) {
-                if row.len() > LARGEST_ARITY {
-                    return Err(source.error(line, format!("a fact has at most {LARGEST_ARITY} arguments")).into());
-                }
-                groups.push(
-                    name,
-                    &row.iter().map(|element| element.intern(&self.universe)).collect::<Tuple>(),
-                    source.span(line),
-                );
-            }
-        }
-        Ok(groups.groups)
     }
 
     fn bule(&mut self, files: &[FileId], facts: Vec<Facts>, input: &Request) -> Fallible<Content> {

@@ -1,5 +1,6 @@
 //! Reads the files of an input, and has the front end of their kind check them.
 
+mod data_files;
 mod kinds;
 mod loader;
 mod specification;
@@ -37,7 +38,7 @@ pub struct Request {
     pub facts: Vec<(String, Vec<Vec<Element>>)>,
     /// Names of `const`s, each with its value.
     pub constants: Vec<(String, String)>,
-    /// The same, as a certificate has them. They yield to `constants`, and only a specification takes them.
+    /// The same, as a certificate has them. They yield to `constants`, and are no error where nothing takes them.
     pub stored_constants: Vec<(String, String)>,
     pub header: Option<bool>,
     pub limits: Limits,

@@ -48,7 +48,9 @@ impl Loader<'_> {
         let any = |test: fn(&Unit) -> bool| units.iter().any(|unit| unit.any(&test));
         let places = (any(|unit| unit.has_decimals) && !any(Unit::declares_decimal)).then_some(0);
         let (overrides, libraries) = (request.overrides(), self.libraries.clone());
-        let mut inputs = Inputs { data, overrides, libraries, places, ..Inputs::default() };
+        let data_constants =
+            overrides.iter().map(|(name, _)| name.clone()).filter(|name| self.constants.takes(name)).collect();
+        let mut inputs = Inputs { data, overrides, data_constants, libraries, places, ..Inputs::default() };
         for unit in units {
             self.flatten(unit, &mut inputs)?;
         }
@@ -80,6 +82,7 @@ impl Loader<'_> {
             None => Ok(None),
             Some(Opened { file, kind: None | Some(Kind::Specification) }) => self.unit(file, data).map(Some),
             Some(Opened { file, kind: Some(kind) }) if kind.is_data() => {
+                self.gather_constants(file, kind)?;
                 self.add_data(file, kind, Kind::Specification, data).map(|()| None)
             }
             Some(_) => Err(Diagnostic::new("only specifications and data files can be included").into()),

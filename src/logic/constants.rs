@@ -22,7 +22,13 @@ const NAME_IT: &str = "a `const` can name any term over known symbols, and be us
 
 impl Vocabulary<'_> {
     /// `overrides` come from the command line.
-    pub fn override_consts(&mut self, agenda: &mut Agenda, overrides: &[(String, String)], has_decimals: bool) {
+    pub fn override_consts(
+        &mut self,
+        agenda: &mut Agenda,
+        overrides: &[(String, String)],
+        data_constants: &[String],
+        has_decimals: bool,
+    ) {
         let (declared, mut firsts) = (&agenda.parts.consts, HashMap::new());
         for ConstText { name, .. } in declared {
             let first = *firsts.entry(name.text.as_str()).or_insert(name.span);
@@ -32,6 +38,9 @@ impl Vocabulary<'_> {
         }
         for (name, text) in overrides {
             let own = declared.iter().find(|own| own.name.text == *name);
+            if own.is_none() && data_constants.contains(name) {
+                continue;
+            }
             if let (None, Some(&Global::Symbol(number))) = (own, self.globals.get(name)) {
                 let message = format!("`--const {name}=…` overrides nothing: `{name}` is a symbol, and no `const`");
                 let help = format!("declare it with a default value, as in `const {name} = 0`");

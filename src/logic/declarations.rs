@@ -26,6 +26,8 @@ pub struct Inputs {
     pub data: Data,
     /// Names and values that override `const` declarations.
     pub overrides: Vec<(String, String)>,
+    /// Those of their names that a fact file has as a constant, so that no `const` need have them.
+    pub data_constants: Vec<String>,
     /// The built-in files, whose text means the same whatever the others declare.
     pub libraries: Vec<FileId>,
     /// If it has decimals: the most places of those in its text.
@@ -65,7 +67,7 @@ pub fn analyse<E>(
     vocabulary.declare_definitions(&parts.definitions, &symbols);
     let mut agenda = Agenda { parts, types, symbols };
 
-    vocabulary.override_consts(&mut agenda, &inputs.overrides, inputs.places.is_some());
+    vocabulary.override_consts(&mut agenda, &inputs.overrides, &inputs.data_constants, inputs.places.is_some());
     vocabulary.name_computed_bounds(&mut agenda);
     let mut dependencies = Dependencies::of(&agenda, &vocabulary);
     let computed = vocabulary.define_plain_consts(&agenda, &dependencies);

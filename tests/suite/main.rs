@@ -9,6 +9,7 @@ mod docs;
 mod engines;
 mod examples;
 mod extremes;
+mod fact_files;
 mod faults;
 mod fuzz;
 mod games;

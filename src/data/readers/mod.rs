@@ -9,7 +9,7 @@ mod named_columns;
 mod records;
 mod tables;
 
-pub use facts::{Dialect, read_facts};
+pub use facts::{Constants, Dialect, Setting, read_facts};
 pub use graphs::{read_af, read_col, read_tgf};
 use hashbrown::HashMap;
 pub use json::{read_json, read_json_literals, read_json_rows};

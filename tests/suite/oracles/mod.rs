@@ -2,6 +2,7 @@
 
 pub mod clauses;
 pub mod constraints;
+pub mod facts;
 pub mod formula;
 pub mod games;
 pub mod meaning;

@@ -1,0 +1,82 @@
+//! Hands each data file to the reader of its kind.
+
+use super::Request;
+use super::kinds::Kind;
+use super::loader::Loader;
+use crate::data::readers::{FactGroups, Facts, Setting, read_af, read_col, read_facts, read_json, read_tgf};
+use crate::data::{LARGEST_ARITY, Tuple};
+use crate::logic::{Data, TableFile};
+use crate::model::Element;
+use crate::source::{Diagnostic, Fallible, FileId};
+
+impl Loader<'_> {
+    /// The data of the command line. An error in one file does not keep the others from being read.
+    pub fn data(&mut self, files: &[(FileId, Kind)], reader: Kind, request: &Request) -> Fallible<Data> {
+        let mut data = Data { facts: self.given_facts(request)?, header: request.header, ..Data::default() };
+        let mut sound = Vec::new();
+        for &(file, kind) in files {
+            let outcome = self.gather_constants(file, kind);
+            sound.extend(self.keep_going(outcome)?.map(|()| (file, kind)));
+        }
+        self.lacks_data |= sound.len() < files.len();
+        for (file, kind) in sound {
+            let outcome = self.add_data(file, kind, reader, &mut data);
+            self.lacks_data |= self.keep_going(outcome)?.is_none();
+        }
+        Ok(data)
+    }
+
+    pub fn gather_constants(&mut self, file: FileId, kind: Kind) -> Fallible<()> {
+        let Kind::Facts(dialect) = kind else { return Ok(()) };
+        Ok(self.constants.gather(self.sources.text(file), dialect)?)
+    }
+
+    /// `reader` is the kind of program that the data is for.
+    pub fn add_data(&mut self, file: FileId, kind: Kind, reader: Kind, data: &mut Data) -> Fallible<()> {
+        let (source, universe, is_for_bule) = (self.sources.text(file), &*self.universe, reader == Kind::Bule);
+        match kind {
+            Kind::Facts(dialect) => {
+                let (sources, limits, budget) = (&self.sources, self.limits, self.budget);
+                let setting = Setting { sources, universe, limits, budget, keeps_terms: is_for_bule };
+                data.facts.extend(read_facts(source, dialect, &self.constants, setting, &mut self.diagnostics)?)
+            }
+            Kind::Col => data.facts.extend(read_col(source, universe, self.limits, &mut self.diagnostics)?),
+            Kind::Af => data.facts.extend(read_af(source, universe, self.limits)?),
+            Kind::Tgf => data.facts.extend(read_tgf(source, universe)?),
+            Kind::Json if is_for_bule => data.facts.extend(read_json(source, &|_| Some(&[]), universe)?),
+            Kind::Json => data.json.push(file),
+            _ if is_for_bule => {
+                let error = Diagnostic::new(format!("{} is a table, but of what?", self.sources.file(file).name));
+                return Err(error.help("a Bule program takes its data as facts or as JSON").into());
+            }
+            _ => data.tables.push(TableFile { name: None, file, is_json: false }),
+        }
+        Ok(())
+    }
+
+    /// The rows that a program has passed in. They are written out as a file, so that an error can show one.
+    fn given_facts(&mut self, input: &Request) -> Fallible<Vec<Facts>> {
+        let mut groups = FactGroups::default();
+        for (name, rows) in &input.facts {
+            let lines: Vec<String> = rows
+                .iter()
+                .map(|row| {
+                    format!("{name}({}).", row.iter().map(Element::to_string).collect::<Vec<String>>().join(","))
+                })
+                .collect();
+            let file = self.sources.add(format!("<rows of {name}>"), lines.join("\n"));
+            let source = self.sources.text(file);
+            for (row, line) in rows.iter().zip(source.lines()) {
+                if row.len() > LARGEST_ARITY {
+                    return Err(source.error(line, format!("a fact has at most {LARGEST_ARITY} arguments")).into());
+                }
+                groups.push(
+                    name,
+                    &row.iter().map(|element| element.intern(&self.universe)).collect::<Tuple>(),
+                    source.span(line),
+                );
+            }
+        }
+        Ok(groups.groups)
+    }
+}
