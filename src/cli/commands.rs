@@ -9,6 +9,7 @@ use soq::{Budget, Culprit, Error, Format, Formula, GroundOptions, Input, Problem
 
 use super::answers::{OutputFormat, Printer};
 use super::arguments::{Check, Cli, Decode, FORMATS, Files, Ground, Join, Question, Resources, Split, Trace};
+use super::compression::Compression;
 use super::supervision::{LastWord, hide_progress, set_last_word};
 use super::{FAILURE, Outcome, note, show};
 
@@ -54,8 +55,7 @@ pub fn print(text: &str) -> Result<(), Error> {
     write_to(None, |out| Ok(out.write_all(text.as_bytes())?))
 }
 
-fn format_by_ending(name: &str) -> Option<Format> {
-    let (_, ending) = name.rsplit_once('.')?;
+fn format_by_ending(ending: &str) -> Option<Format> {
     let aliases = [("cnf", Format::Dimacs), ("bul", Format::Bule), ("txt", Format::Text), ("gv", Format::Dot)];
     FORMATS.iter().chain(&aliases).find(|(known, _)| *known == ending).map(|&(_, format)| format)
 }
@@ -67,18 +67,11 @@ pub fn ground(arguments: &Ground) -> Outcome {
         refuse_input(&problem, path)?;
     }
     let (reading, formula) = (started.elapsed(), ground_and_warn(&problem, arguments.files.ground_options())?);
-    let name = arguments.output.as_ref().map(|path| path.to_string_lossy().to_lowercase()).unwrap_or_default();
-    let (format, started) = (
-        arguments.format.or_else(|| format_by_ending(name.trim_end_matches(".gz"))).unwrap_or_default(),
-        Instant::now(),
-    );
+    let (compression, ending) = Compression::by_ending(arguments.output.as_deref().unwrap_or(Path::new("-")));
+    let (format, started) =
+        (arguments.format.or_else(|| format_by_ending(&ending)).unwrap_or_default(), Instant::now());
     write_to(arguments.output.as_deref(), |out| {
-        if !name.ends_with(".gz") {
-            return formula.write(format, !arguments.no_names, out);
-        }
-        let mut packed = flate2::write::GzEncoder::new(out, flate2::Compression::fast());
-        formula.write(format, !arguments.no_names, &mut packed)?;
-        Ok(packed.finish().map(drop)?)
+        compression.write(out, |out| formula.write(format, !arguments.no_names, out))
     })?;
     if arguments.stats {
         note(format_args!(

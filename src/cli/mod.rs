@@ -4,6 +4,7 @@ mod answers;
 mod arguments;
 mod bule;
 mod commands;
+mod compression;
 mod output;
 mod play;
 mod solve;

@@ -8,16 +8,14 @@ use soq::{Error, Formula, Input, Problem, SolveOptions};
 use super::answers::{Ending, OutputFormat, Printer, Summary, spell_objective};
 use super::arguments::Solve;
 use super::commands::{ground_and_warn, load, refuse_input, write_to};
+use super::compression::Compression;
 use super::supervision::set_last_word;
 use super::{Outcome, note, show};
 
 pub fn solve(arguments: &Solve) -> Outcome {
-    let looks_like_formula = |path: &PathBuf| {
-        [".qdimacs", ".cnf", ".dimacs", ".qcir"]
-            .iter()
-            .any(|ending| path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(ending))
-    };
-    let mut printer = Printer::new(format_for(arguments, arguments.files.files.iter().any(looks_like_formula)));
+    let looks_like_formula =
+        |path: &PathBuf| ["qdimacs", "cnf", "dimacs", "qcir"].contains(&Compression::by_ending(path).1.as_str());
+    let mut printer = Printer::new(format_for(arguments, arguments.files.files.iter().all(looks_like_formula)));
     match answer(arguments, &mut printer) {
         Ok(ending) => printer.finish(&ending),
         Err(Error::Stopped(stop)) => {

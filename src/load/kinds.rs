@@ -1,6 +1,7 @@
 //! Tells what kind of input a file is, and holds the built-in libraries.
 
 use crate::data::readers::Dialect;
+use crate::source::uncompressed_name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -40,8 +41,7 @@ pub const LIBRARIES: [Library; 6] = [
 
 impl Kind {
     pub fn by_ending(name: &str) -> Option<Kind> {
-        let name = name.to_lowercase();
-        Some(match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+        Some(match uncompressed_name(name).rsplit_once('.')?.1 {
             "soq" => Kind::Specification,
             "bul" => Kind::Bule,
             "qdimacs" | "dqdimacs" | "cnf" | "dimacs" => Kind::Qdimacs,

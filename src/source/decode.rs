@@ -1,41 +1,8 @@
-//! The one place where bytes become text: compression, encodings, line ends and normal form.
-
-use std::io::Read;
+//! The one place where bytes become text: encodings, line ends and normal form.
 
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
-use super::{Diagnostic, Fallible};
-use crate::budget::{Budget, Limits};
-
-/// Spans are 32-bit offsets, whatever the limit says.
-const LARGEST_FILE: u64 = u32::MAX as u64 - 1;
-
-/// Reads all of `input`, through gzip if it is compressed.
-pub fn read_bytes(name: &str, input: impl Read, limits: &Limits, budget: &Budget) -> Fallible<Vec<u8>> {
-    let bytes = read_within(name, input, limits, budget)?;
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        return read_within(name, flate2::read::MultiGzDecoder::new(bytes.as_slice()), limits, budget);
-    }
-    Ok(bytes)
-}
-
-fn read_within(name: &str, mut input: impl Read, limits: &Limits, budget: &Budget) -> Fallible<Vec<u8>> {
-    const CHUNK: u64 = 4 << 20;
-    let limit = limits.input.min(LARGEST_FILE);
-    let mut bytes = Vec::new();
-    loop {
-        budget.check()?;
-        let read = input.by_ref().take(CHUNK).read_to_end(&mut bytes);
-        let read = read.map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
-        if bytes.len() as u64 > limit {
-            let limit = format!("{} MB", limit as f64 / 1e6);
-            return Err(Diagnostic::limit(format!("{name} is too large"), limit, "--max-input").into());
-        }
-        if (read as u64) < CHUNK {
-            return Ok(bytes);
-        }
-    }
-}
+use super::Diagnostic;
 
 /// The text of a file, with LF line ends and composed accents, and a warning if its encoding was a guess.
 pub fn decode(name: &str, bytes: Vec<u8>) -> Result<(String, Option<Diagnostic>), Diagnostic> {
@@ -61,8 +28,9 @@ pub fn decode(name: &str, bytes: Vec<u8>) -> Result<(String, Option<Diagnostic>)
         }
     };
     if text.contains('\0') {
-        return Err(Diagnostic::new(format!("{name} is not a text file"))
-            .help("soq reads UTF-8, UTF-16 and Windows-1252, plain or gzipped; save a spreadsheet as CSV"));
+        return Err(Diagnostic::new(format!("{name} is not a text file")).help(
+            "soq reads UTF-8, UTF-16 and Windows-1252, plain or packed by gzip, xz or bzip2; save a spreadsheet as CSV",
+        ));
     }
     Ok((tidy(text), warning))
 }

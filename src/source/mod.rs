@@ -1,12 +1,14 @@
 //! Input files, places in them, and the errors that point at those places.
 
+mod compression;
 mod decode;
 mod diagnostic;
 mod expected;
 mod place;
 mod suggest;
 
-pub use decode::{decode, read_bytes};
+pub use compression::{read_bytes, uncompressed_name};
+pub use decode::decode;
 pub use diagnostic::{Diagnostic, Fallible, Fault};
 pub use expected::syntax_error;
 pub use place::{Locator, Place};

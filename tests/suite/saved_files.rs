@@ -30,6 +30,10 @@ pub fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(text.as_bytes()).unwrap();
+    let mut xz = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+    xz.write_all(text.as_bytes()).unwrap();
+    let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    bzip2.write_all(text.as_bytes()).unwrap();
     let mut quotes = ['“', '”'].into_iter().cycle();
     vec![
         ("byte-order mark", format!("\u{feff}{text}").into()),
@@ -47,6 +51,8 @@ pub fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ),
         ("minus signs", text.replace("-1", "−1").replace("-3", "−3").replace("-x", "−x").into()),
         ("gzip", gzip.finish().unwrap()),
+        ("xz", xz.finish().unwrap()),
+        ("bzip2", bzip2.finish().unwrap()),
     ]
 }
 
@@ -113,4 +119,33 @@ fn what_cannot_be_read_is_refused_with_its_line() {
     }
     folder.write("t.lp", "edge(a,b). colour(a,1). colour(b,2). weight(3).\n");
     assert_eq!(folder.soq("solve echo.soq t.lp").exits(0).err.matches("warning").count(), 1);
+}
+
+#[test]
+fn a_packed_formula_is_written_by_its_ending_and_read_whole_or_refused() {
+    let folder = Folder::with(&[("a.soq", "type T = {1..40}\np :: (T)\nforall x :: T : p(x) <=> ~p(41 - x).")]);
+    for (ending, magic) in [("gz", &b"\x1f\x8b"[..]), ("XZ", b"\xfd7zXZ"), ("bz2", b"BZh")] {
+        let name = format!("f.qcir.{ending}");
+        folder.soq(&format!("ground a.soq -o {name}")).exits(0);
+        let bytes = std::fs::read(folder.path(&name)).unwrap();
+        assert!(bytes.starts_with(magic));
+        folder.soq(&format!("solve {name}")).exits(10);
+        folder.soq(&format!("solve {name} --max-input 0")).refuses("--max-input");
+        for length in [bytes.len() / 2, bytes.len() - 1] {
+            folder.write(&name, &bytes[..length]);
+            folder.soq(&format!("solve {name}")).refuses("cannot read");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs xz and bzip2"]
+fn the_programs_and_soq_read_what_the_other_packs() {
+    let folder = Folder::with(&[("head", "p cnf 1 2\n1 0\n"), ("tail", "-1 0\n")]);
+    for (program, ending) in [("xz", "xz"), ("bzip2", "bz2")] {
+        // Two streams in a row, as parallel packers write them.
+        folder.shell(&format!("{program} -c head tail > f.cnf.{ending}; soq solve f.cnf.{ending}")).exits(20);
+        let script = format!("soq ground f.cnf.{ending} -o g.cnf.{ending}; {program} -dc g.cnf.{ending} | soq solve -");
+        folder.shell(&script).exits(20);
+    }
 }
