@@ -61,9 +61,8 @@ impl Aiger {
     pub fn read(source: Text<'_>) -> Result<Aiger, Diagnostic> {
         let mut lines = source.lines();
         let header = lines.next().unwrap_or(source.end());
-        let counts = header.strip_prefix("aag ").and_then(numbers::<5>).filter(|counts| counts[2] == 0);
-        let [_, inputs, _, outputs, gates] = counts.ok_or_else(|| {
-            source.error(header, "expected the header `aag M I 0 O A` of ASCII AIGER without latches")
+        let [inputs, outputs, gates] = counts(header).ok_or_else(|| {
+            source.error(header, "expected the header `aag M I 0 O A` of ASCII AIGER without latches or properties")
         })?;
         let inputs = section::<1>(source, &mut lines, inputs, "an input")?;
         let outputs = section::<1>(source, &mut lines, outputs, "an output")?;
@@ -104,8 +103,18 @@ impl Aiger {
     }
 }
 
-fn numbers<const N: usize>(line: &str) -> Option<[u32; N]> {
-    line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<u32>>>()?.try_into().ok()
+fn numbers(line: &str) -> Option<Vec<u32>> {
+    line.split_whitespace().map(|word| word.parse().ok()).collect()
+}
+
+/// Of inputs, outputs and gates. AIGER 1.9 adds up to four counts of properties, of which a strategy has none.
+fn counts(header: &str) -> Option<[u32; 3]> {
+    match numbers(header.strip_prefix("aag ")?)?[..] {
+        [_, inputs, 0, outputs, gates, ref properties @ ..] if [0; 4].starts_with(properties) => {
+            Some([inputs, outputs, gates])
+        }
+        _ => None,
+    }
 }
 
 fn section<'t, const N: usize>(
@@ -118,7 +127,8 @@ fn section<'t, const N: usize>(
         let line = lines
             .next()
             .ok_or_else(|| source.error(source.end(), format!("expected {what}; the file may be cut short")))?;
-        Ok((line, numbers(line).ok_or_else(|| source.error(line, format!("expected {what}")))?))
+        let codes = numbers(line).and_then(|codes| codes.try_into().ok());
+        Ok((line, codes.ok_or_else(|| source.error(line, format!("expected {what}")))?))
     };
     (0..count).map(&mut entry).collect()
 }

@@ -131,3 +131,19 @@ fn cadical_refutes_the_exported_check() {
         peer(&["cadical", "-q"], &folder.read("c.cnf")).exits(20);
     });
 }
+
+#[test]
+fn a_header_of_aiger_1_9_is_read_unless_it_counts_properties() {
+    let folder = Folder::with(&[("f.qdimacs", "p cnf 2 2\na 1 0\ne 2 0\n1 2 0\n-1 -2 0\n")]);
+    folder.soq("solve f.qdimacs --certificate c.aag").exits(10);
+    let verify = |counts: &str| {
+        folder.write("new.aag", folder.read("c.aag").replacen('\n', &format!(" {counts}\n"), 1));
+        folder.soq("verify f.qdimacs --certificate new.aag")
+    };
+    for counts in ["0", "0 0 0 0"] {
+        verify(counts).exits(0);
+    }
+    for counts in ["0 1", "0 0 0 0 0"] {
+        verify(counts).refuses("new.aag:1:");
+    }
+}
