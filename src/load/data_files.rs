@@ -1,13 +1,15 @@
 //! Hands each data file to the reader of its kind.
 
+use hashbrown::HashSet;
+
 use super::Request;
 use super::kinds::Kind;
 use super::loader::Loader;
 use crate::data::readers::{FactGroups, Facts, Setting, read_af, read_col, read_facts, read_json, read_tgf};
-use crate::data::{LARGEST_ARITY, Tuple};
+use crate::data::{LARGEST_ARITY, Tuple, Value};
 use crate::logic::{Data, TableFile};
 use crate::model::Element;
-use crate::source::{Diagnostic, Fallible, FileId};
+use crate::source::{Diagnostic, Fallible, FileId, uncompressed_name};
 
 impl Loader<'_> {
     /// The data of the command line. An error in one file does not keep the others from being read.
@@ -24,6 +26,29 @@ impl Loader<'_> {
             self.lacks_data |= self.keep_going(outcome)?.is_none();
         }
         Ok(data)
+    }
+
+    /// In ASP facts `att` may be anything, but in an `.apx` file it is between arguments, which any file may declare.
+    pub fn warn_of_undeclared_arguments(&mut self, facts: &[Facts]) {
+        let named =
+            |name: &'static str, arity: usize| facts.iter().filter(move |own| own.name == name && own.arity == arity);
+        let is_apx = |attacks: &&Facts| {
+            attacks
+                .places
+                .first()
+                .is_some_and(|place| uncompressed_name(&self.sources.file(place.file).name).ends_with(".apx"))
+        };
+        for attacks in named("att", 2).filter(is_apx) {
+            let declared: HashSet<Value> = named("arg", 1).flat_map(|own| &own.cells).copied().collect();
+            if let Some(at) = attacks.cells.iter().position(|cell| !declared.contains(cell)) {
+                let argument = self.universe.literal(attacks.cells[at]);
+                let warning =
+                    Diagnostic::at(attacks.places[at / 2], format!("`{argument}` is not declared as an argument"));
+                self.diagnostics.push(
+                    warning.help(format!("it counts as one; if that is meant, add `arg({argument}).`")).warning(),
+                );
+            }
+        }
     }
 
     pub fn gather_constants(&mut self, file: FileId, kind: Kind) -> Fallible<()> {

@@ -42,13 +42,14 @@ pub const LIBRARIES: [Library; 6] = [
 impl Kind {
     pub fn by_ending(name: &str) -> Option<Kind> {
         Some(match uncompressed_name(name).rsplit_once('.')?.1 {
+            _ if Kind::is_binary_graph(name) => Kind::Col,
             "soq" => Kind::Specification,
             "bul" => Kind::Bule,
             "qdimacs" | "dqdimacs" | "cnf" | "dimacs" => Kind::Qdimacs,
             "qcir" => Kind::Qcir,
             "lp" | "asp" => Kind::Facts(Dialect::Asp),
             "apx" | "facts" => Kind::Facts(Dialect::FreeNames),
-            "col" => Kind::Col,
+            "col" | "clq" => Kind::Col,
             "af" | "i23" => Kind::Af,
             "tgf" => Kind::Tgf,
             "csv" | "tsv" => Kind::Table,
@@ -57,11 +58,18 @@ impl Kind {
         })
     }
 
+    pub fn is_binary_graph(name: &str) -> bool {
+        [".col.b", ".clq.b"].iter().any(|ending| uncompressed_name(name).ends_with(ending))
+    }
+
+    /// The ending `.dimacs` is that of formulas and of graphs, which their `p` lines tell apart.
+    pub fn of_file(name: &str, text: &str) -> Option<Kind> {
+        Kind::by_ending(name).map(|kind| if kind == Kind::Qdimacs && is_graph(text) { Kind::Col } else { kind })
+    }
+
     /// Lines such as `att(a,b).` are sentences where they stand alone, and data beside other files.
     pub fn by_content(text: &str, files: usize) -> Kind {
         let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty());
-        let is_comment = |line: &&str| line.starts_with(['#', '%']) || line.split_whitespace().next() == Some("c");
-        let first: Vec<&str> = lines().find(|line| !is_comment(line)).unwrap_or_default().split_whitespace().collect();
         let opens =
             |line: &str, word: &str| line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
         let is_output =
@@ -75,10 +83,10 @@ impl Kind {
             line.ends_with(").")
                 && line.split('(').next().is_some_and(|name| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
         };
-        match first[..] {
+        match first_words(text)[..] {
             _ if Kind::is_json(text) => Kind::Json,
             ["p", "cnf", ..] => Kind::Qdimacs,
-            ["p", "edge" | "col", ..] => Kind::Col,
+            _ if is_graph(text) => Kind::Col,
             ["p", "af", ..] => Kind::Af,
             _ if lines().any(|line| opens(line, "#qcir") || is_output(line)) => Kind::Qcir,
             _ if lines().any(has_directive) => Kind::Bule,
@@ -105,4 +113,18 @@ impl Kind {
     pub fn is_data(self) -> bool {
         !matches!(self, Kind::Specification | Kind::Bule | Kind::Qdimacs | Kind::Qcir)
     }
+}
+
+fn is_comment(line: &str) -> bool {
+    line.starts_with(['#', '%']) || line.split_whitespace().next() == Some("c")
+}
+
+/// As many as a header has, of the first line that is no comment.
+fn first_words(text: &str) -> Vec<&str> {
+    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !is_comment(line));
+    first.unwrap_or_default().split_whitespace().take(4).collect()
+}
+
+fn is_graph(text: &str) -> bool {
+    matches!(first_words(text)[..], ["p", "edge" | "edges" | "col" | "clq" | "sp" | "max" | "min" | "asn", ..])
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::kinds::{Kind, LIBRARIES, Library};
 use super::{BuleProgram, Content, Loaded, Origin, Referee, Request};
 use crate::budget::{Budget, Limits};
-use crate::data::readers::{Constants, Facts};
+use crate::data::readers::{Constants, Facts, binary_graph_as_text};
 use crate::data::{Join, Universe};
 use crate::formats::Syntax;
 use crate::logic::Inputs;
@@ -141,6 +141,8 @@ impl<'a> Loader<'a> {
                 return Err(Diagnostic::new(format!("cannot read {name}: {error}")).suggest(library).into());
             }
         };
+        let bytes =
+            if Kind::is_binary_graph(&name) { binary_graph_as_text(&name, &bytes, self.limits)? } else { bytes };
         self.add(name, bytes)
     }
 
@@ -158,11 +160,15 @@ impl<'a> Loader<'a> {
         }
         self.paths.push(identity);
         let Some(&Library { name, kind, text }) = library else {
-            return Ok(Some(Opened { file: self.read(path)?, kind: Kind::by_ending(&path.to_string_lossy()) }));
+            return self.read(path).map(|file| Some(self.opened(file)));
         };
         let file = self.sources.add(name.to_owned(), text.to_owned());
         self.libraries.push(file);
         Ok(Some(Opened { file, kind: Some(kind) }))
+    }
+
+    fn opened(&self, file: FileId) -> Opened {
+        Opened { file, kind: Kind::of_file(&self.sources.file(file).name, self.sources.text(file).text) }
     }
 
     fn read_all(&mut self, input: &Request) -> Fallible<Read> {
@@ -170,10 +176,9 @@ impl<'a> Loader<'a> {
         for origin in &input.origins {
             let opened = match origin {
                 Origin::File(path) => self.open(path)?,
-                Origin::Text { name, text } => Some(Opened {
-                    file: self.add(name.clone(), text.clone().into_bytes())?,
-                    kind: Kind::by_ending(name),
-                }),
+                Origin::Text { name, text } => {
+                    Some(self.add(name.clone(), text.clone().into_bytes()).map(|file| self.opened(file))?)
+                }
             };
             let Some(Opened { file, kind }) = opened else { continue };
             let kind = match kind {
@@ -228,6 +233,7 @@ impl<'a> Loader<'a> {
     }
 
     fn bule(&mut self, files: &[FileId], facts: Vec<Facts>, input: &Request) -> Fallible<Content> {
+        self.warn_of_undeclared_arguments(&facts);
         let mut program = bule::Program::default();
         for group in facts {
             for row in 0..group.len() {

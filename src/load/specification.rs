@@ -45,6 +45,7 @@ impl Loader<'_> {
             data.tables.push(TableFile { name: Some(name.clone()), file, is_json });
         }
         let units = files.iter().map(|&file| self.unit(file, &mut data)).collect::<Fallible<Vec<Unit>>>()?;
+        self.warn_of_undeclared_arguments(&data.facts);
         let any = |test: fn(&Unit) -> bool| units.iter().any(|unit| unit.any(&test));
         let places = (any(|unit| unit.has_decimals) && !any(Unit::declares_decimal)).then_some(0);
         let (overrides, libraries) = (request.overrides(), self.libraries.clone());

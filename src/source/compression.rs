@@ -35,18 +35,22 @@ pub fn read_bytes(name: &str, mut input: impl Read, limits: &Limits, budget: &Bu
 
 fn read_within(name: &str, input: &mut dyn Read, limits: &Limits, budget: &Budget) -> Fallible<Vec<u8>> {
     const CHUNK: u64 = 4 << 20;
-    let limit = limits.input.min(LARGEST_FILE);
     let mut bytes = Vec::new();
     loop {
         budget.check()?;
         let read = Read::take(&mut *input, CHUNK).read_to_end(&mut bytes);
         let read = read.map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
-        if bytes.len() as u64 > limit {
-            let limit = format!("{} MB", limit as f64 / 1e6);
-            return Err(Diagnostic::limit(format!("{name} is too large"), limit, "--max-input").into());
-        }
+        check_size(name, bytes.len(), limits)?;
         if (read as u64) < CHUNK {
             return Ok(bytes);
         }
     }
+}
+
+pub fn check_size(name: &str, bytes: usize, limits: &Limits) -> Result<(), Diagnostic> {
+    let limit = limits.input.min(LARGEST_FILE);
+    if bytes as u64 <= limit {
+        return Ok(());
+    }
+    Err(Diagnostic::limit(format!("{name} is too large"), format!("{} MB", limit as f64 / 1e6), "--max-input"))
 }

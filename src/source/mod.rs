@@ -7,7 +7,7 @@ mod expected;
 mod place;
 mod suggest;
 
-pub use compression::{read_bytes, uncompressed_name};
+pub use compression::{check_size, read_bytes, uncompressed_name};
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Fallible, Fault};
 pub use expected::syntax_error;

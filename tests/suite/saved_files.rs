@@ -149,3 +149,38 @@ fn the_programs_and_soq_read_what_the_other_packs() {
         folder.shell(&script).exits(20);
     }
 }
+
+#[test]
+fn dimacs_graphs_in_each_form() {
+    let folder = folder();
+    let text = "c a path\np edge 10 2\nd 2 L2\nv 1 0.5 0\nx SEED 5\nn 3 7\ne 1 2 7.5\ne 10 9\n";
+    let binary = [&b"12\np edge 10 2\n"[..], &[0, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x80]].concat();
+    for name in ["g.col", "g.clq", "g.dimacs", "g.mis", "g.col.b", "G.CLQ.B"] {
+        folder.write(name, if name.to_lowercase().ends_with(".b") { &binary } else { text.as_bytes() });
+        let ran = folder.soq(&format!("solve echo.soq {name}")).exits(0);
+        assert_eq!((&*ran.out, &*ran.err), ("SATISFIABLE\ncopy = {1,2; 2,1; 9,10; 10,9}\n", ""), "{name}");
+    }
+    folder.write("g.gr", "p sp 2 2\na 1 2 803\na 2 2 0\n");
+    assert_eq!(folder.soq("solve echo.soq g.gr").exits(0).out, "SATISFIABLE\ncopy = {1,2; 2,2}\n");
+    folder.write("g.col.b", &binary[..binary.len() - 1]);
+    folder.soq("solve echo.soq g.col.b").refuses("cut short");
+    folder.write("g.col", "p edge 3 2\ne 1 2 e 2 3\n");
+    folder.soq("solve echo.soq g.col").refuses("g.col:2:");
+    folder.write("f.dimacs", "p cnf 1 1\n1 0\n");
+    folder.soq("solve f.dimacs").exits(10);
+}
+
+#[test]
+fn an_argument_may_be_declared_later_or_in_another_file() {
+    let folder = folder();
+    folder.write("a.apx", "att(a,b).\natt(c,a).\narg(a). arg(b).");
+    folder.write("more.apx", "arg(c).");
+    assert!(
+        folder
+            .soq("solve attacks.soq a.apx")
+            .exits(0)
+            .err
+            .contains("`c` is not declared as an argument\n --> a.apx:2:")
+    );
+    assert_eq!(folder.soq("solve attacks.soq a.apx more.apx").exits(0).err, "");
+}

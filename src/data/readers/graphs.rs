@@ -1,46 +1,9 @@
-//! Line-based graph files: DIMACS `.col`, ICCMA `.af` and the Trivial Graph Format.
+//! Line-based graph files: ICCMA `.af` and the Trivial Graph Format, and graphs whose nodes are numbered.
 
 use super::Facts;
 use crate::budget::Limits;
 use crate::data::{Universe, Value};
 use crate::source::{Diagnostic, Text};
-
-/// `node` is 1..N, and `edge` holds both ways.
-pub fn read_col(
-    source: Text<'_>,
-    universe: &Universe,
-    limits: &Limits,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Vec<Facts>, Diagnostic> {
-    let mut graph = NumberedGraph::new(source, universe, "node", "edge");
-    let mut promised: Option<(&str, usize)> = None;
-    for line in source.lines().filter(|line| !line.starts_with(['c', '%', '#'])) {
-        match *line.split_whitespace().collect::<Vec<&str>>() {
-            ["p", _, nodes, edges] => {
-                graph.declare(line, nodes, limits)?;
-                promised = edges.parse().ok().map(|count| (edges, count));
-            }
-            ["e", from, to] => {
-                let [from, to] = graph.ends(from, to, "p edge NODES EDGES")?;
-                graph.edges.push(&[from, to], source.span(line));
-                graph.edges.push(&[to, from], source.span(line));
-            }
-            // Weights of nodes play no part in the graph.
-            ["n", _, _] => {}
-            _ => return Err(source.error(line, "expected `p edge NODES EDGES` or an edge such as `e 1 2`")),
-        }
-    }
-    // Public files count an edge once or twice, so only another number is suspect.
-    let listed = graph.edges.len() / 2;
-    if let Some((place, count)) = promised.filter(|&(_, count)| count > listed && count != 2 * listed) {
-        warnings.push(
-            source
-                .error(place, format!("{count} edges are announced but {listed} follow; is the file cut short?"))
-                .warning(),
-        );
-    }
-    graph.finish("p edge NODES EDGES")
-}
 
 /// `arg` is 1..N, and each further line is an `att`.
 pub fn read_af(source: Text<'_>, universe: &Universe, limits: &Limits) -> Result<Vec<Facts>, Diagnostic> {
@@ -85,20 +48,20 @@ pub fn read_tgf(source: Text<'_>, universe: &Universe) -> Result<Vec<Facts>, Dia
     Ok(vec![nodes, edges])
 }
 
-struct NumberedGraph<'a> {
+pub struct NumberedGraph<'a> {
     source: Text<'a>,
     universe: &'a Universe,
     count: Option<i64>,
     nodes: Facts,
-    edges: Facts,
+    pub edges: Facts,
 }
 
 impl<'a> NumberedGraph<'a> {
-    fn new(source: Text<'a>, universe: &'a Universe, nodes: &str, edges: &str) -> Self {
+    pub fn new(source: Text<'a>, universe: &'a Universe, nodes: &str, edges: &str) -> Self {
         NumberedGraph { source, universe, count: None, nodes: Facts::new(nodes, 1), edges: Facts::new(edges, 2) }
     }
 
-    fn declare(&mut self, line: &str, count: &str, limits: &Limits) -> Result<(), Diagnostic> {
+    pub fn declare(&mut self, line: &str, count: &str, limits: &Limits) -> Result<(), Diagnostic> {
         if self.count.is_some() {
             return Err(self.source.error(line, "a second `p` line"));
         }
@@ -115,7 +78,7 @@ impl<'a> NumberedGraph<'a> {
         Ok(())
     }
 
-    fn ends(&self, from: &str, to: &str, header: &str) -> Result<[Value; 2], Diagnostic> {
+    pub fn ends(&self, from: &str, to: &str, header: &str) -> Result<[Value; 2], Diagnostic> {
         let count =
             self.count.ok_or_else(|| self.source.error(from, format!("expected `{header}` before the first edge")))?;
         let node = |word: &str| match word.parse::<i64>() {
@@ -125,7 +88,7 @@ impl<'a> NumberedGraph<'a> {
         Ok([node(from)?, node(to)?])
     }
 
-    fn finish(self, header: &str) -> Result<Vec<Facts>, Diagnostic> {
+    pub fn finish(self, header: &str) -> Result<Vec<Facts>, Diagnostic> {
         match self.count {
             Some(_) => Ok(vec![self.nodes, self.edges]),
             None => Err(self.source.error(self.source.end(), format!("the line `{header}` is missing"))),

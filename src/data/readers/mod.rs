@@ -1,6 +1,7 @@
 //! Data files as users have them: ASP facts, graphs, argumentation frameworks, tables and JSON.
 
 mod cells;
+mod dimacs;
 mod facts;
 mod graphs;
 mod json;
@@ -9,8 +10,9 @@ mod named_columns;
 mod records;
 mod tables;
 
+pub use dimacs::{binary_graph_as_text, read_col};
 pub use facts::{Constants, Dialect, Setting, read_facts};
-pub use graphs::{read_af, read_col, read_tgf};
+pub use graphs::{read_af, read_tgf};
 use hashbrown::HashMap;
 pub use json::{read_json, read_json_literals, read_json_rows};
 pub use named_columns::columns_found;
