@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::budget::Budget;
 use crate::bule::DefaultShow;
 use crate::circuit::{Quantifier, to_cnf};
-use crate::formats::{Labels, Layout, Syntax, WriteError, write_dimacs, write_dot, write_text};
+use crate::formats::{Labels, Layout, QdimacsLayout, Syntax, WriteError, write_dot, write_text};
 use crate::naming::{Naming, WithoutTable};
 use crate::report::{Error, Rendered, Report};
 use crate::solve::SolveOptions;
@@ -108,7 +108,7 @@ impl Formula {
         match format {
             Format::Qdimacs => Layout::new(qbf, Syntax::Qdimacs, labels, budget)?.write(labels, out, budget),
             Format::Qcir => Layout::new(qbf, Syntax::Qcir, labels, budget)?.write(labels, out, budget),
-            Format::Dimacs => write_dimacs(qbf, labels, out, budget),
+            Format::Dimacs => QdimacsLayout::new(qbf, labels, budget)?.write_dimacs(labels, out, budget),
             Format::Text => write_text(qbf, &naming.names(qbf), out, budget),
             Format::Dot => write_dot(&translation.quantifier_nodes(), out).map_err(WriteError::Io),
             Format::Bule => translation.write_bule(labels, out, budget),

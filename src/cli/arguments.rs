@@ -231,7 +231,7 @@ pub struct Solver {
     #[arg(long, value_name = "COMMAND", value_parser = words, conflicts_with = "engine")]
     solver: Option<Words>,
     /// What the external solver reads
-    #[arg(long, default_value = "qdimacs", value_parser = choice(&[("qdimacs", ExternalFormat::Qdimacs), ("qcir", ExternalFormat::Qcir)]))]
+    #[arg(long, default_value = "qdimacs", value_parser = choice(&[("qdimacs", ExternalFormat::Qdimacs), ("qcir", ExternalFormat::Qcir), ("dimacs", ExternalFormat::Dimacs)]))]
     solver_format: ExternalFormat,
 }
 

@@ -23,7 +23,7 @@ pub struct PrintedAnswer<'t> {
 }
 
 pub fn read_answer(source: Text<'_>) -> Result<PrintedAnswer<'_>, Diagnostic> {
-    let mut answer = PrintedAnswer::default();
+    let (mut answer, mut in_comment) = (PrintedAnswer::default(), None);
     for line in source.lines() {
         let words: Vec<&str> = line.split_whitespace().collect();
         let verdict = match words[..] {
@@ -40,11 +40,13 @@ pub fn read_answer(source: Text<'_>) -> Result<PrintedAnswer<'_>, Diagnostic> {
             ["s", "cnf" | "qcir", "1", ..] => PrintedVerdict::Decided(true),
             ["s", "cnf" | "qcir", "0", ..] => PrintedVerdict::Decided(false),
             ["s", "cnf" | "qcir", "-1", ..] => PrintedVerdict::Unknown,
-            ["s" | "r", word] | [word] => match word.to_ascii_uppercase().as_str() {
-                "SAT" | "SATISFIABLE" | "TRUE" => PrintedVerdict::Decided(true),
-                "UNSAT" | "UNSATISFIABLE" | "FALSE" => PrintedVerdict::Decided(false),
-                "UNKNOWN" | "INDETERMINATE" | "UNDEF" => PrintedVerdict::Unknown,
-                _ => continue,
+            ["c", word] => {
+                in_comment = in_full(word).or(in_comment);
+                continue;
+            }
+            ["s" | "r", word] | [word] => match in_full(word).or_else(|| in_short(word)) {
+                Some(verdict) => verdict,
+                None => continue,
             },
             _ => continue,
         };
@@ -52,5 +54,26 @@ pub fn read_answer(source: Text<'_>) -> Result<PrintedAnswer<'_>, Diagnostic> {
             return Err(source.error(line, "this verdict contradicts an earlier one"));
         }
     }
+    // CAQE, and CaDiCaL when it gives up, have their verdict only in their last comment.
+    answer.verdict = answer.verdict.or(in_comment);
     Ok(answer)
+}
+
+fn in_full(word: &str) -> Option<PrintedVerdict> {
+    match word.to_ascii_uppercase().as_str() {
+        "SATISFIABLE" => Some(PrintedVerdict::Decided(true)),
+        "UNSATISFIABLE" => Some(PrintedVerdict::Decided(false)),
+        "UNKNOWN" | "INDETERMINATE" => Some(PrintedVerdict::Unknown),
+        _ => None,
+    }
+}
+
+/// In a comment, these could be about anything.
+fn in_short(word: &str) -> Option<PrintedVerdict> {
+    match word.to_ascii_uppercase().as_str() {
+        "SAT" | "TRUE" => Some(PrintedVerdict::Decided(true)),
+        "UNSAT" | "FALSE" => Some(PrintedVerdict::Decided(false)),
+        "UNDEF" => Some(PrintedVerdict::Unknown),
+        _ => None,
+    }
 }

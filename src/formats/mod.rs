@@ -25,5 +25,5 @@ pub use numbering::{Labels, Unlabelled, WriteError};
 pub use projection::projected_variables;
 pub use qcir_read::read_qcir;
 pub use qdimacs_read::read_qdimacs;
-pub use qdimacs_write::{Blocks, write_dimacs};
+pub use qdimacs_write::QdimacsLayout;
 pub use readable::{QuantifierNode, dot_string, write_dot, write_text};

@@ -26,17 +26,6 @@ pub struct QdimacsLayout {
     is_false: bool,
 }
 
-/// The formula must be purely existential.
-pub fn write_dimacs(qbf: &Qbf, labels: &dyn Labels, out: &mut dyn Write, budget: &Budget) -> Result<(), WriteError> {
-    let layout = QdimacsLayout::new(qbf, labels, budget)?;
-    if layout.cnf.prefix.vars_of(Quantifier::Forall).next().is_some() {
-        return Err(WriteError::Unsuitable(
-            "this formula has universal variables, so it cannot be written as DIMACS; use QDIMACS or QCIR",
-        ));
-    }
-    layout.write(labels, Blocks::LeftOut, out, budget)
-}
-
 impl QdimacsLayout {
     pub fn new(qbf: &Qbf, labels: &dyn Labels, budget: &Budget) -> Result<Self, Stop> {
         let mut cnf = to_cnf(qbf, budget)?;
@@ -52,6 +41,19 @@ impl QdimacsLayout {
     pub fn counts(&self) -> Counts {
         let clauses = self.cnf.clauses.len() + usize::from(self.dummy.is_some()) + usize::from(self.is_false);
         Counts { variables: self.numbering.highest.into(), clauses: clauses as u64 }
+    }
+
+    pub fn is_existential(&self) -> bool {
+        self.cnf.prefix.vars_of(Quantifier::Forall).next().is_none()
+    }
+
+    pub fn write_dimacs(&self, labels: &dyn Labels, out: &mut dyn Write, budget: &Budget) -> Result<(), WriteError> {
+        if !self.is_existential() {
+            return Err(WriteError::Unsuitable(
+                "this formula has universal variables, so it cannot be written as DIMACS; use QDIMACS or QCIR",
+            ));
+        }
+        self.write(labels, Blocks::LeftOut, out, budget)
     }
 
     pub fn write(

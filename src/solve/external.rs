@@ -10,7 +10,7 @@ use super::strategy::Strategy;
 use super::{ExternalFormat, SolveOptions};
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Lit, Qbf, Quantifier, Var};
-use crate::formats::{Blocks, Layout, PrintedVerdict, Syntax, Unlabelled, WriteError, read_answer};
+use crate::formats::{Layout, PrintedVerdict, Syntax, Unlabelled, WriteError, read_answer};
 use crate::source::{Diagnostic, Fallible, Fault, Text};
 
 pub struct External {
@@ -126,16 +126,17 @@ impl External {
             Fault::from(Diagnostic::new(format!("cannot write the formula for the solver: {error}")))
         };
         let syntax = if self.format == ExternalFormat::Qcir { Syntax::Qcir } else { Syntax::Qdimacs };
+        let is_dimacs = self.format == ExternalFormat::Dimacs;
         let mut file = tempfile::Builder::new()
             .prefix("soq-")
-            .suffix(&format!(".{}", syntax.ending()))
+            .suffix(&format!(".{}", if is_dimacs { "cnf" } else { syntax.ending() }))
             .tempfile()
             .map_err(|error| unwritable(&error))?;
-        // A SAT solver can then stand in where there is nothing to quantify.
-        let is_plain = qbf.prefix.iter().all(|block| block.quantifier.is_exists()) && self.is_sat_solver();
         let layout = Layout::new(qbf, syntax, &Unlabelled, &self.budget)?;
         let written = match &layout {
-            Layout::Qdimacs(layout) if is_plain => layout.write(&Unlabelled, Blocks::LeftOut, &mut file, &self.budget),
+            Layout::Qdimacs(layout) if is_dimacs || (layout.is_existential() && self.is_sat_solver()) => {
+                layout.write_dimacs(&Unlabelled, &mut file, &self.budget)
+            }
             _ => layout.write(&Unlabelled, &mut file, &self.budget),
         };
         written
@@ -155,7 +156,7 @@ impl External {
             }
             (Some(10 | 20), None) => return Err(self.failure("printed no answer that soq can read", &output)),
             (Some(10 | 20), _) => return Err(self.failure("printed another answer than its exit code gives", &output)),
-            (Some(0), Some(PrintedVerdict::Unknown)) => return Err(Stop::GaveUp.into()),
+            (Some(_), Some(PrintedVerdict::Unknown)) => return Err(Stop::GaveUp.into()),
             _ => {
                 return Err(self.failure(
                     &format!("gave no answer ({status}); only the exit codes 10 and 20 are answers"),
@@ -175,6 +176,7 @@ impl External {
         Ok(Reply { truth, hints })
     }
 
+    /// These get DIMACS without being asked, where there is nothing to quantify.
     fn is_sat_solver(&self) -> bool {
         let program =
             std::path::Path::new(&self.command[0]).file_name().and_then(|name| name.to_str()).unwrap_or_default();

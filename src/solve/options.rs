@@ -34,6 +34,8 @@ pub enum ExternalFormat {
     Qdimacs,
     /// A prenex circuit.
     Qcir,
+    /// Clauses with no prefix, for a SAT solver. A formula with a universal variable is an error.
+    Dimacs,
 }
 
 /// Settings for solving.

@@ -20,6 +20,8 @@ fn each_solver_dialect_decodes_and_a_partial_assignment_is_completed() {
             "s cnf 1\nV  +1 -2 +3\n",
             "s SATISFIABLE\nv 1 -2\nv 3 0\n",
             "SAT\n",
+            "c unsat\nc Satisfiable\n",
+            "c Unknown\ns cnf 1 3 5\n",
         ] {
             folder.write("answer", answer);
             assert_eq!(folder.soq(&format!("decode {formula} answer")).exits(0).out, expected, "{answer}");
@@ -31,8 +33,36 @@ fn each_solver_dialect_decodes_and_a_partial_assignment_is_completed() {
         folder.write("answer", answer);
         folder.soq("decode f.qdimacs answer").refuses(why);
     }
-    folder.write("answer", "s cnf -1 3 5\n");
-    assert_eq!(folder.soq("decode f.qdimacs answer").exits(3).out, "UNKNOWN\n");
+    for (answer, code, verdict) in [
+        ("s cnf -1 3 5\n", 3, "UNKNOWN\n"),
+        ("c UNKNOWN\n", 3, "UNKNOWN\n"),
+        ("c Unsatisfiable\n", 0, "UNSATISFIABLE\n"),
+    ] {
+        folder.write("answer", answer);
+        assert_eq!(folder.soq("decode f.qdimacs answer").exits(code).out, verdict);
+    }
+}
+
+#[test]
+fn a_solver_that_says_it_gives_up_means_unknown() {
+    let folder = Folder::with(&[("one.soq", ONE_MODEL)]);
+    for script in ["echo 'c UNKNOWN'; echo 'c exit 0'", "echo 'c Unknown'; exit 30", "echo 's INDETERMINATE'; exit 15"]
+    {
+        folder.write("solver", script);
+        assert_eq!(folder.soq("solve one.soq --no-bounds --solver 'sh solver'").exits(3).out, "UNKNOWN\n");
+    }
+}
+
+#[test]
+#[ignore = "needs CaDiCaL"]
+fn a_wrapped_sat_solver_gets_dimacs() {
+    let folder = Folder::with(&[
+        ("one.soq", ONE_MODEL),
+        ("two.soq", "p :: ()\nforall q :: () : exists r :: () : p & (q <=> r)."),
+    ]);
+    let flags = "--no-bounds --solver 'env cadical' --solver-format dimacs -n 0";
+    assert_eq!(folder.soq(&format!("solve one.soq {flags}")).exits(0).out, folder.soq("solve one.soq -n 0").out);
+    folder.soq(&format!("solve two.soq {flags}")).refuses("universal variables");
 }
 
 #[test]
