@@ -9,7 +9,7 @@ pub use notes::Notes;
 
 use crate::budget::Budget;
 use crate::circuit::{Lit, Qbf, Quantifier, Var, to_cnf};
-use crate::formats::{Aiger, Fingerprint, Layout, Renumbered, Syntax, Unlabelled, fingerprint, write_dimacs};
+use crate::formats::{Aiger, Fingerprint, Layout, QdimacsLayout, Renumbered, Syntax, Unlabelled, fingerprint};
 use crate::naming::{Naming, WithoutTable};
 use crate::report::{Error, Rendered, Report};
 use crate::solve::{Answer, SolveOptions, satisfy};
@@ -117,7 +117,9 @@ impl<'a> Reference<'a> {
     }
 
     pub fn write_check(&self, aiger: &Aiger, out: &mut dyn Write) -> Result<(), Error> {
-        write_dimacs(&self.challenge(aiger)?.formula, &Unlabelled, out, self.budget).map_err(Error::from_write)
+        QdimacsLayout::new(&self.challenge(aiger)?.formula, &Unlabelled, self.budget)?
+            .write_dimacs(&Unlabelled, out, self.budget)
+            .map_err(Error::from_write)
     }
 
     pub fn verify(&self, aiger: &Aiger) -> Result<Verification, Error> {
