@@ -11,6 +11,7 @@ use super::{ExternalFormat, SolveOptions};
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Lit, Qbf, Quantifier, Var};
 use crate::formats::{Layout, PrintedVerdict, Syntax, Unlabelled, WriteError, read_answer};
+use crate::leftovers::{Leftover, Temporary};
 use crate::source::{Diagnostic, Fallible, Fault, Text};
 
 pub struct External {
@@ -35,18 +36,30 @@ struct Finished {
 }
 
 /// Takes the solver, and whatever it started, down with it.
-struct Running(Child);
+struct Running {
+    child: Child,
+    group: Option<Temporary>,
+}
+
+impl Running {
+    fn start(command: &mut Command) -> std::io::Result<Running> {
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(command, 0);
+        let (child, group) = Temporary::make(|| {
+            let child = command.spawn()?;
+            let group = Leftover::ProcessGroup(child.id());
+            Ok((child, group))
+        })?;
+        Ok(Running { child, group: Some(group) })
+    }
+}
 
 impl Drop for Running {
     fn drop(&mut self) {
-        // These fail only if the processes have ended already.
-        #[cfg(unix)]
-        let _ = rustix::process::kill_process_group(
-            rustix::process::Pid::from_child(&self.0),
-            rustix::process::Signal::KILL,
-        );
-        let _ = self.0.kill();
-        let _ = self.0.wait();
+        drop(self.group.take());
+        // These fail only if the process has ended already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
 }
 
@@ -127,11 +140,10 @@ impl External {
         };
         let syntax = if self.format == ExternalFormat::Qcir { Syntax::Qcir } else { Syntax::Qdimacs };
         let is_dimacs = self.format == ExternalFormat::Dimacs;
-        let mut file = tempfile::Builder::new()
-            .prefix("soq-")
-            .suffix(&format!(".{}", if is_dimacs { "cnf" } else { syntax.ending() }))
-            .tempfile()
-            .map_err(|error| unwritable(&error))?;
+        let suffix = format!(".{}", if is_dimacs { "cnf" } else { syntax.ending() });
+        let ((mut file, path), _temporary) =
+            Temporary::file(|| tempfile::Builder::new().prefix("soq-").suffix(&suffix).tempfile())
+                .map_err(|error| unwritable(&error))?;
         let layout = Layout::new(qbf, syntax, &Unlabelled, &self.budget)?;
         let written = match &layout {
             Layout::Qdimacs(layout) if is_dimacs || (layout.is_existential() && self.is_sat_solver()) => {
@@ -141,7 +153,7 @@ impl External {
         };
         written
             .map_err(|error| if let WriteError::Stopped(stop) = error { stop.into() } else { unwritable(&error) })?;
-        let run = self.run(file.path()).map_err(|error| self.failure(&format!("cannot be run: {error}"), ""))?;
+        let run = self.run(&path).map_err(|error| self.failure(&format!("cannot be run: {error}"), ""))?;
         let Some(Finished { status, output, errors }) = run else {
             return Err(self.budget.stopped().expect("only the budget cuts a run short").into());
         };
@@ -196,11 +208,9 @@ impl External {
             .stdin(Stdio::null())
             .stdout(outputs[0].try_clone()?)
             .stderr(outputs[1].try_clone()?);
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let (mut running, mut pause) = (Running(command.spawn()?), Duration::from_micros(200));
+        let (mut running, mut pause) = (Running::start(&mut command)?, Duration::from_micros(200));
         let status = loop {
-            if let Some(status) = running.0.try_wait()? {
+            if let Some(status) = running.child.try_wait()? {
                 break status;
             }
             if self.budget.stopped().is_some() {

@@ -10,7 +10,7 @@ use crate::report::Error;
 use crate::solve::split_into_cubes;
 use crate::source::Text;
 use crate::translation::Translation;
-use crate::whole_file::write_whole;
+use crate::whole_file::{check_folder_is_free, write_whole, write_whole_folder};
 
 const PART_MARK: &str = "soq part";
 
@@ -56,10 +56,7 @@ pub fn split(
     folder: &Path,
     budget: &Budget,
 ) -> Result<usize, Error> {
-    if std::fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some()) {
-        let why = "is not empty, and answers in it could be taken for those of the new parts";
-        return Err(Error::message(format!("{} {why}", folder.display())));
-    }
+    check_folder_is_free(folder, "answers in it could be taken for those of the new parts")?;
     let Translation { qbf, naming, .. } = translation;
     let own_syntax = if qbf.circuit.size() == qbf.circuit.len() { Syntax::Qdimacs } else { Syntax::Qcir };
     let layout = Layout::new(qbf, own_syntax, naming, budget)?;
@@ -70,18 +67,13 @@ pub fn split(
     let block = whole.qbf.prefix.first().map_or(&[][..], |block| &block.vars);
     let cubes = split_into_cubes(&whole.qbf, block, most_parts, &translation.tuning, budget)?;
 
-    let parent = folder.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let unwritable = |error: std::io::Error| Error::message(format!("cannot write {}: {error}", folder.display()));
-    std::fs::create_dir_all(parent).map_err(unwritable)?;
-    // The folder appears whole or not at all.
-    let staging = tempfile::Builder::new().prefix(".soq-").tempdir_in(parent).map_err(unwritable)?;
-    let formula = format!("whole.{}", own_syntax.ending());
-    let fingerprint = save(&layout, naming, &staging.path().join(&formula), budget)?;
-    let writer =
-        PartWriter { whole, cubes: &cubes, syntax: syntax.unwrap_or(own_syntax), folder: staging.path(), budget };
-    let parts = (0..cubes.len()).map(|at| writer.write(at)).collect::<Result<_, Error>>()?;
-    Manifest { formula, fingerprint, parts }.write(staging.path())?;
-    std::fs::rename(staging.path(), folder).map_err(unwritable)?;
+    write_whole_folder(folder, "manifest.json", |folder| {
+        let formula = format!("whole.{}", own_syntax.ending());
+        let fingerprint = save(&layout, naming, &folder.join(&formula), budget)?;
+        let writer = PartWriter { whole, cubes: &cubes, syntax: syntax.unwrap_or(own_syntax), folder, budget };
+        let parts = (0..cubes.len()).map(|at| writer.write(at)).collect::<Result<_, Error>>()?;
+        Manifest { formula, fingerprint, parts }.write(folder)
+    })?;
     Ok(cubes.len())
 }
 
