@@ -125,9 +125,7 @@ fn list_culprits(heading: &str, culprits: &[Culprit]) -> Result<(), Error> {
 }
 
 fn start_solving(Question { files, solver, resources }: &Question) -> Result<(Problem, soq::SolveOptions), Error> {
-    let (problem, options) = (start(files, resources)?, solver.options(1));
-    set_last_word(options.external.is_empty().then_some(LastWord::SILENT));
-    Ok((problem, options))
+    Ok((start(files, resources)?, solver.options(1)))
 }
 
 pub fn check(arguments: &Check) -> Outcome {

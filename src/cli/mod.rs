@@ -7,6 +7,7 @@ mod commands;
 mod compression;
 mod output;
 mod play;
+mod signals;
 mod solve;
 mod supervision;
 mod verify;

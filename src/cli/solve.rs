@@ -37,7 +37,7 @@ fn answer(arguments: &Solve, printer: &mut Printer) -> Result<Ending, Error> {
     let (mut options, started) = (arguments.solver.options(arguments.models), Instant::now());
     options.ranked = arguments.ranked;
     let has_partial_answer = formula.has_objective() && !arguments.count && arguments.consequences.is_none();
-    set_last_word((options.external.is_empty() && !has_partial_answer).then(|| printer.unknown()));
+    set_last_word((!has_partial_answer).then(|| printer.unknown()));
     let summary = if arguments.count {
         let count = formula.count(&options)?;
         show(count.warnings());

@@ -1,8 +1,7 @@
 //! Watches over a run: signals, the progress line, and an end for a phase that cannot look at its budget.
 
 use std::io::IsTerminal;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
@@ -15,7 +14,7 @@ const GRACE: Duration = Duration::from_millis(300);
 static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
 
 /// What to print, and the exit code, if the run must be ended from outside. It is there only while nothing
-/// has been printed, and no file or child process would be left behind.
+/// has been printed.
 static LAST_WORD: Mutex<Option<LastWord>> = Mutex::new(None);
 
 pub struct LastWord {
@@ -34,21 +33,13 @@ pub fn set_last_word(word: Option<LastWord>) {
     }
 }
 
-/// Makes Ctrl-C and termination cancel the budget. A second signal ends the process at once.
 pub fn supervise(budget: &Budget) {
-    let (budget, is_signalled) = (budget.clone(), Arc::new(AtomicBool::new(false)));
-    for &signal in signal_hook::consts::TERM_SIGNALS {
-        // Without a handler the signal still ends the process, only less tidily.
-        let _ = signal_hook::flag::register_conditional_default(signal, is_signalled.clone());
-        let _ = signal_hook::flag::register(signal, is_signalled.clone());
-    }
+    super::signals::cancel_on_signals(budget);
+    let budget = budget.clone();
     std::thread::spawn(move || {
         let (started, mut stopped_at, shows_progress) = (Instant::now(), None, std::io::stderr().is_terminal());
         loop {
             std::thread::sleep(TICK);
-            if is_signalled.load(Relaxed) {
-                budget.cancel();
-            }
             super::output::release();
             if shows_progress && started.elapsed() > QUIET_START {
                 let bar = PROGRESS.get_or_init(ProgressBar::new_spinner);
@@ -60,6 +51,7 @@ pub fn supervise(budget: &Budget) {
                 && stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE
                 && let Ok(Some(LastWord { text, exit_code })) = LAST_WORD.lock().as_deref()
             {
+                soq::abandon();
                 hide_progress();
                 super::note(format_args!("stopped: {stop}"));
                 let _ = std::io::Write::write_all(&mut std::io::stdout(), text.as_bytes());

@@ -30,6 +30,8 @@ mod second_order;
 mod specifications;
 mod splitting;
 mod stored;
+#[cfg(unix)]
+mod surroundings;
 mod symmetry;
 mod tables;
 mod trace;
