@@ -276,6 +276,8 @@ techniques! {
     LearntStrategy,
     /// `search` forgot some of what it had learnt.
     ForgottenConstraints,
+    /// Nodes of decision diagrams were freed, and the others renumbered.
+    CollectedNodes,
 }
 
 thread_local! {

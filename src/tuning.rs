@@ -194,6 +194,8 @@ thresholds! {
     least_slice: u64 = 3_000_000, least 1;
     /// An engine starts at most this many of batsat, and then takes our own solver.
     most_batsats: usize = 64, least 0;
+    /// After this many results or new nodes, decision diagrams free the nodes that they no longer need.
+    diagram_garbage: usize = 1 << 19, least 0;
     /// A formula with many blocks and at most this many universal variables is taken for a game.
     few_universals: usize = 64, least 0;
     /// One whose blocks are all this small is mostly searched as it is.

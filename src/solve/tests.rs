@@ -124,3 +124,20 @@ fn engines_are_right_past_their_thresholds() {
         assert!(technique.uses() >= 5, "hardly reached: {technique:?}");
     }
 }
+
+#[test]
+fn decision_diagrams_are_right_across_collections() {
+    for engine in [Engine::Diagrams, Engine::Skolem] {
+        let before = Technique::CollectedNodes.uses();
+        seeds::check(1500, |rng, size| {
+            let (random, task) = (RandomFormula::random(rng, size), Task { certifies: false, ..random_task(rng) });
+            let recipe = Recipe { preparation: Preparation::None, engine, backend: task.backend };
+            let strategy = recipe.decide(&qbf_of(&random), &Default::default(), &task).unwrap();
+            assert_eq!(strategy.winner, Quantifier::winner(random.truth_after(&[])), "{recipe}");
+            if strategy.winner.is_exists() || engine == Engine::Diagrams {
+                assert_right(&random, &strategy, &task, &recipe.to_string());
+            }
+        });
+        assert!(Technique::CollectedNodes.uses() >= before + 100, "{engine:?}");
+    }
+}

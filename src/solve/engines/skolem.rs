@@ -7,10 +7,9 @@
 use std::collections::VecDeque;
 
 use hashbrown::HashMap;
-use oxidd::bdd::BDDFunction as Scenarios;
-use oxidd::{BooleanFunction, BooleanFunctionQuant, Function, HasLevel, Manager, ManagerRef, Node};
 
-use super::diagrams::{BYTES_PER_NODE, MOST_NODES, allocated};
+use super::nodes::{BYTES_PER_NODE, Diagram, MOST_NODES};
+use super::scenarios::{ALWAYS, NEVER, Scenarios};
 use crate::circuit::{Cnf, Lit, Quantifier, Var};
 use crate::solve::engine::Task;
 use crate::solve::meter::{Halt, Halting, Meter};
@@ -22,64 +21,54 @@ const BYTES_PER_GROUND_LITERAL: usize = 100;
 struct SymbolicClause {
     lits: Vec<Lit>,
     /// Where its universal literals are false and no existential one is known to be true.
-    open: Scenarios,
+    open: Diagram,
 }
 
 struct Skolemised<'m> {
     clauses: Vec<SymbolicClause>,
     /// By literal: the clauses that have it, and the scenarios in which it is known to be true.
     occurrences: Vec<Vec<usize>>,
-    true_in: Vec<Scenarios>,
+    true_in: Vec<Diagram>,
     /// For each existential variable, the number of universal ones before it.
-    scope: Vec<usize>,
-    /// For each such number, the conjunction of the universal variables that come later.
-    later: Vec<Scenarios>,
+    scope: Vec<u32>,
+    sets: Scenarios,
+    /// How many nodes may be made before those that are no longer needed are freed.
+    most_garbage: usize,
     meter: &'m Meter,
 }
 
 /// The first move of a universal winner is not known here.
 pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
-    let universals: Vec<Var> = cnf.prefix.vars_of(Quantifier::Forall).collect();
-    let capacity = (task.meter.memory() / BYTES_PER_NODE).min(MOST_NODES / 4).min(1 << (universals.len() + 10).min(30));
-    let manager = oxidd::bdd::new_manager(capacity + 8 * cnf.clauses.lits().len(), capacity / 4, 1);
-    let (never, always, variables) = manager.with_manager_exclusive(|manager| {
-        let variables: Halting<Vec<Scenarios>> = manager
-            .add_vars(universals.len() as u32)
-            .map(|number| allocated(Scenarios::var(manager, number)))
-            .collect();
-        (Scenarios::f(manager), Scenarios::t(manager), variables)
-    });
-    let variables: HashMap<Var, Scenarios> = universals.iter().copied().zip(variables?).collect();
-    let mut later = vec![always.clone(); universals.len() + 1];
-    for (at, var) in universals.iter().enumerate().rev() {
-        later[at] = allocated(later[at + 1].and(&variables[var]))?;
-    }
+    let levels: HashMap<Var, u32> = cnf.prefix.vars_of(Quantifier::Forall).zip(0..).collect();
+    let capacity = (task.meter.memory() / BYTES_PER_NODE).min(MOST_NODES / 4) + 8 * cnf.clauses.lits().len();
     let (mut scope, mut before) = (vec![0; cnf.nodes], 0);
     for var in cnf.prefix.vars() {
         scope[var as usize] = before;
-        before += usize::from(variables.contains_key(&var));
+        before += u32::from(levels.contains_key(&var));
     }
     let mut form = Skolemised {
         clauses: Vec::new(),
         occurrences: vec![Vec::new(); 2 * cnf.nodes],
-        true_in: vec![never; 2 * cnf.nodes],
+        true_in: vec![NEVER; 2 * cnf.nodes],
         scope,
-        later,
+        sets: Scenarios::new(capacity),
+        most_garbage: task.meter.tuning().diagram_garbage.min(capacity / 4),
         meter: &task.meter,
     };
     for clause in cnf.clauses.iter() {
-        let (universal, lits): (Vec<Lit>, Vec<Lit>) = clause.iter().partition(|lit| variables.contains_key(&lit.var()));
-        let falsify = |open: Scenarios, lit: &Lit| {
-            allocated(if lit.is_positive() {
-                variables[&lit.var()].imp_strict(&open)
-            } else {
-                variables[&lit.var()].and(&open)
-            })
-        };
+        let (mut universal, lits): (Vec<Lit>, Vec<Lit>) =
+            clause.iter().partition(|lit| levels.contains_key(&lit.var()));
+        // From the bottom up, each literal adds one node.
+        universal.sort_by_key(|lit| std::cmp::Reverse(levels[&lit.var()]));
+        let mut open = ALWAYS;
+        for lit in universal {
+            let is_false = form.sets.with_value(levels[&lit.var()], !lit.is_positive())?;
+            open = form.sets.both(open, is_false)?;
+        }
         for lit in &lits {
             form.occurrences[lit.code()].push(form.clauses.len());
         }
-        form.clauses.push(SymbolicClause { open: universal.iter().try_fold(always.clone(), falsify)?, lits });
+        form.clauses.push(SymbolicClause { open, lits });
     }
     if !form.propagate(cnf)? {
         return Ok(Strategy::first_move(Quantifier::Forall, []));
@@ -88,7 +77,7 @@ pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
     form.clauses.iter().try_for_each(|clause| form.ground(clause, &mut ground))?;
     let truth = ground.sat.solve(&[])?;
     let mut value = |var: Var| {
-        form.true_in[Lit::positive(var).code()].satisfiable()
+        form.true_in[Lit::positive(var).code()] != NEVER
             || ground.numbers.get(&(var, Vec::new())).is_some_and(|&number| ground.sat.holds(Lit::positive(number)))
     };
     let played = if truth { cnf.prefix.leading(Quantifier::Exists) } else { &[] };
@@ -103,85 +92,81 @@ struct Ground {
     literals: usize,
 }
 
-/// The branch of `set` for one value of the universal variable `number`, which no earlier one may precede.
-fn branch(set: &Scenarios, number: usize, value: bool) -> Scenarios {
-    let tests_it = set.with_manager_shared(
-        |manager, edge| matches!(manager.get_node(edge), Node::Inner(node) if node.level() as usize == number),
-    );
-    match set.cofactors() {
-        Some((then, otherwise)) if tests_it => {
-            if value {
-                then
-            } else {
-                otherwise
-            }
-        }
-        _ => set.clone(),
-    }
+/// The clauses that wait to be looked at, each once.
+struct Agenda {
+    queue: VecDeque<usize>,
+    is_queued: Vec<bool>,
 }
 
 impl Skolemised<'_> {
     /// Returns false if some clause cannot be satisfied.
     fn propagate(&mut self, cnf: &Cnf) -> Halting<bool> {
-        let mut queue: VecDeque<usize> = (0..self.clauses.len()).collect();
-        let mut is_queued = vec![true; self.clauses.len()];
+        let mut agenda = Agenda { queue: (0..self.clauses.len()).collect(), is_queued: vec![true; self.clauses.len()] };
         loop {
-            while let Some(number) = queue.pop_front() {
-                is_queued[number] = false;
-                let SymbolicClause { lits, open } = &self.clauses[number];
-                let lits = lits.clone();
-                let open = lits
-                    .iter()
-                    .try_fold(open.clone(), |open, lit| allocated(self.true_in[lit.code()].imp_strict(&open)))?;
-                self.meter.tick((lits.len() * lits.len() + 2) * (30 + 5 * open.node_count()))?;
-                let false_but_for = |spared: Option<Lit>| {
-                    lits.iter()
-                        .filter(|&&lit| Some(lit) != spared)
-                        .try_fold(open.clone(), |set, lit| allocated(set.and(&self.true_in[(!*lit).code()])))
-                };
-                if false_but_for(None)?.satisfiable() {
+            while let Some(number) = agenda.queue.pop_front() {
+                agenda.is_queued[number] = false;
+                self.collect_garbage();
+                if !self.propagate_clause(number, &mut agenda)? {
                     return Ok(false);
-                }
-                let forced: Vec<Scenarios> =
-                    lits.iter().map(|&lit| false_but_for(Some(lit))).collect::<Halting<_>>()?;
-                self.clauses[number].open = open;
-                for (lit, forced) in lits.into_iter().zip(forced).filter(|(_, forced)| forced.satisfiable()) {
-                    let seen = allocated(forced.exists(&self.later[self.scope[lit.index()]]))?;
-                    if allocated(seen.and(&self.true_in[(!lit).code()]))?.satisfiable() {
-                        return Ok(false);
-                    }
-                    self.settle(lit, &seen, &mut queue, &mut is_queued)?;
                 }
             }
             for lit in cnf.prefix.vars_of(Quantifier::Exists).flat_map(|var| [Lit::positive(var), !Lit::positive(var)])
             {
-                let mut harmed = self.true_in[(!lit).code()].clone();
-                for &number in &self.occurrences[(!lit).code()] {
-                    self.meter.tick(50 + 5 * harmed.node_count())?;
-                    harmed = allocated(
-                        self.clauses[number]
-                            .open
-                            .exists(&self.later[self.scope[lit.index()]])
-                            .and_then(|open| open.or(&harmed)),
-                    )?;
-                }
-                self.settle(lit, &allocated(harmed.not())?, &mut queue, &mut is_queued)?;
+                self.collect_garbage();
+                self.settle_where_pure(lit, &mut agenda)?;
             }
-            if queue.is_empty() {
+            if agenda.queue.is_empty() {
                 return Ok(true);
             }
         }
     }
 
+    fn collect_garbage(&mut self) {
+        if self.sets.nodes.made_since_collection() > self.most_garbage {
+            self.sets.collect(self.clauses.iter_mut().map(|clause| &mut clause.open).chain(&mut self.true_in));
+        }
+    }
+
+    fn propagate_clause(&mut self, number: usize, agenda: &mut Agenda) -> Halting<bool> {
+        let (lits, mut open) = (self.clauses[number].lits.clone(), self.clauses[number].open);
+        for lit in &lits {
+            open = self.sets.without(open, self.true_in[lit.code()])?;
+        }
+        self.clauses[number].open = open;
+        self.meter.tick((lits.len() * lits.len() + 2) * (30 + 5 * self.sets.nodes.size_of(open)))?;
+        let mut false_but_for = |spared: Option<Lit>| {
+            let mut others = lits.iter().filter(|&&lit| Some(lit) != spared);
+            others.try_fold(open, |set, lit| self.sets.both(set, self.true_in[(!*lit).code()]))
+        };
+        if false_but_for(None)? != NEVER {
+            return Ok(false);
+        }
+        let forced: Vec<Diagram> = lits.iter().map(|&lit| false_but_for(Some(lit))).collect::<Halting<_>>()?;
+        for (lit, forced) in lits.into_iter().zip(forced).filter(|&(_, forced)| forced != NEVER) {
+            let seen = self.sets.as_seen_by(forced, self.scope[lit.index()])?;
+            if self.sets.both(seen, self.true_in[(!lit).code()])? != NEVER {
+                return Ok(false);
+            }
+            self.settle(lit, seen, agenda)?;
+        }
+        Ok(true)
+    }
+
+    /// Makes `lit` true wherever no open clause has its negation.
+    fn settle_where_pure(&mut self, lit: Lit, agenda: &mut Agenda) -> Halting<()> {
+        let mut harmed = self.true_in[(!lit).code()];
+        for &number in &self.occurrences[(!lit).code()] {
+            self.meter.tick(50 + 5 * self.sets.nodes.size_of(harmed))?;
+            let open = self.sets.as_seen_by(self.clauses[number].open, self.scope[lit.index()])?;
+            harmed = self.sets.either(harmed, open)?;
+        }
+        let harmless = self.sets.without(ALWAYS, harmed)?;
+        self.settle(lit, harmless, agenda)
+    }
+
     /// Makes `lit` true in `scenarios`, and queues the clauses that this may change.
-    fn settle(
-        &mut self,
-        lit: Lit,
-        scenarios: &Scenarios,
-        queue: &mut VecDeque<usize>,
-        is_queued: &mut [bool],
-    ) -> Halting<()> {
-        let more = allocated(self.true_in[lit.code()].or(scenarios))?;
+    fn settle(&mut self, lit: Lit, scenarios: Diagram, Agenda { queue, is_queued }: &mut Agenda) -> Halting<()> {
+        let more = self.sets.either(self.true_in[lit.code()], scenarios)?;
         if more != self.true_in[lit.code()] {
             self.true_in[lit.code()] = more;
             let touched = self.occurrences[lit.code()].iter().chain(&self.occurrences[(!lit).code()]);
@@ -192,25 +177,25 @@ impl Skolemised<'_> {
 
     /// Adds one clause for each open scenario of the universal variables that its literals can see.
     fn ground(&self, clause: &SymbolicClause, ground: &mut Ground) -> Halting<()> {
-        let depth = clause.lits.iter().map(|lit| self.scope[lit.index()]).max().unwrap_or(0);
-        let false_in: Vec<Scenarios> = clause.lits.iter().map(|lit| self.true_in[(!*lit).code()].clone()).collect();
-        let mut pending = vec![(Vec::new(), clause.open.clone(), false_in)];
+        let depth = clause.lits.iter().map(|lit| self.scope[lit.index()]).max().unwrap_or(0) as usize;
+        let false_in: Vec<Diagram> = clause.lits.iter().map(|lit| self.true_in[(!*lit).code()]).collect();
+        let mut pending = vec![(Vec::new(), clause.open, false_in)];
         while let Some((scenario, open, false_in)) = pending.pop() {
             self.meter.tick(30 * (1 + clause.lits.len()))?;
-            if !open.satisfiable() {
+            if open == NEVER {
                 continue;
             }
             if scenario.len() < depth {
                 // A set that no longer depends on the remaining variables stands for all their assignments.
-                if open.valid() && depth - scenario.len() > 30 {
+                if open == ALWAYS && depth - scenario.len() > 30 {
                     return Err(Halt::GaveUp);
                 }
-                let narrow = |set: &Scenarios, value: bool| branch(set, scenario.len(), value);
+                let narrow = |set: Diagram, value: bool| self.sets.branch(set, scenario.len() as u32, value);
                 pending.extend([false, true].map(|value| {
                     (
                         [scenario.as_slice(), &[value]].concat(),
-                        narrow(&open, value),
-                        false_in.iter().map(|set| narrow(set, value)).collect(),
+                        narrow(open, value),
+                        false_in.iter().map(|&set| narrow(set, value)).collect(),
                     )
                 }));
                 continue;
@@ -218,7 +203,10 @@ impl Skolemised<'_> {
             let mut number = |lit: &Lit| {
                 let next = ground.numbers.len() as Var + 1;
                 Lit::new(
-                    *ground.numbers.entry((lit.var(), scenario[..self.scope[lit.index()]].to_vec())).or_insert(next),
+                    *ground
+                        .numbers
+                        .entry((lit.var(), scenario[..self.scope[lit.index()] as usize].to_vec()))
+                        .or_insert(next),
                     lit.is_positive(),
                 )
             };
@@ -226,7 +214,7 @@ impl Skolemised<'_> {
                 .lits
                 .iter()
                 .zip(&false_in)
-                .filter(|(_, is_false)| !is_false.satisfiable())
+                .filter(|(_, is_false)| **is_false == NEVER)
                 .map(|(lit, _)| number(lit))
                 .collect();
             ground.sat.add_clause(&lits);
