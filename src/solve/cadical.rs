@@ -37,6 +37,11 @@ impl Terminator for Poller {
 }
 
 impl Cadical {
+    /// Whether the environment has it trace its proof, so that a second one would end the process. No call undoes that.
+    pub fn is_traced() -> bool {
+        ["CADICAL_LIDRUP_TRACE", "CADICALLIDRUPTRACE"].iter().any(|name| std::env::var_os(name).is_some())
+    }
+
     /// For many calls, before each of which its search for lucky assignments would be wasted.
     pub fn incremental(meter: &Meter) -> Cadical {
         let mut cadical = Cadical::new(meter);
@@ -46,6 +51,8 @@ impl Cadical {
 
     pub fn new(meter: &Meter) -> Cadical {
         let mut solver = CaDiCal::new();
+        // It has read its options from `CADICAL_*`, some of which break what it is asked here.
+        solver.configure("default");
         // Its profiler asks the system for the time on every call.
         solver.set("profile", 0);
         solver.set("phase", 0);

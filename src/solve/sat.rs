@@ -67,6 +67,7 @@ impl Backend {
     pub fn start(self, meter: &Meter) -> Box<dyn Sat> {
         match self {
             Backend::Batsat => Box::new(Batsat::new(meter)),
+            Backend::Cadical | Backend::IncrementalCadical if Cadical::is_traced() => Backend::Propagating.start(meter),
             Backend::IncrementalCadical => Box::new(Cadical::incremental(meter)),
             Backend::Propagating => Box::new(cdcl::Solver::new(Mode::Focused, meter)),
             Backend::Cadical => Box::new(Cadical::new(meter)),
@@ -76,7 +77,7 @@ impl Backend {
 
 /// One call to CaDiCaL and nothing else: the values of variables 0 to `variables`, or nothing if there are none.
 pub fn satisfy(clauses: &Clauses, variables: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Stop> {
-    let mut sat = Cadical::new(&Meter::alone(budget, 0, Tuning::default()));
+    let mut sat = Backend::Cadical.start(&Meter::alone(budget, 0, Tuning::default()));
     for clause in clauses.iter() {
         sat.add_clause(clause);
     }
