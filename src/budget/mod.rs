@@ -1,7 +1,10 @@
 //! Time, memory, cancellation and size limits, shared by every phase.
 
+mod cgroups;
+mod memory;
+
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock, Mutex, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
 /// Why a run ended without an answer.
@@ -28,7 +31,7 @@ pub enum Stop {
 pub struct Limits {
     /// Gates and literals of the ground formula, and tuples derived on the way to it.
     pub ground: u64,
-    /// Depth of brackets, operators and terms within one statement.
+    /// Depth of brackets, operators and terms within one statement. The default is lower under a small `ulimit`.
     pub nesting: usize,
     /// Elements that a type, a range or a file header may list.
     pub domain: u64,
@@ -40,11 +43,23 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Limits { ground: 1_000_000_000, nesting: 10_000, domain: 100_000_000, depth: 200_000, input: 2_000_000_000 }
+        let affordable =
+            memory::address_space().map_or(u64::MAX, |allowed| allowed / 4 / Limits::STACK_PER_LEVEL as u64);
+        let nesting = affordable.min(10_000) as usize;
+        Limits { ground: 1_000_000_000, nesting, domain: 100_000_000, depth: 200_000, input: 2_000_000_000 }
     }
 }
 
 impl Limits {
+    /// The bytes of stack that any pass takes for one level of nesting, at most.
+    pub(crate) const STACK_PER_LEVEL: usize = 16 << 10;
+
+    /// Whether the stack for this much nesting leaves room for the run.
+    pub(crate) fn has_room_for_stack(&self) -> bool {
+        memory::address_space()
+            .is_none_or(|allowed| self.nesting as u64 <= allowed / 2 / Limits::STACK_PER_LEVEL as u64)
+    }
+
     /// Arenas are indexed by 32 bits, whatever the limit says.
     pub(crate) fn largest_formula(&self) -> u64 {
         self.ground.min(i32::MAX as u64)
@@ -70,14 +85,21 @@ struct Shared {
     ground_size: AtomicU64,
 }
 
+/// How many threads `ulimit` has room for, each with its stack and its allocator's reserve.
+pub(crate) fn affordable_threads() -> usize {
+    const BYTES_PER_THREAD: u64 = 512 << 20;
+    memory::address_space().map_or(usize::MAX, |allowed| (allowed / BYTES_PER_THREAD).max(1) as usize)
+}
+
 const WATCH_INTERVAL: Duration = Duration::from_millis(5);
 
 impl Budget {
-    /// Starts the clock. `memory` is in bytes and bounds the resident size of the whole process.
+    /// Starts the clock. `memory` is in bytes and bounds the resident size of the whole process. Without it,
+    /// the run stops shortly before a control group or `ulimit` would end the process.
     pub fn new(time: Option<Duration>, memory: Option<u64>) -> Self {
         let budget = Budget(Arc::new(Shared { memory_limit: memory, ..Shared::default() }));
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
-        if deadline.is_some() || memory.is_some() {
+        if deadline.is_some() || memory.is_some() || memory::is_confined() {
             let shared = Arc::downgrade(&budget.0);
             std::thread::spawn(move || watch(&shared, deadline));
         }
@@ -128,15 +150,16 @@ impl Budget {
         self.0.memory_limit.is_some()
     }
 
-    /// The bytes that the run can count on: its limit, else the machine's memory, and no more than `ulimit` allows.
+    /// The bytes that the run can count on: its limit, else what the system has for it. Of what `ulimit` allows,
+    /// half goes to reserves.
     pub(crate) fn memory(&self) -> u64 {
-        let wanted = self.0.memory_limit.or_else(installed_memory).unwrap_or(16 << 30);
-        allowed_memory().map_or(wanted, |allowed| allowed.min(wanted))
+        let wanted = self.0.memory_limit.unwrap_or_else(memory::physical);
+        memory::address_space().map_or(wanted, |allowed| wanted.min(allowed / 2))
     }
 
     /// Whether the process has taken more than half of that. It asks the system, so it is not for inner loops.
     pub(crate) fn is_short_of_memory(&self) -> bool {
-        resident_memory() > self.memory() / 2
+        memory::resident() > self.memory() / 2
     }
 
     fn halt(&self, reason: Stop) {
@@ -150,35 +173,10 @@ fn watch(shared: &Weak<Shared>, deadline: Option<Instant>) {
         if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return budget.halt(Stop::Time);
         }
-        if budget.0.memory_limit.is_some_and(|limit| resident_memory() > limit) {
+        if budget.0.memory_limit.map_or_else(memory::is_nearly_exhausted, |limit| memory::resident() > limit) {
             return budget.halt(Stop::Memory);
         }
         drop(budget);
         std::thread::sleep(WATCH_INTERVAL);
     }
-}
-
-fn resident_memory() -> u64 {
-    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
-}
-
-fn installed_memory() -> Option<u64> {
-    static INSTALLED: LazyLock<Option<u64>> = LazyLock::new(|| {
-        let info = std::fs::read_to_string("/proc/meminfo").ok()?;
-        let kilobytes: u64 = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
-        Some(kilobytes << 10)
-    });
-    *INSTALLED
-}
-
-/// Past this, the system refuses an allocation, which ends the process.
-#[cfg(unix)]
-fn allowed_memory() -> Option<u64> {
-    use rustix::process::{Resource, getrlimit};
-    [Resource::Data, Resource::As].into_iter().filter_map(|resource| getrlimit(resource).current).min()
-}
-
-#[cfg(not(unix))]
-fn allowed_memory() -> Option<u64> {
-    None
 }

@@ -1,5 +1,7 @@
 //! Arguments and printing. Everything else is the library's.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod allocator;
 mod answers;
 mod arguments;
 mod bule;
@@ -26,6 +28,8 @@ pub const UNKNOWN: u8 = 3;
 pub type Outcome = Result<u8, Error>;
 
 pub fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    allocator::limit_arenas();
     let mut arguments: Vec<std::ffi::OsString> = std::env::args_os().collect();
     if arguments
         .first()

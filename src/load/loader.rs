@@ -51,6 +51,9 @@ pub fn load_formula(request: &Request, budget: &Budget) -> Result<Loaded, Error>
 }
 
 fn load_with(request: &Request, referee: Option<&dyn Referee>, budget: &Budget) -> Result<Loaded, Error> {
+    if !request.limits.has_room_for_stack() {
+        return Err(Error::message("`ulimit` leaves no room for the stack that this `--max-nesting` needs"));
+    }
     budget.announce("reading".to_owned());
     let mut overrides = request.overrides();
     let mut loader = Loader { constants: Constants::new(&overrides), ..Loader::new(&request.limits, budget) };

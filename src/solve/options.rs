@@ -1,5 +1,6 @@
 //! Choices of how a formula is solved.
 
+use crate::budget::affordable_threads;
 use crate::tuning::Tuning;
 
 /// A method of deciding quantified Boolean formulas.
@@ -70,10 +71,11 @@ impl SolveOptions {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        match self.threads {
+        let wanted = match self.threads {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             threads => threads,
-        }
+        };
+        wanted.min(affordable_threads())
     }
 }
 

@@ -119,6 +119,6 @@ pub fn deeper<T>(work: impl FnOnce() -> T) -> T {
 
 /// Runs `work` on a stack that holds any pass over a statement nested `nesting` deep.
 pub fn with_stack_for<T>(nesting: usize, work: impl FnOnce() -> T) -> T {
-    let size = nesting.saturating_mul(16 << 10).saturating_add(1 << 20);
+    let size = nesting.saturating_mul(crate::budget::Limits::STACK_PER_LEVEL).saturating_add(1 << 20);
     stacker::maybe_grow(size, size, work)
 }

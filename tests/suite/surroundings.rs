@@ -129,3 +129,47 @@ fn a_second_signal_ends_the_process_but_an_echo_does_not() {
     }
     assert_eq!(child.wait().unwrap().signal(), Some(15));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_small_problem_runs_in_a_small_address_space() {
+    let folder = Folder::with(&[("f.qdimacs", "p cnf 3 3\na 1 0\ne 2 3 0\n1 2 3 0\n-1 -2 3 0\n-3 1 -2 0\n")]);
+    let examples = project("examples");
+    for limit in ["-v 150000", "-v 300000", "-v 500000", "-d 100000"] {
+        let run = |command: &str| folder.shell(&format!("ulimit {limit}; soq {command} --threads 16"));
+        for engine in ["auto", "abstraction", "expansion", "search", "residual", "elimination", "diagrams", "skolem"] {
+            run(&format!("solve f.qdimacs --no-preprocess --engine {engine}")).exits(10);
+        }
+        for example in ["queens.soq", "tic_tac_toe.soq", "bomb.soq"] {
+            run(&format!("solve '{}'", examples.join(example).display())).exits(0);
+        }
+        run("solve f.qdimacs --max-nesting 100000").refuses("`ulimit` leaves no room");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_large_problem_stops_before_ulimit_ends_it() {
+    // No forecast sees these grow.
+    let folder = Folder::with(&[("a.bul", "#ground n[1..20000].\nn[X] :: #exists p(X).\nn[X], n[Y] :: p(X) | ~p(Y).")]);
+    for limit in ["-v 400000", "-v 570000", "-d 300000"] {
+        for command in ["soq solve a.bul", "yes c | soq solve -"] {
+            let ran = folder.shell(&format!("ulimit {limit}; {command}")).exits(3);
+            assert!(ran.out == "UNKNOWN\n" && ran.err.contains("memory limit"), "{limit}: {ran:?}");
+        }
+    }
+}
+
+#[test]
+fn the_variables_of_cadical_change_nothing() {
+    let folder = Folder::with(&[("f.qdimacs", "p cnf 3 3\na 1 0\ne 2 3 0\n1 2 3 0\n-1 -2 3 0\n-3 1 -2 0\n")]);
+    let commands = format!(
+        "soq solve '{}' --plain --threads 1 && soq solve f.qdimacs --certificate c.aag; soq verify f.qdimacs --certificate c.aag",
+        project("examples/queens.soq").display()
+    );
+    let clean = folder.shell(&commands).exits(0).out;
+    let options = "CADICAL_FACTOR=1 CADICAL_FACTORCHECK=2 CADICAL_CHECK=1 CADICAL_REVERSE=1 CADICAL_LRAT=1";
+    assert_eq!(folder.shell(&format!("export {options}; {commands}")).exits(0).out, clean);
+    let traced = folder.shell(&format!("export CADICAL_LIDRUP_TRACE=trace; {commands}")).exits(0).out;
+    assert!(traced.starts_with("SATISFIABLE") && traced.contains("VERIFIED") && !folder.path("trace").exists());
+}
