@@ -377,6 +377,8 @@ thresholds! {
     cube_candidates: usize = 48, least 0;
     /// And follows the units of each value for this many rounds.
     cube_propagation_rounds: usize = 4, least 0;
+    /// The work that choosing the questions for all parts of a specification may take. Estimates get twice that.
+    cutting_work: u64 = 200_000_000, least 0;
 
     /// The definition of a term is written in the place of its call, and a comparison with `min` or `max` is restated,
     /// if the result has about this many parts at most.

@@ -12,8 +12,10 @@ use crate::source::Diagnostic;
 /// A number of models, of any size. `Display` gives its decimal digits.
 #[derive(Clone, Debug)]
 pub struct Count {
-    number: BigUint,
-    warnings: Report,
+    pub(super) number: BigUint,
+    /// That of the models.
+    pub(super) objective: Vec<Option<i64>>,
+    pub(super) warnings: Report,
 }
 
 impl Count {
@@ -45,14 +47,14 @@ impl Formula {
     /// ```
     pub fn count(&self, options: &SolveOptions) -> Result<Count, Error> {
         let Formula { translation, budget, .. } = self.solved_with(options)?;
-        let number = translation.count(options, &budget).rendered(&translation.sources)?;
+        let (number, objective) = translation.count(options, &budget).rendered(&translation.sources)?;
         let absent = translation.absent_variables();
         let warning = (absent > 0).then(|| {
             Diagnostic::new(format!("{absent} of the header's variables occur nowhere, and are not counted"))
                 .help("each would double the count; to count them, list them in an `e` line")
                 .warning()
         });
-        Ok(Count { number, warnings: Report::new(&warning, &translation.sources) })
+        Ok(Count { number, objective, warnings: Report::new(&warning, &translation.sources) })
     }
 
     /// The tuples that are in every model, or in some; with an objective, of the optimal ones. A function comes as the

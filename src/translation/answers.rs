@@ -31,8 +31,7 @@ impl Translation {
             Naming::Atoms(atoms) => return atoms.model(Quantifier::Exists, answer),
             Naming::Symbols(legend) => legend,
         };
-        let objective: Vec<Option<i64>> =
-            self.scores.iter().map(|score| score.value(|lit| answer.holds(lit))).collect();
+        let objective = self.objective_of(answer);
         Model {
             witnesses: self.witness_values(legend, witnesses, answer).map(Box::new),
             bound: objective.clone(),
@@ -40,6 +39,10 @@ impl Translation {
             places: self.scores.iter().map(|score| score.places).collect(),
             ..shown_model(legend, answer, choices)
         }
+    }
+
+    pub(super) fn objective_of(&self, answer: &Answer) -> Vec<Option<i64>> {
+        self.scores.iter().map(|score| score.value(|lit| answer.holds(lit))).collect()
     }
 
     /// Those of the entries and those of the games, in the order of the text.

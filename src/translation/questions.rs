@@ -10,7 +10,7 @@ use crate::circuit::{Lit, Quantifier, Var};
 use crate::ground::{Consequences, Entry, Legend, Replies, Role, Score};
 use crate::model::{Interpretation, Model};
 use crate::naming::{Atoms, Naming, relation_of};
-use crate::solve::{Shown, Slack, SolveOptions, Space, count, possibilities};
+use crate::solve::{Counted, Shown, Slack, SolveOptions, Space, count, possibilities};
 use crate::source::Fallible;
 
 impl Translation {
@@ -41,15 +41,15 @@ impl Translation {
         (!self.slack.is_empty()).then(|| Slack::new(&self.qbf, &self.slack, &digits, self.limits))
     }
 
-    /// The number of models that a listing would give.
-    pub fn count(&self, options: &SolveOptions, budget: &Budget) -> Fallible<BigUint> {
+    /// The number of models that a listing would give, and their objective if there are any.
+    pub fn count(&self, options: &SolveOptions, budget: &Budget) -> Fallible<(BigUint, Vec<Option<i64>>)> {
         let space = self.space(options, budget);
-        let count = count(&space, Shown::new(self.naming.shown(Quantifier::Exists), &space))?;
+        let Counted { number, model } = count(&space, Shown::new(self.naming.shown(Quantifier::Exists), &space))?;
         match &self.naming {
-            Naming::Symbols(legend) if count != BigUint::ZERO => {
-                Ok(count * legend.free_combinations(self.limits.domain)?)
+            Naming::Symbols(legend) if model.truth => {
+                Ok((number * legend.free_combinations(self.limits.domain)?, self.objective_of(&model)))
             }
-            _ => Ok(count),
+            _ => Ok((number, Vec::new())),
         }
     }
 

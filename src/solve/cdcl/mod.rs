@@ -12,6 +12,7 @@ mod clauses;
 mod listing;
 mod order;
 mod phases;
+mod probing;
 mod propagators;
 mod schedule;
 mod search;

@@ -13,29 +13,37 @@ use num_bigint::BigUint;
 
 use decomposition::{Counter, Pause};
 
-use super::Use;
 use super::listing::Lister;
 use super::searcher::{Searcher, Shown};
 use super::space::Space;
+use super::{Answer, Use};
 use crate::source::Fallible;
 use crate::technique::Technique;
 
 /// Once some case has had more models than this many bits can count, listing is unlikely to end.
 const LISTABLE_BITS: u64 = 32;
 
-pub fn count(space: &Space, shown: Shown) -> Fallible<BigUint> {
+pub struct Counted {
+    pub number: BigUint,
+    /// One of the models, if there is any.
+    pub model: Answer,
+}
+
+pub fn count(space: &Space, shown: Shown) -> Fallible<Counted> {
     let mut searcher = Searcher::new(space, Use::Repeated)?;
     let mut last = searcher.optimise()?;
     if !last.truth {
-        return Ok(BigUint::ZERO);
+        return Ok(Counted { number: BigUint::ZERO, model: last });
     }
+    let model = last.clone();
+    let counted = |number: BigUint| Ok(Counted { number: number << shown.unconstrained.len(), model });
     let mut counter = Some(Counter::new(&space.within(&space.costs_of(&last)), &shown.constrained)?);
     let mut lister = Lister::new(space.clone(), searcher, shown.constrained, &last);
     let (mut listed, mut steps) = (1u64, space.options.tuning.first_counting_steps);
     loop {
         let started = Instant::now();
         match counter.as_mut().map(|counter| counter.count(steps)) {
-            Some(Ok(count)) => return Ok(count << shown.unconstrained.len()),
+            Some(Ok(count)) => return counted(count),
             Some(Err(Pause::Failed(fault))) => return Err(fault),
             Some(Err(Pause::OutOfMemory)) => counter = None,
             Some(Err(Pause::OutOfSteps)) | None => {}
@@ -46,7 +54,7 @@ pub fn count(space: &Space, shown: Shown) -> Fallible<BigUint> {
         loop {
             let Some(model) = lister.next(&last)? else {
                 Technique::CountedByListing.note();
-                return Ok(BigUint::from(listed) << shown.unconstrained.len());
+                return counted(BigUint::from(listed));
             };
             (last, listed) = (model, listed + 1);
             if counter.is_some() && Instant::now() >= end_of_turn {
