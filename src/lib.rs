@@ -58,7 +58,7 @@ mod verify;
 mod whole_file;
 
 pub use api::{
-    Certificate, Count, Decoded, Format, Formula, Game, Input, Models, Problem, QuantifierStatistics,
+    Certificate, Count, Decoded, Format, Formula, Game, Input, Jobs, Models, Problem, QuantifierStatistics,
     SentenceStatistics, Statistics, SymmetryStatistics, decode, join,
 };
 pub use budget::{Budget, Limits, Stop};

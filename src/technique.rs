@@ -278,6 +278,12 @@ techniques! {
     ForgottenConstraints,
     /// Nodes of decision diagrams were freed, and the others renumbered.
     CollectedNodes,
+    /// A specification was split on an atom.
+    CubeOfAtom,
+    /// It was split on the values of a cell.
+    CubeOfValues,
+    /// It was split on the size of a number.
+    CubeOfNumber,
 }
 
 thread_local! {

@@ -120,7 +120,7 @@ impl Formula {
     /// `format` is QDIMACS or QCIR; by default, whichever loses no structure. Gives the number of parts.
     pub fn split(&self, parts: usize, format: Option<Format>, folder: &Path) -> Result<usize, Error> {
         let syntax = format.map(|format| if format == Format::Qcir { Syntax::Qcir } else { Syntax::Qdimacs });
-        crate::split::split(self.literal()?, parts, syntax, folder, &self.budget)
+        crate::split::split_formula(self.literal()?, parts, syntax, folder, &self.budget)
     }
 
     /// Writes the path of an abstract solver on its clauses, one rule a line, or the search tree for Graphviz.

@@ -3,14 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Formula;
+use super::{Decoded, Formula};
 use crate::budget::Budget;
 use crate::conflict::{Culprit, Inquiry};
 use crate::ground::GroundOptions;
 use crate::load::{Content, Loaded};
 use crate::report::{Error, Report};
 use crate::solve::SolveOptions;
-use crate::split::part_fingerprint;
+use crate::split::{part_fingerprint, split_specification};
 use crate::translation::{Literal, Translation};
 
 /// A checked specification, Bule program or formula file. Clones share it, and any thread may use them.
@@ -50,6 +50,11 @@ impl Problem {
         matches!(self.loaded.content, Content::File(..))
     }
 
+    /// Whether it has `minimize` or `maximize` terms.
+    pub fn has_objective(&self) -> bool {
+        matches!(&self.loaded.content, Content::Specification(theory) if !theory.objectives.is_empty())
+    }
+
     /// Whether the file at `path` is part of it, and so must not be written over.
     pub fn reads(&self, path: &Path) -> bool {
         std::fs::canonicalize(path).is_ok_and(|path| path.is_file() && self.loaded.paths.contains(&path))
@@ -83,9 +88,25 @@ impl Problem {
         Inquiry { loaded: &self.loaded, options, budget: &self.budget }.check_model(path)
     }
 
+    /// Writes a specification as at most `parts` [jobs](crate::Jobs) into `folder`, which must be new or empty. Each is
+    /// the specification with a few more sentences about what it shows, and keeps the objective. Gives their number.
+    pub fn split(&self, parts: usize, folder: &Path) -> Result<usize, Error> {
+        split_specification(&self.loaded, parts, false, folder, &self.budget)
+    }
+
+    /// As [`split`](Self::split), but the jobs count their models.
+    pub fn split_for_count(&self, parts: usize, folder: &Path) -> Result<usize, Error> {
+        split_specification(&self.loaded, parts, true, folder, &self.budget)
+    }
+
+    /// For a part of a specification: the line from which [`join`](crate::join) reads `answer`.
+    pub fn part_record(&self, answer: &Decoded) -> Option<String> {
+        self.loaded.part_fingerprint.as_ref().map(|fingerprint| answer.finding().record(fingerprint))
+    }
+
     /// The fingerprint by which the answer to a part that `split` wrote is matched with that part.
     pub fn part_fingerprint(&self) -> Option<String> {
-        let Content::File(_, syntax) = self.loaded.content else { return None };
+        let Content::File(_, syntax) = self.loaded.content else { return self.loaded.part_fingerprint.clone() };
         part_fingerprint(self.loaded.sources.text(0), syntax)
     }
 }

@@ -1,6 +1,6 @@
 //! Prints an answer as text, as JSON, or as a QBF solver does, model by model.
 
-use soq::{Decoded, Element, Interpretation, Model};
+use soq::{Count, Decoded, Element, Interpretation, Model, Problem};
 
 use super::output::Column;
 use super::supervision::LastWord;
@@ -21,14 +21,20 @@ pub struct Printer {
     pub lists_many: bool,
     /// Whether worse models may follow the first.
     pub is_ranked: bool,
-    /// The fingerprint of the formula, if it is a part that `split` wrote.
-    pub part: Option<String>,
+    part: Option<Part>,
     text: String,
     models: usize,
     witnesses: Column,
     objectives: Column,
     /// That of the first model.
     objective: Option<Objective>,
+}
+
+/// A problem that `split` wrote. Its answer says so, for `join`.
+struct Part {
+    problem: Problem,
+    fingerprint: String,
+    first_model: Option<Model>,
 }
 
 struct Objective {
@@ -39,8 +45,7 @@ struct Objective {
 
 /// The answer to a question about all models.
 pub enum Summary {
-    /// In decimal digits.
-    Count(String),
+    Count(Count),
     Consequences(Model),
 }
 
@@ -102,13 +107,30 @@ impl Printer {
         }
     }
 
+    pub fn note_if_part(&mut self, problem: &Problem) {
+        let part = |fingerprint: String| Part { problem: problem.clone(), fingerprint, first_model: None };
+        self.part = problem.part_fingerprint().map(part);
+    }
+
+    /// The last line of the text for a part of a specification.
+    fn record(&mut self, truth: Option<bool>, ending: &Ending) -> Option<String> {
+        let (part, mut answer) = (self.part.take().filter(|_| self.format == OutputFormat::Text)?, Decoded::default());
+        (answer.truth, answer.model) = (truth, part.first_model);
+        match &ending.summary {
+            Some(Summary::Consequences(_)) => return None,
+            Some(Summary::Count(count)) => answer.count = Some(count.clone()),
+            None => {}
+        }
+        part.problem.part_record(&answer)
+    }
+
     fn verdict(&self, truth: Option<bool>) -> String {
         let at = truth.map_or(2, usize::from);
         match self.format {
             OutputFormat::Text => format!("{}\n", ["UNSATISFIABLE", "SATISFIABLE", "UNKNOWN"][at]),
             OutputFormat::Json => format!("{{\"result\": \"{}\", \"models\": [", ["unsat", "sat", "unknown"][at]),
             OutputFormat::Qdimacs => {
-                let mark = self.part.as_ref().map_or(String::new(), |part| format!("c part {part}\n"));
+                let mark = self.part.as_ref().map_or(String::new(), |part| format!("c part {}\n", part.fingerprint));
                 let (variables, clauses) = self.counts;
                 format!("{mark}s cnf {} {variables} {clauses}\n", [0, 1, -1][at])
             }
@@ -140,6 +162,9 @@ impl Printer {
         self.models += 1;
         if self.models == 1 {
             supervision::set_last_word(None);
+            if let Some(part) = &mut self.part {
+                part.first_model = Some(model.clone());
+            }
             self.text += &self.verdict(Some(true));
             let (values, bound) = (model.objective_values(), model.bound_values());
             self.objective = (!values.is_empty()).then(|| Objective { values, bound, is_optimal: model.is_optimal() });
@@ -230,7 +255,7 @@ impl Printer {
     pub fn finish(mut self, ending: &Ending) -> Outcome {
         supervision::set_last_word(None);
         let has_model = match &ending.summary {
-            Some(Summary::Count(count)) => count != "0",
+            Some(Summary::Count(count)) => count.to_u128() != Some(0),
             Some(Summary::Consequences(_)) => true,
             None => self.models > 0,
         };
@@ -249,6 +274,7 @@ impl Printer {
         self.objectives.print()?;
         self.witnesses.print()?;
         output::write(self.closing(ending).as_bytes())?;
+        output::write(self.record(truth, ending).unwrap_or_default().as_bytes())?;
         output::flush()?;
         Ok(self.exit_code(truth))
     }
@@ -259,7 +285,11 @@ impl Printer {
         if let Some(model) = &answer.model {
             self.model(model)?;
         }
-        let is_complete = answer.truth == Some(false);
-        self.finish(&Ending { is_complete, counterexample: answer.counterexample, summary: None })
+        let is_complete = answer.truth == Some(false) || answer.count.is_some();
+        self.finish(&Ending {
+            is_complete,
+            counterexample: answer.counterexample,
+            summary: answer.count.map(Summary::Count),
+        })
     }
 }

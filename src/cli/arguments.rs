@@ -58,11 +58,16 @@ pub enum Command {
     Play(Question),
     /// Show the path of an abstract solver, one rule a line
     Trace(Trace),
-    /// Cut a formula into independent jobs
+    /// Cut a problem into independent jobs
     #[command(
-        after_help = "Example:\n  soq split hard.soq --parts 64 -o jobs\n  parallel 'soq solve {} > {}.out' ::: jobs/part-*.qcir\n  soq join jobs"
+        after_help = "Example:\n  soq split hard.soq --parts 64 --format soq -o jobs\n  jobs/parallel.sh      # or: sbatch jobs/slurm.sh\n  soq join jobs"
     )]
     Split(Split),
+    /// Solve one part, unless it is not needed, and store its answer; by default on one thread
+    #[command(
+        after_help = "Exit codes: 0 answered or not needed, 3 still open, 1 bad input or a failure, 2 wrong usage."
+    )]
+    Job(Job),
     /// Combine the answers of the jobs that `split` wrote
     Join(Join),
     /// Run a Bule program with the flags of Bule itself
@@ -218,9 +223,9 @@ pub struct Solver {
     /// The built-in engine
     #[arg(long, default_value = "auto", value_parser = choice(ENGINES))]
     engine: Engine,
-    /// How many engines run at once [default: all cores]
+    /// How many engines run at once [default: all cores, but 1 for a job]
     #[arg(long, value_name = "N")]
-    threads: Option<usize>,
+    pub threads: Option<usize>,
     /// The seed of the SAT solvers
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -404,9 +409,37 @@ pub struct Split {
     /// The folder to make
     #[arg(short, long, value_name = "DIR")]
     pub output: PathBuf,
-    /// [default: qdimacs for clauses, qcir for a circuit]
-    #[arg(long, value_parser = choice(&FORMATS[..2]))]
-    pub format: Option<Format>,
+    /// Formulas, or the specification with its objective [default: qdimacs for clauses, qcir for a circuit]
+    #[arg(long, value_parser = choice(PART_FORMATS))]
+    pub format: Option<PartFormat>,
+    /// Have the jobs count the models; it implies `--format soq`
+    #[arg(long)]
+    pub count: bool,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+#[derive(Clone, Copy)]
+pub enum PartFormat {
+    Formula(Format),
+    Specification,
+}
+
+const PART_FORMATS: &[(&str, PartFormat)] = &[
+    ("qdimacs", PartFormat::Formula(Format::Qdimacs)),
+    ("qcir", PartFormat::Formula(Format::Qcir)),
+    ("soq", PartFormat::Specification),
+];
+
+#[derive(Args)]
+pub struct Job {
+    /// The folder that `soq split` made
+    #[arg(value_name = "DIR")]
+    pub folder: PathBuf,
+    /// The number of the part, from 1
+    pub part: usize,
+    #[command(flatten)]
+    pub solver: Solver,
     #[command(flatten)]
     pub resources: Resources,
 }
@@ -416,6 +449,9 @@ pub struct Join {
     /// The folder that `soq split` made, with each part's answer as PART.out
     #[arg(value_name = "DIR")]
     pub folder: PathBuf,
+    /// Print just the numbers of the parts that are still needed
+    #[arg(long)]
+    pub pending: bool,
     #[command(flatten)]
     pub reading: Reading,
 }

@@ -8,7 +8,7 @@ use clap::CommandFactory;
 use soq::{Budget, Culprit, Error, Format, Formula, GroundOptions, Input, Problem, write_whole};
 
 use super::answers::{OutputFormat, Printer};
-use super::arguments::{Check, Cli, Decode, FORMATS, Files, Ground, Join, Question, Resources, Split, Trace};
+use super::arguments::{Check, Cli, Decode, FORMATS, Files, Ground, Question, Resources, Trace};
 use super::compression::Compression;
 use super::supervision::{LastWord, hide_progress, set_last_word};
 use super::{FAILURE, Outcome, note, show};
@@ -20,7 +20,7 @@ pub fn load(input: &Input, budget: &Budget) -> Result<Problem, Error> {
 }
 
 /// Reading cannot always look at the budget, so until the caller says otherwise the run may be ended from outside.
-fn start(files: &Files, resources: &Resources) -> Result<Problem, Error> {
+pub fn start(files: &Files, resources: &Resources) -> Result<Problem, Error> {
     set_last_word(Some(LastWord::SILENT));
     load(&files.input(Input::new(), resources), &resources.start())
 }
@@ -155,27 +155,9 @@ pub fn decode(Decode { formula, answer, reading }: &Decode) -> Outcome {
         .decoded(decoded)
 }
 
-pub fn join(Join { folder, reading }: &Join) -> Outcome {
-    set_last_word(Some(LastWord::SILENT));
-    let decoded = soq::join(folder, reading.trust, &reading.resources.limits(), &reading.resources.start())?;
-    Printer::new(reading.output_format.unwrap_or(OutputFormat::default_for(decoded.is_of_formula_file)))
-        .decoded(decoded)
-}
-
 pub fn trace(arguments: &Trace) -> Outcome {
     let formula = ground_and_warn(&start(&arguments.files, &arguments.resources)?, arguments.files.ground_options())?;
     write_to(None, |out| formula.trace(arguments.system, arguments.format == Format::Dot, out).map(drop)).map(|()| 0)
-}
-
-pub fn split(arguments: &Split) -> Outcome {
-    let formula = ground_and_warn(&start(&arguments.files, &arguments.resources)?, arguments.files.ground_options())?;
-    set_last_word(None);
-    let parts = formula.split(arguments.parts as usize, arguments.format, &arguments.output)?;
-    note(format_args!(
-        "wrote {parts} parts to {}; save what `soq solve PART` prints as PART.out, then run `soq join`",
-        arguments.output.display()
-    ));
-    Ok(0)
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Outcome {

@@ -7,6 +7,7 @@ mod arguments;
 mod bule;
 mod commands;
 mod compression;
+mod jobs;
 mod output;
 mod play;
 mod signals;
@@ -46,8 +47,9 @@ pub fn main() -> ExitCode {
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Play(arguments) => play::play(&arguments),
         Command::Trace(arguments) => commands::trace(&arguments),
-        Command::Split(arguments) => commands::split(&arguments),
-        Command::Join(arguments) => commands::join(&arguments),
+        Command::Split(arguments) => jobs::split(&arguments),
+        Command::Job(arguments) => jobs::job(&arguments),
+        Command::Join(arguments) => jobs::join(&arguments),
         Command::Bule(arguments) => bule::run(&arguments),
         Command::Completions { shell } => commands::completions(shell),
         Command::Man => commands::manual(),

@@ -41,7 +41,7 @@ fn answer(arguments: &Solve, printer: &mut Printer) -> Result<Ending, Error> {
     let summary = if arguments.count {
         let count = formula.count(&options)?;
         show(count.warnings());
-        Some(Summary::Count(count.to_string()))
+        Some(Summary::Count(count))
     } else if let Some(kind) = arguments.consequences {
         formula.consequences(kind, &options)?.map(Summary::Consequences)
     } else {
@@ -61,7 +61,7 @@ fn prepare(arguments: &Solve, printer: &mut Printer) -> Result<(Problem, Formula
     set_last_word(Some(printer.unknown()));
     let problem = load(&files.input(Input::new(), resources), &resources.start())?;
     *printer = Printer::new(format_for(arguments, problem.is_formula_file()));
-    printer.part = problem.part_fingerprint();
+    printer.note_if_part(&problem);
     printer.lists_many = arguments.models != 1;
     printer.is_ranked = arguments.ranked;
     if let Some(path) = &arguments.certificate {

@@ -43,7 +43,7 @@ impl<W: Write> Fingerprint<W> {
     /// In hexadecimal.
     pub fn finish(mut self) -> String {
         self.end_line();
-        self.hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+        hexadecimal(&self.hasher.finalize())
     }
 }
 
@@ -70,4 +70,13 @@ pub fn fingerprint(text: &str, syntax: Syntax) -> String {
         fingerprint.absorb(line);
     }
     fingerprint.finish()
+}
+
+/// Of all the bytes, in hexadecimal.
+pub fn sha256(bytes: &[u8]) -> String {
+    hexadecimal(&Sha256::digest(bytes))
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

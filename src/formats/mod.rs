@@ -18,7 +18,7 @@ mod readable;
 pub use aiger::Aiger;
 pub use answer::{PrintedVerdict, read_answer};
 pub use bule_write::write_bule;
-pub use fingerprint::{Fingerprint, fingerprint};
+pub use fingerprint::{Fingerprint, fingerprint, sha256};
 pub use formula_file::{Counts, FormulaFile, TableText, table_lines};
 pub use layout::{Layout, Renumbered, Syntax};
 pub use numbering::{Labels, Unlabelled, WriteError};

@@ -1,9 +1,11 @@
 //! Reads the files of an input and hands each to its front end.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::kinds::{Kind, LIBRARIES, Library};
+use super::snapshot::{Part, Provenance, Source};
 use super::{BuleProgram, Content, Loaded, Origin, Referee, Request};
 use crate::budget::{Budget, Limits};
 use crate::data::readers::{Constants, Facts, binary_graph_as_text};
@@ -27,6 +29,9 @@ pub struct Loader<'a> {
     pub lacks_data: bool,
     /// Those of the fact files.
     pub constants: Constants,
+    pub provenance: Provenance,
+    /// As the request has them.
+    stored_files: Option<&'a HashMap<String, String>>,
 }
 
 /// A file, with its kind if its name tells one.
@@ -42,7 +47,11 @@ enum Read {
 }
 
 pub fn load(request: &Request, referee: &dyn Referee, budget: &Budget) -> Result<Loaded, Error> {
-    load_with(request, Some(referee), budget)
+    let Some(part) = Part::named_by(request, budget).rendered(&Sources::default())? else {
+        return load_with(request, Some(referee), budget);
+    };
+    let loaded = load_with(&part.request, Some(referee), budget)?;
+    Ok(Loaded { part_fingerprint: Some(part.fingerprint), paths: part.paths, ..loaded })
 }
 
 /// For a request that is to name no specification.
@@ -56,9 +65,14 @@ fn load_with(request: &Request, referee: Option<&dyn Referee>, budget: &Budget) 
     }
     budget.announce("reading".to_owned());
     let mut overrides = request.overrides();
-    let mut loader = Loader { constants: Constants::new(&overrides), ..Loader::new(&request.limits, budget) };
+    let mut loader = Loader {
+        constants: Constants::new(&overrides),
+        provenance: Provenance { facts: request.facts.clone(), header: request.header, ..Provenance::default() },
+        stored_files: request.stored_files.as_ref(),
+        ..Loader::new(&request.limits, budget)
+    };
     let content = with_stack_for(request.limits.nesting, || loader.checked(request, referee))?;
-    let Loader { sources, diagnostics, universe, paths, constants, .. } = loader;
+    let Loader { sources, diagnostics, universe, paths, constants, provenance, .. } = loader;
     overrides.retain(|(name, _)| matches!(content, Some(Content::Specification(_))) || constants.takes(name));
     let report = Report::new(&diagnostics, &sources);
     match content {
@@ -69,6 +83,8 @@ fn load_with(request: &Request, referee: Option<&dyn Referee>, budget: &Budget) 
             sources,
             universe,
             paths,
+            provenance,
+            part_fingerprint: None,
             limits: request.limits,
             tuning: request.tuning,
         }),
@@ -93,6 +109,8 @@ impl<'a> Loader<'a> {
             universe: Arc::default(),
             lacks_data: false,
             constants: Constants::default(),
+            provenance: Provenance::default(),
+            stored_files: None,
             paths: Vec::new(),
             libraries: Vec::new(),
         }
@@ -131,7 +149,22 @@ impl<'a> Loader<'a> {
         Ok(self.sources.add(name, text))
     }
 
+    pub fn exists(&self, path: &Path) -> bool {
+        self.stored_files.map_or_else(|| path.exists(), |stored| stored.contains_key(&path.display().to_string()))
+    }
+
     pub fn read(&mut self, path: &Path) -> Fallible<FileId> {
+        let name = path.display().to_string();
+        let file = match self.stored_files.map(|stored| stored.get(&name)) {
+            None => self.read_from_disk(path)?,
+            Some(Some(text)) => self.sources.add(name, text.clone()),
+            Some(None) => return Err(Diagnostic::new(format!("{name} was not stored with the specification")).into()),
+        };
+        self.provenance.files.push(file);
+        Ok(file)
+    }
+
+    fn read_from_disk(&mut self, path: &Path) -> Fallible<FileId> {
         let name = if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() };
         let bytes = match std::fs::File::open(path) {
             _ if path == Path::new("-") => read_bytes(&name, std::io::stdin().lock(), self.limits, self.budget)?,
@@ -152,12 +185,15 @@ impl<'a> Loader<'a> {
     /// A file or library. Nothing if it has been read before.
     pub fn open(&mut self, path: &Path) -> Fallible<Option<Opened>> {
         let library = LIBRARIES.iter().find(|Library { name, .. }| {
-            path == Path::new(name) || (path.with_extension("") == Path::new(name) && !path.exists())
+            path == Path::new(name) || (path.with_extension("") == Path::new(name) && !self.exists(path))
         });
-        let identity = library.map_or_else(
-            || std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()),
-            |library| library.name.into(),
-        );
+        let identity = match library {
+            Some(library) => library.name.into(),
+            // Only the first name of each file was stored.
+            None if self.stored_files.is_some() && !self.exists(path) => return Ok(None),
+            None if self.stored_files.is_some() => path.to_owned(),
+            None => std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()),
+        };
         if self.paths.contains(&identity) {
             return Ok(None);
         }
@@ -184,6 +220,8 @@ impl<'a> Loader<'a> {
                 }
             };
             let Some(Opened { file, kind }) = opened else { continue };
+            let is_library = self.libraries.contains(&file);
+            self.provenance.origins.push(if is_library { Source::Library(file) } else { Source::Text(file) });
             let kind = match kind {
                 Some(kind) => kind,
                 None if input.assumes_bule => Kind::Bule,

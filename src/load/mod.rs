@@ -3,13 +3,17 @@
 mod data_files;
 mod kinds;
 mod loader;
+mod snapshot;
 mod specification;
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub use kinds::Kind;
 pub use loader::{load, load_formula, read_file};
+use snapshot::Provenance;
+pub use snapshot::{SNAPSHOT, part_heading};
 
 use crate::budget::{Budget, Limits};
 use crate::bule::{self, Database, GroundProgram, Matching, Program};
@@ -28,6 +32,8 @@ pub enum Origin {
     Text { name: String, text: String },
 }
 
+pub type Rows = Arc<[Vec<Element>]>;
+
 /// What to read, before anything is read.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -35,7 +41,7 @@ pub struct Request {
     /// Names of symbols, each with the file of its table.
     pub tables: Vec<(String, PathBuf)>,
     /// Names of symbols, each with its rows.
-    pub facts: Vec<(String, Vec<Vec<Element>>)>,
+    pub facts: Vec<(String, Rows)>,
     /// Names of `const`s, each with its value.
     pub constants: Vec<(String, String)>,
     /// The same, as a certificate has them. They yield to `constants`, and are no error where nothing takes them.
@@ -44,6 +50,8 @@ pub struct Request {
     pub limits: Limits,
     pub tuning: Tuning,
     pub assumes_bule: bool,
+    /// Texts by their paths, in place of the disk.
+    pub stored_files: Option<HashMap<String, String>>,
 }
 
 impl Request {
@@ -107,6 +115,9 @@ pub struct Loaded {
     pub universe: Arc<Universe>,
     /// Where its files are on disk.
     pub paths: Vec<PathBuf>,
+    provenance: Provenance,
+    /// Present if it is a part of a specification.
+    pub part_fingerprint: Option<String>,
     pub limits: Limits,
     pub tuning: Tuning,
 }

@@ -41,6 +41,7 @@ impl Loader<'_> {
                 read.push((path, self.read(path)?));
             }
             let (_, file) = *read.iter().find(|(own, _)| own == path).expect("it has been read");
+            self.provenance.tables.push((name.clone(), file));
             let is_json = Kind::by_ending(&path.to_string_lossy()) == Some(Kind::Json);
             data.tables.push(TableFile { name: Some(name.clone()), file, is_json });
         }
@@ -78,7 +79,7 @@ impl Loader<'_> {
     fn include(&mut self, from: FileId, name: &Name, data: &mut Data) -> Fallible<Option<Unit>> {
         let beside = Path::new(&self.sources.file(from).name).with_file_name(&name.text);
         let is_library = LIBRARIES.iter().any(|library| library.name == name.text)
-            || (name.text.starts_with("std/") && !beside.exists());
+            || (name.text.starts_with("std/") && !self.exists(&beside));
         match self.open(if is_library { Path::new(&name.text) } else { &beside })? {
             None => Ok(None),
             Some(Opened { file, kind: None | Some(Kind::Specification) }) => self.unit(file, data).map(Some),
@@ -144,6 +145,8 @@ impl Loader<'_> {
             sources: self.sources.clone(),
             universe: self.universe.clone(),
             paths: Vec::new(),
+            provenance: Default::default(),
+            part_fingerprint: None,
             limits: request.limits,
             tuning: request.tuning,
         }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::folder::{check_is_free, write_folder};
 use super::manifest::{Manifest, Part};
 use crate::budget::Budget;
 use crate::circuit::{Lit, Var};
@@ -10,7 +11,7 @@ use crate::report::Error;
 use crate::solve::split_into_cubes;
 use crate::source::Text;
 use crate::translation::Translation;
-use crate::whole_file::{check_folder_is_free, write_whole, write_whole_folder};
+use crate::whole_file::write_whole;
 
 const PART_MARK: &str = "soq part";
 
@@ -49,14 +50,14 @@ fn save(layout: &Layout<'_>, labels: &dyn Labels, path: &Path, budget: &Budget) 
 }
 
 /// With no `syntax`, the parts are in whichever loses no structure. Gives their number.
-pub fn split(
+pub fn split_formula(
     translation: &Translation,
     most_parts: usize,
     syntax: Option<Syntax>,
     folder: &Path,
     budget: &Budget,
 ) -> Result<usize, Error> {
-    check_folder_is_free(folder, "answers in it could be taken for those of the new parts")?;
+    check_is_free(folder)?;
     let Translation { qbf, naming, .. } = translation;
     let own_syntax = if qbf.circuit.size() == qbf.circuit.len() { Syntax::Qdimacs } else { Syntax::Qcir };
     let layout = Layout::new(qbf, own_syntax, naming, budget)?;
@@ -67,12 +68,12 @@ pub fn split(
     let block = whole.qbf.prefix.first().map_or(&[][..], |block| &block.vars);
     let cubes = split_into_cubes(&whole.qbf, block, most_parts, &translation.tuning, budget)?;
 
-    write_whole_folder(folder, "manifest.json", |folder| {
+    write_folder(folder, |folder| {
         let formula = format!("whole.{}", own_syntax.ending());
         let fingerprint = save(&layout, naming, &folder.join(&formula), budget)?;
         let writer = PartWriter { whole, cubes: &cubes, syntax: syntax.unwrap_or(own_syntax), folder, budget };
         let parts = (0..cubes.len()).map(|at| writer.write(at)).collect::<Result<_, Error>>()?;
-        Manifest { formula, fingerprint, parts }.write(folder)
+        Ok(Manifest { whole: formula, fingerprint, parts, question: None })
     })?;
     Ok(cubes.len())
 }
@@ -88,18 +89,17 @@ struct PartWriter<'w> {
 impl PartWriter<'_> {
     fn write(&self, at: usize) -> Result<Part, Error> {
         let (number, count, numbers) = (at + 1, self.cubes.len(), &self.whole.numbers);
-        let file = format!("part-{number:0width$}.{}", self.syntax.ending(), width = count.to_string().len());
+        let part = Part::named(number, count, self.syntax.ending());
         let labels = PartLabels { numbers, mark: format!("{PART_MARK} {number} of {count}") };
         let qbf = self.whole.qbf.assigned(&self.cubes[at]);
         let layout = Layout::new(&qbf, self.syntax, &labels, self.budget)?;
         let signed = |lit: &Lit| i64::from(numbers[lit.index()]) * if lit.is_positive() { 1 } else { -1 };
         Ok(Part {
-            answer: format!("{file}.out"),
             cube: self.cubes[at].iter().map(signed).collect(),
-            fingerprint: save(&layout, &labels, &self.folder.join(&file), self.budget)?,
+            fingerprint: save(&layout, &labels, &self.folder.join(&part.file), self.budget)?,
             header: if let Layout::Qdimacs(layout) = &layout { Some(layout.counts().to_string()) } else { None },
             is_trivial: layout.numbering().is_empty(),
-            file,
+            ..part
         })
     }
 }

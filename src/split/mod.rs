@@ -1,8 +1,20 @@
-//! Cuts a formula into independent jobs, and combines their answers.
+//! Cuts a problem into independent jobs, keeps track of them, and combines their answers.
+//!
+//! A part is either a formula, which any solver can take, or the specification with a few more sentences.
 
-mod joining;
+mod combining;
+mod cubes;
+mod folder;
+mod formula_answers;
+mod formula_parts;
 mod manifest;
-mod parts;
+mod records;
+mod scripts;
+mod specification_parts;
 
-pub use joining::join;
-pub use parts::{part_fingerprint, split};
+pub use combining::Standing;
+pub use folder::{Joined, SplitFolder};
+pub use formula_answers::formula_answer;
+pub use formula_parts::{part_fingerprint, split_formula};
+pub use records::Finding;
+pub use specification_parts::split_specification;

@@ -18,6 +18,10 @@ pub fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<(), 
     replace(path, fill).map_err(|error| naming(path, error))
 }
 
+pub fn write_text(path: &Path, text: &str) -> Result<(), Error> {
+    write_whole(path, |out| Ok(out.write_all(text.as_bytes())?))
+}
+
 /// Says which file an error of the system is about. A closed pipe is no error to the user, and stays as it is.
 fn naming(path: &Path, error: Error) -> Error {
     match error {

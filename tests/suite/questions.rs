@@ -15,6 +15,7 @@ use crate::oracles::questions::{Outcome, ranked, tuples};
 use crate::oracles::seeds::check;
 use crate::oracles::sharing::shared_formulas;
 use crate::oracles::specification::Specification;
+use crate::splitting::compare_parts;
 
 /// Listings are cut here, and far sooner where each model takes a call of the general engines.
 const MOST_LISTED: usize = 600;
@@ -51,6 +52,11 @@ pub fn compare(text: &str, all: &[Outcome], are_plain: &[bool], rng: &mut Rng) {
         if formula.has_objective() {
             compare_ranks(&formula, options, &by_rank, most, &context);
         }
+    }
+    // From a copy, so that the caller's random cases do not depend on it.
+    let mut rng = rng.clone();
+    if rng.u8(..5) == 0 {
+        compare_parts(text, all, &mut rng);
     }
 }
 
@@ -102,7 +108,7 @@ fn improvement_check<'c>(all: &'c [Outcome], by_rank: &'c [&Outcome], context: &
 }
 
 /// On the first term at which it differs from the optimum, a bound must be on the far side from any worse value.
-fn assert_bound_holds(model: &Model, by_rank: &[&Outcome], context: &str) {
+pub fn assert_bound_holds(model: &Model, by_rank: &[&Outcome], context: &str) {
     let optimum = &by_rank[0].objective;
     let Some(at) = (0..optimum.len()).find(|&at| model.bound()[at] != optimum[at]) else { return };
     let bound = model.bound()[at].unwrap_or_else(|| panic!("a term that can be defined has no bound{context}"));

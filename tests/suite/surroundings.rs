@@ -66,7 +66,7 @@ fn send(folder: &Folder, signal: &str, child: &Child) {
     folder.shell(&format!("kill -{signal} {}", child.id())).exits(0);
 }
 
-fn has_ended(process: &str) -> bool {
+pub fn has_ended(process: &str) -> bool {
     std::fs::read_to_string(format!("/proc/{}/stat", process.trim())).map_or(true, |stat| stat.contains(") Z"))
 }
 

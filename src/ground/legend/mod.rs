@@ -83,7 +83,7 @@ impl Entry {
     }
 
     /// The atom of a row, or the variables of its cell.
-    pub(super) fn row_lits(&self, number: usize) -> &[Lit] {
+    pub fn row_lits(&self, number: usize) -> &[Lit] {
         match &self.contents {
             Contents::Atoms { lits, .. } => &lits[number..=number],
             Contents::Cells { cells, .. } => &cells[number].lits,
