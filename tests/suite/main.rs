@@ -4,6 +4,8 @@ mod answers;
 mod bule;
 mod cases;
 mod certificates;
+#[cfg(unix)]
+mod clusters;
 mod common;
 mod docs;
 mod engines;
