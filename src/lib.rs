@@ -27,6 +27,7 @@
 //! ```
 
 mod api;
+mod arrange;
 mod budget;
 mod bule;
 mod certify;

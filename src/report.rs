@@ -1,5 +1,6 @@
 //! What can go wrong, as text and as data that need no source files.
 
+use crate::arrange::Arrange;
 use crate::budget::Stop;
 use crate::formats::WriteError;
 use crate::source::{Diagnostic, Fault, Locator, Place, Sources};
@@ -48,7 +49,7 @@ pub struct Report {
 impl Report {
     pub(crate) fn new<'d>(diagnostics: impl IntoIterator<Item = &'d Diagnostic>, sources: &Sources) -> Report {
         let mut diagnostics: Vec<&Diagnostic> = diagnostics.into_iter().collect();
-        diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+        diagnostics.arrange_by_key(|diagnostic| diagnostic.span);
         let render = |renderer: annotate_snippets::Renderer| {
             let each = diagnostics.iter().map(|diagnostic| diagnostic.render(sources, &renderer));
             each.collect::<Vec<String>>().join("\n\n")

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::Formula;
 
+use crate::arrange::Arrange;
 use crate::record::Record;
 use crate::source::{Locator, Place};
 use crate::translation::{Account, Symmetry};
@@ -83,7 +84,7 @@ impl Formula {
         let prefix = qbf.prefix.restricted(&used);
 
         let mut records: Vec<&Record> = translation.records.iter().collect();
-        records.sort_by_key(|record| record.span);
+        records.arrange_by_key(|record| record.span);
         let mut locator = Locator::new(&translation.sources);
         let sentence = |record: &Record| SentenceStatistics {
             place: locator.place(record.span),
@@ -131,7 +132,7 @@ impl std::fmt::Display for Statistics {
         let (grounding, bounds) = (self.grounding_time.as_secs_f64(), self.bounds_time.as_secs_f64());
         writeln!(f, "grounding  {grounding:.3} s, of which bounds {bounds:.3} s")?;
         let mut largest: Vec<usize> = (0..sentences.len()).collect();
-        largest.sort_by_key(|&at| std::cmp::Reverse(sentences[at].size));
+        largest.arrange_by_key(|&at| std::cmp::Reverse(sentences[at].size));
         largest.truncate(MOST_SENTENCES);
         largest.sort_unstable();
         for SentenceStatistics { place, label, size, time } in largest.into_iter().map(|at| &sentences[at]) {

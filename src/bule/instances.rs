@@ -11,6 +11,7 @@ use super::matches::{Matches, Matching};
 use super::program::{GroundProgram, spell_terms};
 use super::strata::Database;
 use super::templates::{Pattern, compile};
+use crate::arrange::Arrange;
 use crate::budget::Limits;
 use crate::circuit::{Lit, Quantifier, Var};
 use crate::data::{Arithmetic, Expr, Join, Tuple, TupleSet, Value};
@@ -101,7 +102,7 @@ pub fn instantiate(
     };
     let mut statements: Vec<&Statement> =
         program.statements.iter().filter(|statement| stage(statement).is_some()).collect();
-    statements.sort_by_key(|statement| stage(statement));
+    statements.arrange_by_key(|statement| stage(statement));
     for statement in statements {
         let (started, first_clause, size) = (Instant::now(), run.ground.qbf.clauses.len(), run.size());
         let mut outcome = run.statement(statement, database, Arithmetic::Early);

@@ -7,6 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::ast::{Atom, Body, Condition, Program, Statement};
 use super::guards::{Bindings, Predicate, Wildcards, predicate};
+use crate::arrange::Arrange;
 use crate::budget::Limits;
 use crate::connectives::Sign;
 use crate::data::{Arithmetic, Join, Relation, Rule, Sort, Table, Universe, Value, saturate};
@@ -153,7 +154,7 @@ impl Database {
     /// Every fact, as `#ground` would state it, by name.
     pub fn facts(&self, universe: &Universe) -> Vec<String> {
         let mut predicates: Vec<&Predicate> = self.relations.keys().filter(|key| !key.name.contains(' ')).collect();
-        predicates.sort();
+        predicates.arrange_by(Ord::cmp);
         let spell = |name: &str, row: &[Value]| format!("{name}[{}]", super::program::spell_terms(row, universe));
         predicates
             .into_iter()
@@ -202,7 +203,7 @@ fn number(source: &Relation, target: &Relation, universe: &Universe) {
     let mut rows: Vec<&[Value]> = table.rows().collect();
     let mut cells = target.runs()[0].cells().to_vec();
     for group in rows.chunk_by_mut(|a, b| a[..last] == b[..last]) {
-        group.sort_by(|a, b| universe.compare(a[last], b[last]));
+        group.arrange_by(|a, b| universe.compare(a[last], b[last]));
         for (position, row) in (0..).zip(group) {
             cells.extend(row.iter().copied().chain([universe.integer(position)]));
         }

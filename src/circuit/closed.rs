@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::free_groups::{FreeGroups, NEGATIVE, POSITIVE};
 use super::{Circuit, Clauses, Group, Lit, Node, Var};
+use crate::arrange::Arrange;
 use crate::budget::{Budget, Stop};
 
 #[derive(Clone, Copy, Debug)]
@@ -74,6 +75,6 @@ pub fn set_aside_closed(
     for lit in clauses.lits_mut() {
         *lit = lit.mapped(&images);
     }
-    closed.sort_by_key(|own| (own.round, own.group));
+    closed.arrange_by_key(|own| (own.round, own.group));
     Ok(closed)
 }

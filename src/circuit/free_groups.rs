@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{Circuit, Group, Lit, Node, Var};
+use crate::arrange::Arrange;
 use crate::budget::{Budget, Stop};
 
 pub const POSITIVE: u8 = 1;
@@ -46,7 +47,7 @@ impl FreeGroups {
             for &part in &parts {
                 union.extend_from_slice(&free.sets[part as usize]);
             }
-            union.sort();
+            union.arrange_by(Ord::cmp);
             union.dedup();
             match node {
                 Node::Variable(group) => union.push(group),

@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 use super::free_groups::{FreeGroups, NEGATIVE, POSITIVE};
 use super::rename::rename_apart;
 use super::{Circuit, Clauses, Copied, Group, Node, Prefix, Quantifier, Var};
+use crate::arrange::Arrange;
 use crate::budget::{Budget, Limits};
 use crate::source::Fallible;
 
@@ -111,7 +112,7 @@ impl QuantifierTree {
             levels.push(if chosen(binder) { earliest + usize::from(!fits) } else { 0 });
         }
         let mut indices: Vec<usize> = (0..levels.len()).filter(|&index| chosen(&self.binders[index])).collect();
-        indices.sort_by_key(|&index| (levels[index], self.binders[index].group));
+        indices.arrange_by_key(|&index| (levels[index], self.binders[index].group));
         for binder in indices.iter().map(|&index| &self.binders[index]) {
             prefix.push(binder.quantifier, binder.vars.iter().copied());
         }

@@ -11,6 +11,7 @@ use super::Setting;
 use super::analysis::{BoundRule, BoundRules};
 use super::setting::Frame;
 use super::store::{Bounds, Feasibility, InstanceId, Store};
+use crate::arrange::Arrange;
 use crate::budget::Limits;
 use crate::connectives::Sign;
 use crate::data::{Cond, Expr, Join, Plan, Query, Relation, Rule, Slot, Sort, Table, Value, Variable, saturate};
@@ -128,7 +129,7 @@ impl<'d> Derivation<'d> {
                 candidates.extend(complement.filter(|complement| complement.plan.cost < direct_cost.min(cap)));
             }
         }
-        candidates.sort_by(|a, b| a.plan.cost.total_cmp(&b.plan.cost));
+        candidates.arrange_by(|a, b| a.plan.cost.total_cmp(&b.plan.cost));
         let Some(cheapest) = candidates.first() else { return Ok(Round::Last) };
         // A dear table may become cheap once the cheap ones are there.
         let tuning = self.setting.tuning;

@@ -6,6 +6,7 @@ use super::declarations::Agenda;
 use super::known::{Column, Declared};
 use super::types::{DeclaredType, Elements, Numbers};
 use super::vocabulary::{Global, Vocabulary, counted};
+use crate::arrange::Arrange;
 use crate::data::readers::{ColumnType, Facts, Recipient, columns_found, read_json, read_json_rows, read_table};
 use crate::source::{Diagnostic, FileId, nearest};
 
@@ -64,7 +65,7 @@ impl Vocabulary<'_> {
     fn report_unused(&mut self, unused: &[Facts]) {
         let Some(first) = unused.first() else { return };
         let mut names: Vec<String> = unused.iter().map(|facts| format!("`{}/{}`", facts.name, facts.arity)).collect();
-        names.sort();
+        names.arrange_by(Ord::cmp);
         names.dedup();
         let warning = Diagnostic::at(first.places[0], format!("no symbol takes the facts {}", names.join(", ")));
         self.report(warning.help("only `given` symbols and types with no elements take data").warning());

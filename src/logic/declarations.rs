@@ -12,6 +12,7 @@ use super::statements::{AssertionText, ObjectiveText, Parts, ValueText};
 use super::types::DeclaredType;
 use super::vocabulary::Vocabulary;
 use super::{Formula, Objective, Sentence, Theory, recursion};
+use crate::arrange::Arrange;
 use crate::budget::Limits;
 use crate::data::Universe;
 use crate::source::{Diagnostic, FileId, Sources, Span};
@@ -132,7 +133,7 @@ impl Vocabulary<'_> {
                 None => assertions.push(claim),
             }
         }
-        parts.sentences.sort_by_key(|claim| claim.formula.span);
+        parts.sentences.arrange_by_key(|claim| claim.formula.span);
         for claim in &parts.sentences {
             let sentence = self.claim(claim);
             self.theory.sentences.extend(sentence);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::lookalikes::Lookalike;
+use crate::arrange::Arrange;
 use crate::data::{Decimal, Domain, Universe, Value, has_thousands};
 use crate::source::{Diagnostic, Span};
 
@@ -79,7 +80,7 @@ fn of_numbers_or_dates(domain: &Domain, place: impl Fn(Value) -> Span, universe:
 
 fn sorted<K: Ord>(domain: &Domain, values: Vec<Value>, keys: &[K], universe: &Universe) -> NaturalOrder {
     let mut keyed: Vec<(&K, Value)> = keys.iter().zip(values).collect();
-    keyed.sort_by_key(|(key, _)| *key);
+    keyed.arrange_by_key(|(key, _)| *key);
     let ranks = keyed.iter().map(|(key, _)| keyed.partition_point(|(other, _)| other < key) as u64).collect();
     let domain = Arc::new(Domain::list(&domain.name, keyed.iter().map(|(_, value)| *value), universe));
     NaturalOrder::Sorted { domain, ranks }

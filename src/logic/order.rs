@@ -8,6 +8,7 @@ use super::natural_order::{self, NaturalOrder};
 use super::terms::Type;
 use super::vocabulary::Vocabulary;
 use super::{Known, Signature, Term};
+use crate::arrange::Arrange;
 use crate::data::{Domain, KnownFunction, Relation, Table, Value};
 use crate::source::Span;
 
@@ -202,8 +203,8 @@ impl Vocabulary<'_> {
         };
         let mut shared: Vec<Value> = listed.values(universe).filter(is_shared).collect();
         match order.integers() {
-            Some(_) => shared.sort_by_key(|&value| universe.as_integer(value)),
-            None => shared.sort_by_key(|&value| order.position(value, universe)),
+            Some(_) => shared.arrange_by_key(|&value| universe.as_integer(value)),
+            None => shared.arrange_by_key(|&value| order.position(value, universe)),
         }
         shared
     }

@@ -8,6 +8,7 @@ use super::sorts::add_sortings;
 use super::symbolic::add_variants;
 use super::usage::find_usages;
 use super::{Formula, Scope, Site, Term, Theory, recursion};
+use crate::arrange::Arrange;
 use crate::tuning::Tuning;
 
 /// How dear a formula is to decide. Junctions are sorted by it, so that a guard is decided before what it guards.
@@ -168,7 +169,7 @@ impl Numberer<'_> {
             Formula::Junction(_, parts) => {
                 let mut costed: Vec<(Cost, Formula)> =
                     parts.drain(..).map(|mut part| (self.formula(&mut part, bound), part)).collect();
-                costed.sort_by_key(|(cost, _)| *cost);
+                costed.arrange_by_key(|(cost, _)| *cost);
                 let highest = costed.last().map_or(Cost::Literal, |(cost, _)| *cost);
                 parts.extend(costed.into_iter().map(|(_, part)| part));
                 highest

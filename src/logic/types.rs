@@ -7,6 +7,7 @@ use super::rows::Shape;
 use super::statements::{Parts, TypeText};
 use super::vocabulary::Vocabulary;
 use super::{Signature, natural_order};
+use crate::arrange::Arrange;
 use crate::data::readers::Facts;
 use crate::data::{Domain, Value};
 use crate::source::{Diagnostic, Span};
@@ -43,7 +44,7 @@ pub enum Numbers {
 impl Vocabulary<'_> {
     /// An open declaration gives way to one with elements, so that a specification can fill in a library's types.
     pub fn declare_types(&mut self, mut texts: Vec<TypeText>) -> Vec<DeclaredType> {
-        texts.sort_by_key(|text| text.elements.is_none());
+        texts.arrange_by_key(|text| text.elements.is_none());
         let mut declared: Vec<DeclaredType> = Vec::new();
         for TypeText { name, elements, as_int } in texts {
             match self.type_numbers.get(&name.text) {
@@ -166,7 +167,7 @@ impl Vocabulary<'_> {
                 found.push(Written { span: *span, row, columns });
             }
         }
-        found.sort_by_key(|written| written.span);
+        found.arrange_by_key(|written| written.span);
         let cells = || {
             let own = listed.iter().flat_map(|facts| facts.cells.iter().zip(&facts.places));
             let in_rows = found.iter().flat_map(|written| {

@@ -1,6 +1,7 @@
 //! Finds how each definition reads its relation parameters, which tells whether an argument has to be listed.
 
 use super::{Argument, Definition, Formula, SymbolRef, Term};
+use crate::arrange::Arrange;
 use crate::data::Slot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,7 +16,7 @@ pub enum Usage {
 /// The components of the definitions must have been found.
 pub fn find_usages(definitions: &mut [Definition]) {
     let mut order: Vec<usize> = (0..definitions.len()).collect();
-    order.sort_by_key(|&number| definitions[number].component);
+    order.arrange_by_key(|&number| definitions[number].component);
     for number in order {
         let definition = &definitions[number];
         let is_by_rows = definition.is_recursive || definition.is_inductive;

@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::Theory;
 use super::definitions::Heading;
 use super::natural_order::NaturalOrder;
+use crate::arrange::Arrange;
 use crate::budget::Limits;
 use crate::data::{Domain, Universe, Value};
 use crate::source::{Diagnostic, FileId, Sources, Span, nearest};
@@ -106,7 +107,7 @@ impl<'a> Vocabulary<'a> {
         if self.doubtful.contains(&name.text) {
             return None;
         }
-        candidates.sort();
+        candidates.arrange_by(Ord::cmp);
         let error = Diagnostic::at(name.span, format!("there is no {what} called `{}`", name.text));
         self.fail(error.suggest(nearest(&name.text, candidates.iter().map(String::as_str))))
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Argument, Call, Formula, Scope, Symbol, SymbolRef, Term};
+use crate::arrange::Arrange;
 use crate::data::{Domain, Slot};
 
 /// What stands directly in a formula without being a subformula.
@@ -186,7 +187,7 @@ impl Scope {
                 free.push(FreeVariable { slot: *slot, domain });
             }
         });
-        free.sort_by_key(|var| var.slot);
+        free.arrange_by_key(|var| var.slot);
         free.dedup_by(|a, b| a.slot == b.slot && Arc::ptr_eq(a.domain, b.domain));
         free.is_sorted_by(|a, b| a.slot < b.slot).then_some(free)
     }

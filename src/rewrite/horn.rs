@@ -7,6 +7,7 @@
 use super::clauses::{Clause, Depth};
 use super::copying::{Workshop, quantified};
 use super::definitions::has_symbol;
+use crate::arrange::Arrange;
 use crate::connectives::{Quantifier, Sign};
 use crate::logic::{Formula, SymbolRef, Term, TypedVariable};
 use crate::source::Span;
@@ -86,7 +87,7 @@ impl Workshop<'_> {
         self.drop_refuted_disjuncts(&mut clauses, symbols);
         let mut readings: Vec<Reading> =
             directions(symbols).into_iter().map(|forced| self.read(&clauses, forced)).collect();
-        readings.sort_by_key(|reading| reading.obstacles.len());
+        readings.arrange_by_key(|reading| reading.obstacles.len());
         readings
     }
 

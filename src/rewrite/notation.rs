@@ -4,6 +4,7 @@
 
 use super::copying::{Slots, Substitution, Workshop};
 use super::extremes::{is_extreme, is_threshold, is_wide_threshold};
+use crate::arrange::Arrange;
 use crate::connectives::Sign;
 use crate::data::Universe;
 use crate::logic::{Argument, Call, Formula, Parameter, Purpose, Sentence, Term, Theory};
@@ -46,7 +47,7 @@ impl Workshop<'_> {
     /// Callees come first, so that each call is replaced by a body that is finished.
     fn expand_definitions(&mut self) {
         let mut numbers: Vec<usize> = (0..self.theory.definitions.len()).collect();
-        numbers.sort_by_key(|&number| self.theory.definitions[number].component);
+        numbers.arrange_by_key(|&number| self.theory.definitions[number].component);
         for number in numbers {
             if needs_expansion(&self.theory.definitions[number].body) {
                 let (parameters, body) = self.body_of(number);

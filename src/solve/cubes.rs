@@ -4,6 +4,7 @@ use hashbrown::HashSet;
 
 use super::engine::Game;
 use super::engines::residue::{Residue, Workspace};
+use crate::arrange::Arrange;
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Lit, Qbf, Var};
 use crate::tuning::Tuning;
@@ -46,7 +47,7 @@ pub fn split_into_cubes(
         }
         let mut nodes: Vec<usize> =
             (1..residue.vars.len()).filter(|&node| outermost.contains(&residue.vars[node])).collect();
-        nodes.sort_by_key(|&node| std::cmp::Reverse(wires[node]));
+        nodes.arrange_by_key(|&node| std::cmp::Reverse(wires[node]));
         let any_other = block.iter().copied().find(|&var| cube.iter().all(|lit| lit.var() != var));
         let (mut best_halves, mut best_score) = (None, 0);
         for var in nodes.into_iter().take(tuning.cube_candidates).map(|node| residue.vars[node]).chain(any_other) {

@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::strategy::Strategy;
 use super::{ExternalFormat, SolveOptions};
+use crate::arrange::Arrange;
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Lit, Qbf, Quantifier, Var};
 use crate::formats::{Layout, PrintedVerdict, Syntax, Unlabelled, WriteError, read_answer};
@@ -90,7 +91,7 @@ impl External {
             for lit in &mut opening[settled..] {
                 *lit = Lit::new(lit.var(), hints.get(&lit.var()) == Some(&true));
             }
-            opening[settled..].sort_by_key(|lit| !hints.contains_key(&lit.var()));
+            opening[settled..].arrange_by_key(|lit| !hints.contains_key(&lit.var()));
             let mut wins = |count: usize| -> Fallible<bool> {
                 let rest = qbf.assigned(&opening[..count]);
                 if rest.clauses.is_empty() || rest.clauses.iter().any(<[Lit]>::is_empty) {

@@ -5,6 +5,7 @@ use pest::error::{Error, ErrorVariant};
 use super::Rule;
 use super::extent::{first_word, skip_blank};
 use super::slips::help_for_slip;
+use crate::arrange::Arrange;
 use crate::source::{Diagnostic, Sources, Span, Text, syntax_error};
 
 fn describe(rule: Rule) -> &'static str {
@@ -54,7 +55,7 @@ pub fn report(sources: &Sources, source: Text<'_>, offset: usize, mut error: Err
             "the end of the statement" => !wants_dot,
             _ => true,
         });
-        positives.sort_by_key(|&rule| describe(rule).starts_with('`'));
+        positives.arrange_by_key(|&rule| describe(rule).starts_with('`'));
     }
     let mut diagnostic = syntax_error(source, offset, &error, describe);
     let at = diagnostic.span.map_or(offset, |span| span.start as usize).max(offset);

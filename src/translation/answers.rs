@@ -1,6 +1,7 @@
 //! Puts a solver's answer in the user's terms.
 
 use super::Translation;
+use crate::arrange::Arrange;
 use crate::budget::Budget;
 use crate::circuit::{Prefix, Quantifier};
 use crate::ground::{Choice, Legend, Role};
@@ -55,7 +56,7 @@ impl Translation {
         }
         let groups = entries.iter().map(|&number| legend.entries[number].group);
         values.extend(groups.zip(own.unwrap_or_default().values));
-        values.sort_by_key(|(group, _)| *group);
+        values.arrange_by_key(|(group, _)| *group);
         (!values.is_empty()).then(|| named_apart(values.into_iter().map(|(_, value)| value)))
     }
 

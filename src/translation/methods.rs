@@ -3,6 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::Translation;
+use crate::arrange::Arrange;
 use crate::budget::Budget;
 use crate::circuit::{Circuit, Extraction, Group, Lit, Node, Var};
 use crate::record::{Method, Miss, Treatment};
@@ -54,7 +55,7 @@ impl Translation {
             }
             accounts.push(account);
         }
-        accounts.sort_by(|one, other| (one.span, &one.method).cmp(&(other.span, &other.method)));
+        accounts.arrange_by(|one, other| (one.span, &one.method).cmp(&(other.span, &other.method)));
         accounts.dedup();
         accounts
     }

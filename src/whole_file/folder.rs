@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::destination::behind_links;
 use super::{folder_of, naming};
+use crate::arrange::Arrange;
 use crate::leftovers::{Leftover, Temporary};
 use crate::report::Error;
 
@@ -43,7 +44,7 @@ pub fn write_whole_folder(
 
 fn move_files(draft: &Path, target: &Path, last: &str) -> io::Result<()> {
     let mut names = std::fs::read_dir(draft)?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()?;
-    names.sort_by_key(|name| name == last);
+    names.arrange_by_key(|name| name == last);
     for name in names {
         std::fs::rename(draft.join(&name), target.join(&name))?;
     }

@@ -11,6 +11,7 @@ use super::binders::Apart;
 use super::linear::Bound;
 use super::partial::{Move, Partial, Pending, selectivity};
 use super::{Join, Plan, Step, Test};
+use crate::arrange::Arrange;
 use crate::connectives::{Connective, Sign};
 use crate::data::{Comparison, Cond, Domain, Expr, Slot, Variable};
 
@@ -68,7 +69,7 @@ impl Query {
         }
         planner.settle(&mut start)?;
         let mut moves = planner.moves(&start);
-        moves.sort_by(|a, b| a.fan_out.total_cmp(&b.fan_out));
+        moves.arrange_by(|a, b| a.fan_out.total_cmp(&b.fan_out));
         let mut best: Option<Partial> = None;
         for first in moves.into_iter().take(join.tuning.most_join_starts) {
             let mut partial = start.clone();
@@ -173,7 +174,7 @@ impl Planner<'_> {
                 }
             }
             ready.reverse();
-            ready.sort_by_key(|cond| {
+            ready.arrange_by_key(|cond| {
                 (cond.has_arithmetic(), !cond.children().is_empty(), matches!(cond, Cond::Atom(..)))
             });
             for cond in ready {

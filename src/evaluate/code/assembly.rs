@@ -10,6 +10,7 @@ use super::patterns::Forbidden;
 use super::systems::System;
 use super::transfer::Transfer;
 use super::{Branch, Code, Target, Turn};
+use crate::arrange::Arrange;
 use crate::circuit::Lit;
 use crate::evaluate::pulse::{Halt, Halting};
 use crate::evaluate::sketch::{Gate, Sketch, Successor, Wires};
@@ -235,7 +236,7 @@ impl<const W: usize> Assembler<'_, W> {
                 _ => all.parts.push(self.test(wire)?),
             }
         }
-        all.parts.sort_by_key(|&part| self.work(part));
+        all.parts.arrange_by_key(|&part| self.work(part));
         all.forbidden = (!forbidden.is_empty()).then(|| Forbidden::new(forbidden));
         let mut cost = self.cost(all.parts.iter().copied());
         cost.work += all.forbidden.as_ref().map_or(0, |forbidden| 2 + forbidden.len() / 16);

@@ -6,6 +6,7 @@
 use std::cell::RefCell;
 
 use super::bits::{Bits, LANES, Lanes, Pattern};
+use crate::arrange::Arrange;
 
 pub struct Forbidden<const W: usize> {
     /// The smallest first.
@@ -27,7 +28,7 @@ struct Chunk {
 
 impl<const W: usize> Forbidden<W> {
     pub fn new(mut patterns: Vec<Pattern<W>>) -> Self {
-        patterns.sort_by_key(|pattern| pattern.mask.len());
+        patterns.arrange_by_key(|pattern| pattern.mask.len());
         let mut wanted = [Bits::EMPTY; 2];
         for pattern in &patterns {
             wanted[0] |= pattern.mask & !pattern.ones;

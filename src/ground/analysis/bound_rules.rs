@@ -9,6 +9,7 @@ use super::calls::Inlined;
 use super::context::Context;
 use super::terms::{KnownTerm, StandIn, exprs};
 use super::{Analysed, Analysis, Purpose};
+use crate::arrange::Arrange;
 use crate::connectives::{Connective, Quantifier, Sign};
 use crate::data::{Comparison, Cond, Expr, Value, Variable, product};
 use crate::ground::store::{InstanceId, Store};
@@ -51,7 +52,7 @@ impl BoundRules {
         // Quantified sentences come first: they are the ones whose bounds save much.
         let mut parts: Vec<&'a Formula> =
             formulas.iter().flat_map(|formula| formula.parts(Connective::And.under(value))).collect();
-        parts.sort_by_key(|part| !matches!(part, Formula::FirstOrder(..) | Formula::Call(..)));
+        parts.arrange_by_key(|part| !matches!(part, Formula::FirstOrder(..) | Formula::Call(..)));
         for part in parts {
             finder.require(value, part, &Context::default());
         }

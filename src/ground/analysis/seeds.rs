@@ -6,6 +6,7 @@
 use super::guards::Guard;
 use super::terms::{KnownTerm, exprs};
 use super::{Analysis, Need, Purpose};
+use crate::arrange::Arrange;
 use crate::connectives::Sign;
 use crate::data::{Cond, Domain, Expr, Join, Query, Slot, Value, Variable};
 use crate::ground::store::{Application, Focus};
@@ -34,7 +35,7 @@ impl<'a> Analysis<'_, 'a> {
             return None;
         }
         // Seeds that hold for every frame serve many runs of the join.
-        candidates.sort_by_key(|candidate| (!candidate.outer_slots.is_empty(), candidate.focus.seeds.len()));
+        candidates.arrange_by_key(|candidate| (!candidate.outer_slots.is_empty(), candidate.focus.seeds.len()));
         for Candidate { focus, is_certain, outer_slots } in &candidates {
             let Some(slice) = self.store.slice(&application, focus) else { continue };
             self.assume_values(outer_slots);

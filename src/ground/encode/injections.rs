@@ -9,6 +9,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 
 use super::{Cases, Encoder, common_options};
+use crate::arrange::Arrange;
 use crate::circuit::{Clauses, Lit, Weighted};
 use crate::data::Value;
 use crate::source::Fallible;
@@ -79,7 +80,7 @@ impl Graph {
     fn clique_with(&self, first: u32, second: u32, work: &mut usize) -> Vec<u32> {
         let mut candidates = self.0[first as usize].clone();
         // Those with an edge that no injection covers yet are taken first.
-        candidates.sort_by_key(|edge| (edge.to == second, !edge.is_covered));
+        candidates.arrange_by_key(|edge| (edge.to == second, !edge.is_covered));
         let mut clique = vec![first];
         while let Some(next) = candidates.pop() {
             *work += candidates.len();

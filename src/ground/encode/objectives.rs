@@ -1,6 +1,7 @@
 //! Spells an objective as weighted literals.
 
 use super::{Encoder, Operand};
+use crate::arrange::Arrange;
 use crate::circuit::{Bits, Circuit, Cost, Lit, NormalSum, Var, Weighted};
 use crate::logic::Direction;
 use crate::technique::Technique;
@@ -155,7 +156,7 @@ impl Encoder<'_> {
 fn score_without_adders(operand: &Operand) -> Option<Score> {
     let Operand::Sum { sum, .. } = operand else { return None };
     let NormalSum { mut terms, constant } = NormalSum::of(sum.terms.iter().copied());
-    terms.sort_by_key(|term| term.weight);
+    terms.arrange_by_key(|term| term.weight);
     terms.iter().try_fold(0, |lighter, term| (term.weight > lighter).then(|| lighter + term.weight))?;
     Technique::TermsAsDigits.note();
     let penalties = terms.iter().rev().map(|&Weighted { lit, weight }| Penalty { lit, weight }).collect();

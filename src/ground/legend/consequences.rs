@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 
 use super::{Cell, Contents, Entry, Graph, Legend};
+use crate::arrange::Arrange;
 use crate::circuit::Lit;
 use crate::data::{Domain, Value, each_tuple, product};
 use crate::source::{Diagnostic, Fallible};
@@ -143,7 +144,7 @@ impl Legend {
             _ if cell.lits.iter().any(|&digit| is_possible(digit) && is_possible(!digit)) => Vec::new(),
             _ => vec![digits.map(|(place, digit)| u64::from(is_possible(digit)) << place).sum()],
         };
-        positions.sort_by_key(|&at| result.position(cell.candidate(at, result, &self.universe), &self.universe));
+        positions.arrange_by_key(|&at| result.position(cell.candidate(at, result, &self.universe), &self.universe));
         positions.into_iter().map(|at| cell.candidate(at, result, &self.universe)).collect()
     }
 }

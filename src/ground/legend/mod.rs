@@ -14,6 +14,7 @@ pub use consequences::{Consequences, Replies};
 pub use values::{Choice, Graph};
 
 use super::store::{self, Cell, Instance};
+use crate::arrange::Arrange;
 use crate::circuit::{Circuit, Copied, Group, Lit, Node, Var};
 use crate::data::{TupleSet, Universe, Value, each_tuple};
 use crate::logic::{Signature, Theory};
@@ -171,7 +172,7 @@ impl Legend {
             _ => unreachable!("only variables are copied"),
         };
         let mut copies = copies.to_vec();
-        copies.sort_by_key(|pair| group_of(pair.copy));
+        copies.arrange_by_key(|pair| group_of(pair.copy));
         let entries: HashMap<Group, usize> =
             self.entries.iter().enumerate().map(|(at, entry)| (entry.group, at)).collect();
         for pairs in copies.chunk_by(|a, b| group_of(a.copy) == group_of(b.copy)) {

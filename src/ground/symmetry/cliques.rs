@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::arrange::Arrange;
 use crate::technique::Technique;
 
 pub struct Graph {
@@ -56,7 +57,7 @@ impl Graph {
     fn large_clique(&self) -> Vec<usize> {
         const MOST_WORK: usize = 2_000_000;
         let mut starts: Vec<usize> = (0..self.neighbours.len()).collect();
-        starts.sort_by_key(|&node| Reverse(self.neighbours[node].len()));
+        starts.arrange_by_key(|&node| Reverse(self.neighbours[node].len()));
         let (mut best, mut work) = (Vec::new(), 0);
         for start in starts {
             if work > MOST_WORK || self.neighbours[start].len() < best.len() {

@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::cliques::Graph;
 use super::{Cell, Choosing, Table};
+use crate::arrange::Arrange;
 use crate::circuit::{Circuit, Lit, Node, Var};
 use crate::data::{Tuple, Value, rank_of};
 use crate::logic::Class;
@@ -62,7 +63,7 @@ pub(super) fn ordered(
         .into_iter()
         .map(|group| if let Group::Thing(thing) = group { Group::Thing(ranks[thing]) } else { group });
     let mut keyed: Vec<(Group, Cell)> = ranked.zip(cells).collect();
-    keyed.sort_by_key(|(group, _)| *group);
+    keyed.arrange_by_key(|(group, _)| *group);
     let cells: Vec<Cell> = keyed.into_iter().map(|(_, cell)| cell).collect();
     follow(&cells, tables, classes);
     cells
@@ -95,7 +96,7 @@ fn follow(cells: &[Cell], tables: &[Table<'_>], classes: &mut [Class]) {
         }
     }
     for Class { sort, elements } in classes {
-        elements.sort_by_key(|&element| first_mentions.get(&(*sort, element)));
+        elements.arrange_by_key(|&element| first_mentions.get(&(*sort, element)));
     }
 }
 

@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{Cell, Choosing, Table};
+use crate::arrange::Arrange;
 use crate::circuit::{Circuit, Clauses, Lit};
 use crate::data::{Tuple, Value};
 use crate::logic::Class;
@@ -100,7 +101,7 @@ fn swaps_of(classes: &[Class], Choosing { tuning, .. }: &Choosing<'_>) -> Vec<Sw
     /// With fewer pairs each, it is better to have fewer swaps.
     const LEAST_PAIRS: usize = 20;
     let mut classes: Vec<&Class> = classes.iter().collect();
-    classes.sort_by_key(|class| std::cmp::Reverse(class.elements.len()));
+    classes.arrange_by_key(|class| std::cmp::Reverse(class.elements.len()));
     let count: usize = classes.iter().map(|class| class.elements.len() - 1).sum();
     let pairs_left = (tuning.most_compared_pairs / count.max(1)).max(LEAST_PAIRS).min(tuning.most_pairs_per_swap);
     let of_class = |&Class { sort, ref elements }: &Class| {
@@ -140,7 +141,7 @@ impl Pairing<'_> {
         let (entry, universe) = (self.table.entry, self.choosing.universe);
         let result = entry.signature.result.as_ref().expect("its result has a sort");
         let mut values = swap.elements;
-        values.sort_by_key(|&value| result.position(value, universe));
+        values.arrange_by_key(|&value| result.position(value, universe));
         let [atom, image] = values.map(|value| entry.has_result(self.row, value, universe, self.circuit));
         swap.compare(atom, image, self.circuit, self.clauses);
     }

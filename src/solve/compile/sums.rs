@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Compiler;
+use crate::arrange::Arrange;
 use crate::circuit::{Clauses, Lit, NormalSum, Threshold, Weighted};
 use crate::solve::cdcl::SumTerm;
 use crate::solve::instance::{Constraint, Linear, Terms};
@@ -94,7 +95,7 @@ fn excesses(terms: &[SumTerm], capacity: i128, most: usize) -> Option<Clauses> {
     if groups.len() > most {
         return None;
     }
-    groups.sort_by_key(|group| std::cmp::Reverse(heaviest(group)));
+    groups.arrange_by_key(|group| std::cmp::Reverse(heaviest(group)));
     let mut found = Clauses::default();
     extend_excess(&groups, capacity, &mut Vec::new(), &mut found, most)?;
     Some(found)

@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::arrange::Arrange;
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Circuit, Lit, Var};
 
@@ -28,7 +29,7 @@ pub fn priorities(circuit: &Circuit, conjuncts: &[Lit], budget: &Budget) -> Resu
         // Taking many at once, and not only the very best, cuts a path in the middle and not at one end.
         let mut candidates: Vec<Var> =
             graph.keys().copied().filter(|var| graph[var].len() <= fewest.max(1) + 1).collect();
-        candidates.sort_by_key(|var| graph[var].len());
+        candidates.arrange_by_key(|var| graph[var].len());
         let mut touched = BTreeSet::new();
         for var in candidates {
             if !touched.contains(&var) {

@@ -10,6 +10,7 @@
 
 use hashbrown::HashMap;
 
+use crate::arrange::Arrange;
 use crate::circuit::{Circuit, Lit, Prefix, Qbf, Quantifier, Var};
 use crate::solve::engine::{Decider, Game, Task, node_levels, same_variables};
 use crate::solve::meter::Halting;
@@ -55,7 +56,7 @@ fn split_by_level(game: &Game) -> (Circuit, Lit) {
     let (mut circuit, mut images) = same_variables(&game.prefix, game.circuit.len());
     for var in (1..game.circuit.len() as Var).filter(|&var| !game.circuit.is_variable(var)) {
         let mut inputs = game.circuit.inputs(var).to_vec();
-        inputs.sort_by_key(|input| levels[input.index()]);
+        inputs.arrange_by_key(|input| levels[input.index()]);
         let extend =
             |outer: Lit, layer: &[Lit]| circuit.all(layer.iter().map(|input| input.mapped(&images)).chain([outer]));
         images[var as usize] = inputs.chunk_by(|a, b| levels[a.index()] == levels[b.index()]).fold(Lit::TRUE, extend);

@@ -10,6 +10,7 @@ use hashbrown::HashMap;
 
 use super::nodes::{BYTES_PER_NODE, Diagram, MOST_NODES};
 use super::scenarios::{ALWAYS, NEVER, Scenarios};
+use crate::arrange::Arrange;
 use crate::circuit::{Cnf, Lit, Quantifier, Var};
 use crate::solve::engine::Task;
 use crate::solve::meter::{Halt, Halting, Meter};
@@ -59,7 +60,7 @@ pub fn decide(cnf: &Cnf, task: &Task) -> Halting<Strategy> {
         let (mut universal, lits): (Vec<Lit>, Vec<Lit>) =
             clause.iter().partition(|lit| levels.contains_key(&lit.var()));
         // From the bottom up, each literal adds one node.
-        universal.sort_by_key(|lit| std::cmp::Reverse(levels[&lit.var()]));
+        universal.arrange_by_key(|lit| std::cmp::Reverse(levels[&lit.var()]));
         let mut open = ALWAYS;
         for lit in universal {
             let is_false = form.sets.with_value(levels[&lit.var()], !lit.is_positive())?;

@@ -8,6 +8,7 @@ use super::challenge::{Challenge, Lessons};
 use super::layout::Layout;
 use super::proposer::{Proposer, Zeal};
 use super::wishes::Wishes;
+use crate::arrange::Arrange;
 use crate::circuit::{Circuit, Lit, Qbf, Side, Var};
 use crate::solve::meter::Halting;
 use crate::source::deeper;
@@ -57,7 +58,7 @@ impl Level {
         for number in 0..layout.posed.len() {
             challenges.push(Challenge::new(&layout, number, &mut qbf, around)?);
         }
-        challenges.sort_by_key(Challenge::rank);
+        challenges.arrange_by_key(Challenge::rank);
         let is_met_by_wishes = match &challenges[..] {
             [only] if layout.is_outermost => only.is_met_by_wishes(&mut qbf, around)?,
             _ => false,

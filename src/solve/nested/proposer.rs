@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
+use crate::arrange::Arrange;
 use crate::budget::Budget;
 use crate::circuit::{Circuit, Clauses, Lit, Prefix, Qbf, Quantifier, Var};
 use crate::solve::cdcl::{Mode, Solver};
@@ -236,7 +237,7 @@ impl Proposer {
         let activity = |copy: Lesson| (copy.variables.clone().map(|var| old.activity(var)).fold(0.0, f64::max), copy);
         // The sort keeps the newer first among those that no conflict has met.
         let mut ranked: Vec<(f64, Lesson)> = self.copies.drain(..).rev().map(activity).collect();
-        ranked.sort_by(|(one, _), (other, _)| other.max(1.0).total_cmp(&one.max(1.0)));
+        ranked.arrange_by(|(one, _), (other, _)| other.max(1.0).total_cmp(&one.max(1.0)));
         let mut spare = self.capacity / 2;
         self.capacity += 1 + self.capacity / 2;
         self.room = self.capacity;

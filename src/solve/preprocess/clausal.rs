@@ -4,6 +4,7 @@
 //! removed clauses; counts never do.
 
 use super::trail::{Step, Trail};
+use crate::arrange::Arrange;
 use crate::circuit::{Cnf, Lit, Prefix, Qbf, Quantifier, Var, normalise};
 use crate::solve::engine::same_variables;
 use crate::solve::meter::{Halting, Meter};
@@ -281,7 +282,7 @@ impl Clausal {
 
     pub fn finish(mut self) -> SimplifiedClauses {
         let mut active = if self.is_false { Vec::new() } else { self.active() };
-        active.sort_by_key(|&lit| self.level(lit));
+        active.arrange_by_key(|&lit| self.level(lit));
         let mut prefix = Prefix::default();
         for lit in active {
             prefix.push(Quantifier::winner(self.is_existential(lit)), [lit.var()]);

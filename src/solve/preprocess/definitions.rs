@@ -4,6 +4,7 @@
 //! then force the same value, nothing is lost. Where the literal is otherwise only wanted true, nothing is
 //! lost either. No input may be quantified after the variable that it defines.
 
+use crate::arrange::Arrange;
 use crate::circuit::{Circuit, Lit, Var};
 use crate::solve::meter::{Halting, Meter};
 
@@ -155,7 +156,7 @@ impl<'a> Finder<'a> {
                 }
             }
         }
-        supports.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        supports.arrange_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         supports.dedup();
         self.meter.tick(2 * wanting.len() * against.len() + 2 * supports.len() * (wanting.len() + against.len()))?;
         let definition = |support: &smallvec::SmallVec<[Var; 10]>| {
@@ -214,7 +215,7 @@ impl<'a> Finder<'a> {
         }
         let mut missing: Vec<usize> = waiters.iter().map(|waiter| waiter.inputs.len()).collect();
         let mut seeds: Vec<Var> = nodes.iter().copied().filter(|&var| self.circuit.is_variable(var)).collect();
-        seeds.sort_by_key(|&var| (has_waiter[var as usize], self.levels[var as usize]));
+        seeds.arrange_by_key(|&var| (has_waiter[var as usize], self.levels[var as usize]));
         let (mut is_settled, mut queue) = (vec![false; self.circuit.len()], std::collections::VecDeque::new());
         for seed in seeds {
             if !std::mem::replace(&mut is_settled[seed as usize], true) {

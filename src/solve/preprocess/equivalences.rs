@@ -4,6 +4,7 @@ use petgraph::graph::DiGraph;
 
 use super::clausal::Clausal;
 use super::trail::Step;
+use crate::arrange::Arrange;
 use crate::circuit::Lit;
 use crate::solve::meter::Halting;
 
@@ -16,7 +17,7 @@ impl Clausal {
         self.meter.tick(self.clauses.len() + 10 * (graph.node_count() + graph.edge_count()))?;
         for component in petgraph::algo::kosaraju_scc(&graph).into_iter().filter(|component| component.len() > 1) {
             let mut equal: Vec<Lit> = component.into_iter().map(|node| Lit::from_code(node.index())).collect();
-            equal.sort_by_key(|&lit| (self.level(lit), lit));
+            equal.arrange_by_key(|&lit| (self.level(lit), lit));
             if equal.windows(2).any(|pair| pair[0] == !pair[1]) {
                 self.add(Vec::new());
             }

@@ -3,6 +3,7 @@
 
 use super::clausal::{Clausal, ClauseId};
 use super::trail::Step;
+use crate::arrange::Arrange;
 use crate::circuit::{Lit, normalise};
 use crate::solve::meter::Halting;
 
@@ -17,7 +18,7 @@ impl Clausal {
     pub(super) fn eliminate_variables(&mut self) -> Halting<()> {
         let mut candidates: Vec<Lit> =
             self.active().into_iter().filter(|&lit| self.is_existential(lit) && self.is_touched[lit.index()]).collect();
-        candidates.sort_by_key(|&lit| self.count(lit) * self.count(!lit));
+        candidates.arrange_by_key(|&lit| self.count(lit) * self.count(!lit));
         for lit in candidates {
             self.is_touched[lit.index()] = false;
             if !self.propagate()?

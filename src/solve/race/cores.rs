@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 use super::board::Gap;
 use super::native::Tactic;
 use super::totalizer::Totalizer;
+use crate::arrange::Arrange;
 use crate::circuit::{Lit, NormalSum, Weighted};
 use crate::solve::cdcl::Solver;
 use crate::solve::instance::Cost;
@@ -111,7 +112,7 @@ impl Cores {
     /// With the heaviest first, a core has no lighter term than it needs, and so raises the bound the most.
     fn assumptions(&self) -> Vec<Lit> {
         let mut assumed: Vec<&Term> = self.terms.iter().filter(|term| term.weight >= self.stratum).collect();
-        assumed.sort_by_key(|term| std::cmp::Reverse(term.weight));
+        assumed.arrange_by_key(|term| std::cmp::Reverse(term.weight));
         assumed.iter().map(|term| !term.lit).collect()
     }
 
