@@ -1,37 +1,53 @@
 #!/usr/bin/env python3
-"""Split formulas, solve the parts one after the other on one thread, and print the total and the longest time."""
+"""Solve problems of the race whole and in parts, each on one thread, and print the total and the longest time."""
 
 import argparse
-import shlex
+import json
+import runpy
 import subprocess
 import tempfile
 from pathlib import Path
 
-from measuring import heading, row, run, soq
+from measuring import HERE, heading, row, run, soq
+from race import inputs_of
+
+PROBLEMS = ["queens n=15 --count", "clique connected:220:14000", "golomb m=11 top=80"]
 
 
-def measure(program: str, inputs: list[str], parts: int) -> tuple[str, str]:
-    """The times, and the joined verdict."""
-    with tempfile.TemporaryDirectory() as parent:
-        folder = Path(parent, "jobs")
-        subprocess.run(
-            [program, "split", *inputs, "--parts", str(parts), "-o", folder], check=True, capture_output=True
-        )
-        files = sorted(folder.glob("part-*"))
-        times = [run([program, "solve", str(file), "--threads", "1"], Path(f"{file}.out")).seconds for file in files]
-        joined = subprocess.run([program, "join", folder, "--output-format", "text"], capture_output=True, text=True)
-        return f"{sum(times):.1f} / {max(times):.1f}", joined.stdout.split()[0]
+def answer_in(printed: str) -> str:
+    said = json.loads(printed)
+    assert said["result"] != "unknown" and said.get("optimal", True), "it is not decided"
+    return str(said.get("count") or said.get("objective", [said["result"]])[0])
+
+
+def measure(program: str, problem: str, parts: int, form: str, scratch: Path) -> None:
+    name, *words = problem.split()
+    question = [word for word in words if word.startswith("--")]
+    instance = {"instance": " ".join(word for word in words if word not in question)}
+    makers = runpy.run_path(str(HERE / "race/instances.py"))
+    inputs = [str(HERE / f"race/{name}.soq"), *inputs_of(instance, HERE / "race", makers, scratch), *question]
+    folder, printed = str(scratch / "jobs"), scratch / "printed"
+
+    whole = run([program, "solve", *inputs, "--threads=1", "--output-format=json"], printed).seconds
+    answer = answer_in(printed.read_text())
+    splitting = run([program, "split", *inputs, "--parts", str(parts), "--format", form, "-o", folder]).seconds
+    pending = subprocess.check_output([program, "join", folder, "--pending"], text=True).split()
+    times = [run([program, "job", folder, part]).seconds for part in pending]
+    joined = subprocess.check_output([program, "join", folder, "--output-format=json"], text=True)
+    assert answer_in(joined) == answer, "the answers differ"
+    row(problem, answer, whole, splitting, len(times), sum(times), max(times), f"{max(times) / whole:.3f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("inputs", nargs="+", help="the files and flags of one problem, as one word")
-    arguments, program, counts = parser.parse_args(), soq(), (1, 4, 16, 64)
-    heading("Input", "Answer", *(f"{parts} parts" for parts in counts))
-    for inputs in arguments.inputs:
-        times, verdicts = zip(*(measure(program, shlex.split(inputs), parts) for parts in counts))
-        assert len(set(verdicts)) == 1, "the answers differ"
-        row(inputs, verdicts[0], *times)
+    parser.add_argument("problems", nargs="*", default=PROBLEMS, help="a problem with its instance, as one word")
+    parser.add_argument("--parts", type=int, default=64)
+    parser.add_argument("--format", default="soq")
+    arguments, program = parser.parse_args(), soq()
+    heading("Problem", "Answer", "Whole, s", "Splitting, s", "Parts", "All parts, s", "Longest, s", "Longest / whole")
+    for problem in arguments.problems:
+        with tempfile.TemporaryDirectory() as scratch:
+            measure(program, problem, arguments.parts, arguments.format, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -153,6 +153,12 @@ impl<'a> Loader<'a> {
         self.stored_files.map_or_else(|| path.exists(), |stored| stored.contains_key(&path.display().to_string()))
     }
 
+    /// The same for all names of one file.
+    pub fn identity(&self, path: &Path) -> PathBuf {
+        let on_disk = self.stored_files.is_none().then(|| std::fs::canonicalize(path).ok());
+        on_disk.flatten().unwrap_or_else(|| path.to_owned())
+    }
+
     pub fn read(&mut self, path: &Path) -> Fallible<FileId> {
         let name = path.display().to_string();
         let file = match self.stored_files.map(|stored| stored.get(&name)) {
@@ -187,14 +193,10 @@ impl<'a> Loader<'a> {
         let library = LIBRARIES.iter().find(|Library { name, .. }| {
             path == Path::new(name) || (path.with_extension("") == Path::new(name) && !self.exists(path))
         });
-        let identity = match library {
-            Some(library) => library.name.into(),
-            // Only the first name of each file was stored.
-            None if self.stored_files.is_some() && !self.exists(path) => return Ok(None),
-            None if self.stored_files.is_some() => path.to_owned(),
-            None => std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()),
-        };
-        if self.paths.contains(&identity) {
+        let identity = library.map_or_else(|| self.identity(path), |library| library.name.into());
+        // A file was stored only under the name by which it was first read.
+        let is_other_name = library.is_none() && self.stored_files.is_some() && !self.exists(path);
+        if is_other_name || self.paths.contains(&identity) {
             return Ok(None);
         }
         self.paths.push(identity);

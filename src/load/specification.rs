@@ -37,7 +37,7 @@ impl Loader<'_> {
         let mut read: Vec<(&Path, FileId)> = Vec::new();
         for (name, path) in &request.tables {
             if read.iter().all(|(earlier, _)| earlier != path) {
-                self.paths.push(std::fs::canonicalize(path).unwrap_or_else(|_| path.clone()));
+                self.paths.push(self.identity(path));
                 read.push((path, self.read(path)?));
             }
             let (_, file) = *read.iter().find(|(own, _)| own == path).expect("it has been read");

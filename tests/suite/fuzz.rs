@@ -8,6 +8,7 @@ use fastrand::Rng;
 use soq::{Budget, Certificate, Error, Format, Input, Limits};
 
 use crate::common::*;
+use crate::oracles::facts::RandomFacts;
 use crate::saved_files::{SAMPLES, folder};
 
 const TOKENS: [&str; 24] = [
@@ -142,6 +143,29 @@ fn data() {
             limits,
             budget,
         )
+    });
+}
+
+#[test]
+fn terms_and_directives_in_facts() {
+    let made = |seed: u64| RandomFacts::random(&mut Rng::with_seed(seed), 1).files.concat();
+    fuzz(&[".asp"], (0..20).map(|seed| ("d.asp", made(seed))).collect(), |folder, name, limits, budget| {
+        ground_and_solve(Input::new().file(folder.path("echo.soq")).file(folder.path(name)), limits, budget)
+    });
+}
+
+#[test]
+fn manifests_and_the_answers_of_parts() {
+    let (stored, jobs) = (project("tests/stored/split-2/optimum"), Folder::with(&[]));
+    let seeds = ["manifest.json", "part-1.soq.out", "part-3.soq"]
+        .map(|name| (name, std::fs::read_to_string(stored.join(name)).unwrap()));
+    fuzz(&["manifest.json", ".soq.out", "part-3.soq"], seeds.to_vec(), |folder, name, limits, budget| {
+        for path in files_under(&stored) {
+            std::fs::copy(&path, jobs.path("").join(path.file_name().unwrap()))?;
+        }
+        std::fs::copy(folder.path(name), jobs.path(name.trim_start_matches("mutant-")))?;
+        ground_and_solve(Input::new().file(jobs.path("part-3.soq")), limits, budget)?;
+        soq::join(&jobs.path(""), false, &limits, budget).map(drop)
     });
 }
 

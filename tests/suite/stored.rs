@@ -65,3 +65,22 @@ fn version_2_of_tables_and_a_model_in_json() {
     assert_eq!(folder.soq("decode formula.qdimacs answer").exits(0).out, model);
     assert_eq!(folder.soq("check source.soq --model model.json").exits(0).out, "This is a model.\n");
 }
+
+#[test]
+fn version_2_of_split_folders_joins_and_resumes() {
+    let folder = copy_of("split-2");
+    assert_eq!(folder.soq("join count").exits(0).out, "3\n");
+    assert_eq!(folder.soq("join optimum --pending").exits(0).out, "2\n");
+    assert!(folder.soq("join optimum").exits(0).out.contains("(not proved optimal)"));
+    folder.soq("job optimum 2").exits(0);
+    assert!(folder.soq("join optimum").exits(0).out.contains("# objective: 5.5 (optimal)\ntake = {tea; "));
+    folder.shell("rm count/*.out; for part in 1 2 3; do soq job count $part; done").exits(0);
+    assert_eq!(folder.soq("join count").exits(0).out, "3\n");
+}
+
+#[test]
+fn a_split_folder_of_version_1_is_resumed_by_jobs() {
+    let folder = copy_of("1");
+    folder.shell("rm jobs/*.out; soq job jobs 1 && soq job jobs 2").exits(0);
+    assert!(folder.soq("join jobs").exits(0).out.contains("n = 700"));
+}
