@@ -1,6 +1,6 @@
 //! Stable sorting that is compiled once.
 //!
-//! The standard sort is compiled anew for each key and closure, and at sixty places that was an eighth of the build.
+//! The standard sort is compiled anew for each key and closure, and is large.
 //! This one sorts positions through one instance of it. Where sorting shows in a profile, use the standard one.
 
 use std::cmp::Ordering;

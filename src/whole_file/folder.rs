@@ -11,8 +11,11 @@ use crate::report::Error;
 
 /// `why` says what would go wrong if it had files already.
 pub fn check_folder_is_free(folder: &Path, why: &str) -> Result<(), Error> {
-    match std::fs::read_dir(folder).map(|mut entries| entries.next().is_none()) {
-        Ok(false) => Err(Error::message(format!("{} is not empty, and {why}", folder.display()))),
+    match std::fs::read_dir(folder).and_then(|mut entries| entries.next().transpose()) {
+        Ok(Some(entry)) => {
+            let (folder, name) = (folder.display(), entry.file_name());
+            Err(Error::message(format!("{folder} is not empty (it has {}), and {why}", name.display())))
+        }
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(naming(folder, error.into())),
         _ => Ok(()),
     }

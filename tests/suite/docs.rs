@@ -64,7 +64,8 @@ fn links_lead_to_files() {
 fn the_command_line_page_and_the_manual_have_every_flag() {
     let (folder, page) = (Folder::with(&[]), std::fs::read_to_string(project("docs/command-line.md")).unwrap());
     let (manual, completions) = (folder.soq("man").out.replace('\\', ""), folder.soq("completions bash").out);
-    for command in ["solve", "ground", "check", "decode", "verify", "explain", "play", "trace", "split", "join"] {
+    for command in ["solve", "ground", "check", "decode", "verify", "explain", "play", "trace", "split", "job", "join"]
+    {
         let help = folder.soq(&format!("{command} --help")).exits(0).out;
         for flag in help
             .split([' ', '\n', '`', '\''])
