@@ -2,7 +2,7 @@
 
 use super::Dialect;
 use super::scanner::{Scanner, is_name_byte};
-use super::terms::{TermReader, overflow};
+use super::terms::{Term, TermReader, overflow};
 use crate::data::Value;
 use crate::source::{Diagnostic, Fallible};
 
@@ -11,6 +11,25 @@ pub fn is_constant(word: &str) -> bool {
 }
 
 impl<'a> TermReader<'a> {
+    /// A string, an integer or a name that is no `#const`, if an argument ends right after it. Else the position is lost.
+    #[inline]
+    pub fn plain_term(&mut self) -> Option<Term> {
+        let universe = self.setting.universe;
+        let is_whole = |scanner: &Scanner<'_>| scanner.rest().starts_with([',', ')']);
+        let first = self.scanner.peek().ok()??;
+        if first == b'"' {
+            let text = self.scanner.string().ok().filter(|_| is_whole(&self.scanner))?;
+            return Some(Term { value: universe.element(&text), is_string: true });
+        }
+        let word = Some(self.scanner.name()).filter(|_| is_whole(&self.scanner))?;
+        let value = match first {
+            b'a'..=b'z' if self.constants.get(word, self.dialect).is_none() => universe.name(word),
+            b'0'..=b'9' if first != b'0' || word == "0" => universe.integer(word.parse().ok()?),
+            _ => return None,
+        };
+        Some(Term { value, is_string: false })
+    }
+
     /// Digits with a leading zero, which gringo refuses, are a name.
     #[inline]
     pub fn number(&self, word: &str) -> Fallible<Option<Value>> {
