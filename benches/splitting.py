@@ -11,7 +11,7 @@ from pathlib import Path
 from measuring import HERE, heading, row, run, soq
 from race import inputs_of
 
-PROBLEMS = ["queens n=14 --count", "clique connected:210:12000", "subgraph pattern:22:70:90:1000"]
+PROBLEMS = ["queens n=14 --count", "clique connected:210:12000", "subgraph pattern:22:76:100:1250"]
 
 
 def answer_in(printed: str) -> str:
