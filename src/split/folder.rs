@@ -137,7 +137,8 @@ impl SplitFolder {
         let says_less = match (&self.kind, self.report(number), Finding::read(text, &part.fingerprint)) {
             _ if !matches!(self.standing(number), Standing::Open(_)) => true,
             (Kind::Specification(question), Ok(Finding::Model(old)), Ok(Finding::Model(new))) => {
-                question.compare(&old.objective, &new.objective).is_lt()
+                let by_bound = question.compare(&new.bound, &old.bound);
+                !new.is_optimal() && question.compare(&old.objective, &new.objective).then(by_bound).is_le()
             }
             (_, Ok(Finding::Model(_)), Ok(Finding::Unknown)) => true,
             _ => false,

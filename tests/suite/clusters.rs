@@ -10,13 +10,13 @@ use crate::splitting::four_kinds;
 /// The folder of the jobs, whose name must stay text.
 const JOBS: &str = "it's {a} $(job)";
 
-/// It stands in for `soq` in the scripts. While `gate` exists, part 2 hits a limit and the later ones hang.
+/// It stands in for `soq` in the scripts. While `gate` exists, the solver of part 2 gives up and the later ones hang.
 const GATED: &str = r#"#!/bin/sh
 here=$(dirname "$0")
 if [ "$1" = job ] && [ -e "$here/gate" ]; then
     case " $* " in
         *" 3 "* | *" 4 "*) touch "$here/stuck"; exec sleep 600 ;;
-        *" 2 "*) exec soq "$@" --time-limit 0 ;;
+        *" 2 "*) exec soq "$@" --solver "sh -c 'echo c UNKNOWN'" ;;
     esac
 fi
 exec soq "$@"
