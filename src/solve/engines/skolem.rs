@@ -178,6 +178,7 @@ impl Skolemised<'_> {
 
     /// Adds one clause for each open scenario of the universal variables that its literals can see.
     fn ground(&self, clause: &SymbolicClause, ground: &mut Ground) -> Halting<()> {
+        // A clause with no existential literal sees no universal variable.
         let depth = clause.lits.iter().map(|lit| self.scope[lit.index()]).max().unwrap_or(0) as usize;
         let false_in: Vec<Diagram> = clause.lits.iter().map(|lit| self.true_in[(!*lit).code()]).collect();
         let mut pending = vec![(Vec::new(), clause.open, false_in)];
