@@ -158,14 +158,15 @@ impl Folder {
     }
 
     pub fn soq(&self, arguments: &str) -> Ran {
-        let mut command = assert_cmd::Command::new(SOQ);
+        let mut command = Command::new(SOQ);
         command.args(shell_words::split(arguments).unwrap()).current_dir(self.0.path()).output().unwrap().into()
     }
 
     /// A shell command, for which `soq` is the program under test.
     pub fn shell_command(&self, script: &str) -> Command {
         let path = format!("{}:{}", Path::new(SOQ).parent().unwrap().display(), std::env::var("PATH").unwrap());
-        let mut command = Command::new("sh");
+        // To search a changed `PATH`, this whole process would have to fork.
+        let mut command = Command::new("/bin/sh");
         command.args(["-c", script]).env("PATH", path).current_dir(self.0.path()).stdin(Stdio::null());
         command
     }
@@ -183,4 +184,13 @@ pub fn wait_until(condition: impl Fn() -> bool) {
         condition()
     };
     assert!((0..6000).any(holds_after_pause));
+}
+
+/// Gives each item a thread, for work that mostly waits or that would be left running alone.
+pub fn side_by_side<T: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
+    std::thread::scope(|scope| {
+        for item in items {
+            scope.spawn(|| work(item));
+        }
+    });
 }
