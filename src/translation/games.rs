@@ -72,6 +72,17 @@ impl Games {
         options: &SolveOptions,
         budget: &Budget,
     ) -> Fallible<Results> {
+        // Mapping a stack takes longer than a small game, so they share one.
+        with_stack_for(self.loaded.limits.nesting, || self.decide_each(qbf, translation, options, budget))
+    }
+
+    fn decide_each(
+        &self,
+        qbf: &mut Qbf,
+        translation: &Translation,
+        options: &SolveOptions,
+        budget: &Budget,
+    ) -> Fallible<Results> {
         /// Seeing which stand-ins still matter takes about as long for this many wires as a position does.
         const WIRES_PER_POSITION: usize = 20;
         let Loaded { limits, universe, .. } = &*self.loaded;
@@ -87,7 +98,7 @@ impl Games {
                 Technique::SkippedGame.note();
                 continue;
             }
-            let decision = with_stack_for(limits.nesting, || contest.decide(atom, lead.map(|lead| lead.value)))?;
+            let decision = contest.decide(atom, lead.map(|lead| lead.value))?;
             units.push(atom.lit.signed(decision.truth));
             if lead.is_some() {
                 results.decisions.insert((atom.symbol, atom.row.clone()), decision);
