@@ -95,9 +95,11 @@ impl<'a> Emitter<'a> {
         let join = Join { allowance: Some(&steps), ..self.setting.join() };
         let (quantifier, mut rng, mut least) = (forecast.quantifier, Rng::with_seed(0), f64::INFINITY);
         let (mut frame, unshared) = (frame.clone(), self.unshared_size);
+        // A sample that outnumbered the instances would multiply the work at each level of nested quantifiers.
+        let wanted = (forecast.plan.rows as usize / ESTIMATES).clamp(1, INSTANCES_PER_ESTIMATE);
         for _ in 0..ESTIMATES {
             let (mut draws, mut instances, mut total) = (0, 0, 0.0);
-            while draws < MOST_DRAWS_PER_ESTIMATE && instances < INSTANCES_PER_ESTIMATE {
+            while draws < MOST_DRAWS_PER_ESTIMATE && instances < wanted {
                 draws += 1;
                 let weight = join.draw(forecast.plan, &mut frame, &mut rng)?;
                 if weight == 0.0 {
