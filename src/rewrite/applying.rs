@@ -92,19 +92,19 @@ impl Walker<'_> {
     /// Says whether the relations have got their solutions. Those that are printed keep their quantifiers.
     fn solve_for(&mut self, relations: &[SymbolRef], chain: &mut Chain, is_printed: bool) -> bool {
         let span = chain.binders[0].site.span;
-        let mut readings = self.workshop.readings(&chain.goal, relations, span);
-        if !readings[0].obstacles.is_empty() && relations.len() == chain.binders.len() {
+        let readings = self.workshop.readings(&chain.goal, relations, span);
+        let Some(reading) = readings.first() else { return false };
+        if !reading.obstacles.is_empty() && relations.len() == chain.binders.len() {
             let misses = self.workshop.misses(&readings, &self.starts);
             self.misses.extend(misses.into_iter().map(|miss| (span, miss)));
         }
-        let reading = readings.remove(0);
         if !reading.obstacles.is_empty() || (is_printed && !reading.is_recursive()) {
             return false;
         }
-        let Some(solutions) = self.workshop.solutions(&reading, chain) else { return false };
+        let Some(solutions) = self.workshop.solutions(reading, chain) else { return false };
         Technique::EliminatedQuantifier.note();
-        self.note_solved(&reading, chain);
-        chain.goal = self.workshop.checks_on(&solutions, &reading);
+        self.note_solved(reading, chain);
+        chain.goal = self.workshop.checks_on(&solutions, reading);
         if is_printed {
             chain.goal = Formula::all([self.workshop.ties(&solutions), chain.goal.clone()]);
         } else {

@@ -95,7 +95,7 @@ impl Workshop<'_> {
         };
         let chosen = reading.iter().copied().find(can_split).filter(|_| is_alone || depth == Depth::Cases);
         let Some(at) = chosen.filter(|_| !self.is_exhausted()) else { return out.push(clause) };
-        let (cases, copies): (Vec<Formula>, usize) = match clause.disjuncts[at].clone() {
+        let (cases, copies): (Vec<Formula>, usize) = match std::mem::replace(&mut clause.disjuncts[at], Formula::TRUE) {
             Formula::FirstOrder(_, scope) => {
                 let Scope { vars, body, site, .. } = *scope;
                 clause.vars.extend(vars);
@@ -111,8 +111,9 @@ impl Workshop<'_> {
                 (parts.to_vec(), if is_alone { copies } else { copies * parts.len() })
             }
         };
+        let size: usize = clause.disjuncts.iter().map(Formula::size).sum();
         for case in cases {
-            self.spend(clause.disjuncts.len());
+            self.spend(size);
             deeper(|| self.split(clause.replacing(at, case), symbols, depth, copies, out));
         }
     }

@@ -81,9 +81,12 @@ fn is_in_term(term: &Term, symbols: &[SymbolRef]) -> bool {
 }
 
 impl Workshop<'_> {
-    /// One for each choice of directions, with the fewest obstacles first.
+    /// One for each choice of directions, with the fewest obstacles first. None if unfolding has used up the effort.
     pub fn readings(&mut self, goal: &Formula, symbols: &[SymbolRef], span: Span) -> Vec<Reading> {
         let mut clauses = self.clauses(goal, symbols, Depth::Guards, span);
+        if self.is_exhausted() {
+            return Vec::new();
+        }
         self.drop_refuted_disjuncts(&mut clauses, symbols);
         let mut readings: Vec<Reading> =
             directions(symbols).into_iter().map(|forced| self.read(&clauses, forced)).collect();

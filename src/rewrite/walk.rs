@@ -135,7 +135,11 @@ impl Walker<'_> {
                 }
                 None => self.formula(&mut scope.body, Place::Inner),
             },
-            Formula::SecondOrder(..) => *formula = self.chain(Chain::of(formula).expect("it is one"), place),
+            Formula::SecondOrder(..) => {
+                // The original goes first, or nested quantifiers would hold a copy at each level.
+                let chain = Chain::of(&std::mem::replace(formula, Formula::TRUE)).expect("it is one");
+                *formula = self.chain(chain, place);
+            }
         })
     }
 
