@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::questions::Outcome;
-use super::reading::{Kind, Structure, Value, parse};
+use super::reading::{Expr, Kind, Structure, Value, parse};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Theme {
@@ -282,7 +282,7 @@ impl Specification {
         for (name, kind) in [("a", Kind::Relation(1)), ("e", Kind::Relation(2)), ("g", Kind::Function)] {
             let value = rng.choice(structure.values(kind).collect::<Vec<Value>>()).unwrap();
             text += &format!("{}{name} = {}\n", declared(name, kind), structure.literal(value));
-            structure.globals.insert(name.to_owned(), value);
+            structure.set(name, value);
         }
         let mut unknowns = vec![("p", Kind::Relation(1 + u32::from(self.is_binary))), ("q", Kind::Relation(1))];
         if self.definitions.iter().any(|definition| definition.contains("f(x)")) {
@@ -297,24 +297,33 @@ impl Specification {
         text.extend(self.sentences.iter().map(|sentence| format!("{sentence}.\n")));
         text.extend(self.objective.map(|term| format!("minimize {term}.\n")));
         text += &format!("show {}.\n", self.shown.join(", "));
-        let mut models = Vec::new();
-        self.search(&unknowns, &mut structure, &mut models);
-        (text, models)
+        (text, self.models(&unknowns, &mut structure))
     }
 
-    fn search(&self, unknowns: &[(&str, Kind)], structure: &mut Structure, models: &mut Vec<Outcome>) {
-        if let Some((&(name, kind), others)) = unknowns.split_first() {
-            for value in structure.values(kind) {
-                structure.globals.insert(name.to_owned(), value);
-                self.search(others, structure, models);
+    fn models(&self, unknowns: &[(&str, Kind)], structure: &mut Structure) -> Vec<Outcome> {
+        let sentences: Vec<Expr> = self.sentences.iter().map(|sentence| parse(sentence)).collect();
+        let term_of = |name| parse(if name == "sure" { "{u :: T : sure(u)}" } else { name });
+        let shown: Vec<(&str, Expr)> = self.shown.iter().map(|&name| (name, term_of(name))).collect();
+        let (objective, mut models) = (self.objective.map(parse), Vec::new());
+        with_each_value(unknowns, structure, &mut |structure| {
+            if sentences.iter().all(|sentence| structure.value(sentence) == Value::Number(1)) {
+                let line =
+                    |(name, term): &(&str, Expr)| format!("{name} = {}\n", structure.literal(structure.value(term)));
+                let number =
+                    |term| if let Value::Number(number) = structure.value(term) { number } else { unreachable!() };
+                let cost: Vec<i64> = objective.iter().map(number).collect();
+                let objective = cost.iter().copied().map(Some).collect();
+                models.push(Outcome { shown: shown.iter().map(line).collect(), objective, cost });
             }
-        } else if self.sentences.iter().all(|sentence| structure.value(&parse(sentence)) == Value::Number(1)) {
-            let value = |name: &str| structure.value(&parse(if name == "sure" { "{u :: T : sure(u)}" } else { name }));
-            let shown =
-                self.shown.iter().map(|name| format!("{name} = {}\n", structure.literal(value(name)))).collect();
-            let number = |term: &str| if let Value::Number(number) = value(term) { number } else { unreachable!() };
-            let cost: Vec<i64> = self.objective.map(number).into_iter().collect();
-            models.push(Outcome { shown, objective: cost.iter().copied().map(Some).collect(), cost });
-        }
+        });
+        models
+    }
+}
+
+fn with_each_value(unknowns: &[(&str, Kind)], structure: &mut Structure, visit: &mut dyn FnMut(&Structure)) {
+    let Some((&(name, kind), others)) = unknowns.split_first() else { return visit(structure) };
+    for value in structure.values(kind) {
+        structure.set(name, value);
+        with_each_value(others, structure, visit);
     }
 }

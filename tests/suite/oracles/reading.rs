@@ -4,8 +4,10 @@
 //! `sum`, `min`, `max`, `distinct`, `if`, `defined`, comprehensions, `{t}`, `define` and `inductive`.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::rc::Rc;
+use std::collections::BTreeSet;
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -36,14 +38,27 @@ impl Kind {
     }
 }
 
-type Binders = Vec<(String, Kind)>;
+/// Its bytes as one number, since comparing strings would take most of the time.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Name(u128);
+
+impl Name {
+    fn new(text: &str) -> Name {
+        assert!(text.len() <= size_of::<Name>(), "{text} is too long");
+        Name(text.bytes().fold(0, |code, byte| code << 8 | u128::from(byte)))
+    }
+}
+
+type Binders = Vec<(Name, Kind)>;
+type Arguments = SmallVec<[Value; 4]>;
 
 pub enum Expr {
     Number(i64),
-    Name(String),
-    Apply(String, Vec<Expr>),
+    Name(Name),
+    Apply(Name, Vec<Expr>),
+    Defined(Box<Expr>),
     Not(Box<Expr>),
-    Binary(&'static str, Box<[Expr; 2]>),
+    Binary(Operator, Box<[Expr; 2]>),
     Quantified {
         is_forall: bool,
         binders: Binders,
@@ -54,6 +69,32 @@ pub enum Expr {
     /// With its keyword, its guard and its term.
     Aggregate(String, Binders, Box<[Expr; 2]>),
     If(Box<[Expr; 3]>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Operator {
+    And,
+    Or,
+    Implies,
+    Plus,
+    Minus,
+    Min,
+    Max,
+    Compare(&'static str),
+}
+
+impl Operator {
+    fn new(token: &'static str) -> Operator {
+        match token {
+            "&" => Operator::And,
+            "|" => Operator::Or,
+            "=>" => Operator::Implies,
+            "+" => Operator::Plus,
+            "-" => Operator::Minus,
+            "<=>" => Operator::Compare("="),
+            _ => Operator::Compare(token),
+        }
+    }
 }
 
 /// The number that an undefined term has.
@@ -94,7 +135,7 @@ impl<'p> Parser<'p> {
 
     fn binders(&mut self) -> Binders {
         let groups = self.list(|parser| {
-            let names = parser.list(|parser| parser.tokens.next().unwrap().to_owned());
+            let names = parser.list(|parser| Name::new(parser.tokens.next().unwrap()));
             parser.expect("::");
             let kind = if parser.takes("T") {
                 Kind::Element
@@ -128,7 +169,7 @@ impl<'p> Parser<'p> {
         }
         let left = self.expr(level + 1);
         match operators.iter().find(|operator| self.takes(operator)) {
-            Some(operator) => Expr::Binary(operator, Box::new([left, self.expr(level)])),
+            Some(operator) => Expr::Binary(Operator::new(operator), Box::new([left, self.expr(level)])),
             None => left,
         }
     }
@@ -138,7 +179,8 @@ impl<'p> Parser<'p> {
         let (expr, closing) = match token {
             "forall" | "exists" => {
                 let (is_forall, (binders, guard, body)) = (token == "forall", self.binding());
-                let body = Box::new(Expr::Binary(if is_forall { "=>" } else { "&" }, Box::new([guard, body])));
+                let operator = if is_forall { Operator::Implies } else { Operator::And };
+                let body = Box::new(Expr::Binary(operator, Box::new([guard, body])));
                 return Expr::Quantified { is_forall, binders, body };
             }
             "(" => (self.expr(0), ")"),
@@ -158,8 +200,14 @@ impl<'p> Parser<'p> {
                 let (binders, guard, body) = self.binding();
                 (Expr::Aggregate(token.to_owned(), binders, Box::new([guard, body])), "}")
             }
-            _ if self.takes("(") => (Expr::Apply(token.to_owned(), self.list(|parser| parser.expr(0))), ")"),
-            _ => return token.parse().map_or_else(|_| Expr::Name(token.to_owned()), Expr::Number),
+            "defined" if self.takes("(") => (Expr::Defined(Box::new(self.expr(0))), ")"),
+            "min" | "max" if self.takes("(") => {
+                let (operator, first) = (if token == "min" { Operator::Min } else { Operator::Max }, self.expr(0));
+                self.expect(",");
+                (Expr::Binary(operator, Box::new([first, self.expr(0)])), ")")
+            }
+            _ if self.takes("(") => (Expr::Apply(Name::new(token), self.list(|parser| parser.expr(0))), ")"),
+            _ => return token.parse().map_or_else(|_| Expr::Name(Name::new(token)), Expr::Number),
         };
         self.expect(closing);
         expr
@@ -176,10 +224,10 @@ pub fn parse(text: &str) -> Expr {
 /// Truth values are the numbers 0 and 1.
 pub struct Structure {
     pub size: u64,
-    pub globals: BTreeMap<String, Value>,
-    definitions: BTreeMap<String, Rc<Definition>>,
+    globals: HashMap<Name, Value>,
+    definitions: HashMap<Name, Definition>,
     /// The calls of the present evaluation. One of an inductive definition is only here while it is under way.
-    calls: RefCell<HashMap<(String, Vec<Value>), i64>>,
+    calls: RefCell<HashMap<(Name, Arguments), i64>>,
 }
 
 struct Definition {
@@ -188,11 +236,15 @@ struct Definition {
     is_inductive: bool,
 }
 
-type Locals<'l> = Vec<(&'l str, Value)>;
+type Locals = SmallVec<[(Name, Value); 8]>;
 
 impl Structure {
     pub fn new(size: u64) -> Structure {
-        Structure { size, globals: BTreeMap::new(), definitions: BTreeMap::new(), calls: RefCell::default() }
+        Structure { size, globals: HashMap::new(), definitions: HashMap::new(), calls: RefCell::default() }
+    }
+
+    pub fn set(&mut self, name: &str, value: Value) {
+        self.globals.insert(Name::new(name), value);
     }
 
     /// `text` is a definition without its keyword and its full stop.
@@ -207,11 +259,11 @@ impl Structure {
 
     fn add_definition(&mut self, text: &str, is_inductive: bool) {
         let mut parser = Parser::new(text);
-        let name = parser.tokens.next().unwrap().to_owned();
+        let name = Name::new(parser.tokens.next().unwrap());
         parser.expect("(");
         let parameters = parser.binders();
         parser.expect(") :=");
-        self.definitions.insert(name, Rc::new(Definition { parameters, body: parser.expr(0), is_inductive }));
+        self.definitions.insert(name, Definition { parameters, body: parser.expr(0), is_inductive });
     }
 
     pub fn count(&self, kind: Kind) -> u64 {
@@ -246,48 +298,49 @@ impl Structure {
 
     pub fn value(&self, expr: &Expr) -> Value {
         self.calls.borrow_mut().clear();
-        self.evaluate(expr, &mut Vec::new())
+        self.evaluate(expr, &mut Locals::new())
     }
 
-    fn number<'l>(&self, expr: &'l Expr, locals: &mut Locals<'l>) -> i64 {
+    fn number(&self, expr: &Expr, locals: &mut Locals) -> i64 {
         let Value::Number(number) = self.evaluate(expr, locals) else { panic!("it is no number") };
         number
     }
 
     /// Stops once `visit` says so, and then gives true.
-    fn any<'l>(
-        &self,
-        binders: &'l [(String, Kind)],
-        locals: &mut Locals<'l>,
-        visit: &mut dyn FnMut(&mut Locals<'l>) -> bool,
-    ) -> bool {
+    fn any(&self, binders: &[(Name, Kind)], locals: &mut Locals, visit: &mut dyn FnMut(&mut Locals) -> bool) -> bool {
         let Some(((name, kind), others)) = binders.split_first() else { return visit(locals) };
         self.values(*kind).any(|value| {
-            locals.push((name, value));
+            locals.push((*name, value));
             let is_done = self.any(others, locals, visit);
             locals.pop();
             is_done
         })
     }
 
-    fn lookup(&self, name: &str, locals: &Locals) -> Value {
-        locals.iter().rfind(|(own, _)| *own == name).map_or_else(|| self.globals[name], |(_, value)| *value)
+    fn lookup(&self, name: Name, locals: &Locals) -> Value {
+        locals.iter().rfind(|(own, _)| *own == name).map_or_else(|| self.globals[&name], |(_, value)| *value)
     }
 
-    fn evaluate<'l>(&self, expr: &'l Expr, locals: &mut Locals<'l>) -> Value {
+    fn evaluate(&self, expr: &Expr, locals: &mut Locals) -> Value {
         Value::Number(match expr {
             Expr::Number(number) => *number,
-            Expr::Name(name) => return self.lookup(name, locals),
+            Expr::Name(name) => return self.lookup(*name, locals),
             Expr::Apply(name, args) => {
-                self.apply(name, args.iter().map(|arg| self.evaluate(arg, locals)).collect(), locals)
+                self.apply(*name, args.iter().map(|arg| self.evaluate(arg, locals)).collect(), locals)
             }
             Expr::Not(inner) => 1 - self.number(inner, locals),
-            Expr::Binary(operator @ ("+" | "-"), sides) => {
-                return combined(operator, sides.each_ref().map(|side| self.evaluate(side, locals)));
+            Expr::Defined(term) => (self.evaluate(term, locals) != Value::Number(UNDEFINED)).into(),
+            Expr::Binary(operator, sides) => {
+                return match (operator, self.evaluate(&sides[0], locals)) {
+                    (Operator::And, Value::Number(0)) => Value::Number(0),
+                    (Operator::Or, Value::Number(1)) | (Operator::Implies, Value::Number(0)) => Value::Number(1),
+                    (Operator::And | Operator::Or | Operator::Implies, _) => self.evaluate(&sides[1], locals),
+                    (Operator::Compare(operator), left) => compared(operator, left, self.evaluate(&sides[1], locals)),
+                    (_, left) => combined(*operator, left, self.evaluate(&sides[1], locals)),
+                };
             }
-            Expr::Binary(operator, sides) => self.binary(operator, sides, locals),
             Expr::Quantified { is_forall, binders, body } => {
-                let decides = &mut |locals: &mut Locals<'l>| (self.number(body, locals) == 1) != *is_forall;
+                let decides = &mut |locals: &mut Locals| (self.number(body, locals) == 1) != *is_forall;
                 (self.any(binders, locals, decides) != *is_forall).into()
             }
             Expr::Set(binders, body) => {
@@ -328,17 +381,10 @@ impl Structure {
         })
     }
 
-    fn apply(&self, name: &str, args: Vec<Value>, locals: &Locals) -> i64 {
+    fn apply(&self, name: Name, args: Arguments, locals: &Locals) -> i64 {
         let elements =
             || args.iter().filter_map(|arg| if let Value::Number(number) = arg { Some(*number as u64) } else { None });
-        match (name, &args[..]) {
-            ("defined", [term]) => return (*term != Value::Number(UNDEFINED)).into(),
-            ("min" | "max", _) if args.contains(&Value::Number(UNDEFINED)) => return UNDEFINED,
-            ("min", &[Value::Number(a), Value::Number(b)]) => return a.min(b),
-            ("max", &[Value::Number(a), Value::Number(b)]) => return a.max(b),
-            _ => {}
-        }
-        if let Some(definition) = self.definitions.get(name) {
+        if let Some(definition) = self.definitions.get(&name) {
             return self.call(name, definition, args);
         }
         if elements().any(|element| !(1..=self.size).contains(&element)) {
@@ -348,56 +394,52 @@ impl Structure {
         match self.lookup(name, locals) {
             Value::Relation(_, bits) => (bits >> tuple & 1) as i64,
             Value::Function(code) => (code / self.size.pow(tuple as u32) % self.size + 1) as i64,
-            Value::Number(_) => panic!("{name} takes no arguments"),
+            Value::Number(_) => panic!("a number takes no arguments"),
         }
     }
 
     /// A derivation need never use the atom that it is for.
-    fn call(&self, name: &str, Definition { parameters, body, is_inductive }: &Definition, args: Vec<Value>) -> i64 {
-        let is_outside = |((_, kind), arg): (&(String, Kind), &Value)| {
+    fn call(&self, name: Name, Definition { parameters, body, is_inductive }: &Definition, args: Arguments) -> i64 {
+        let is_outside = |((_, kind), arg): (&(Name, Kind), &Value)| {
             *kind == Kind::Element && !self.values(Kind::Element).any(|element| element == *arg)
         };
         if parameters.iter().zip(&args).any(is_outside) {
             return 0;
         }
-        let key = (name.to_owned(), args.clone());
+        let key = (name, args.clone());
         if let Some(&known) = self.calls.borrow().get(&key) {
             return known;
         }
         self.calls.borrow_mut().extend(is_inductive.then(|| (key.clone(), 0)));
-        let value = self.number(body, &mut parameters.iter().map(|(name, _)| name.as_str()).zip(args).collect());
+        let value = self.number(body, &mut parameters.iter().map(|(name, _)| *name).zip(args).collect());
         match is_inductive {
             true => self.calls.borrow_mut().remove(&key),
             false => self.calls.borrow_mut().insert(key, value),
         };
         value
     }
-
-    fn binary<'l>(&self, operator: &str, [left, right]: &'l [Expr; 2], locals: &mut Locals<'l>) -> i64 {
-        match (operator, self.evaluate(left, locals)) {
-            ("&", Value::Number(0)) => 0,
-            ("|", Value::Number(1)) | ("=>", Value::Number(0)) => 1,
-            ("&" | "|" | "=>", _) => self.number(right, locals),
-            (_, left) => {
-                let (at_most, at_least) = match (left, self.evaluate(right, locals)) {
-                    (Value::Number(UNDEFINED), _) | (_, Value::Number(UNDEFINED)) => return 0,
-                    (Value::Number(left), Value::Number(right)) => (left <= right, left >= right),
-                    (Value::Relation(_, left), Value::Relation(_, right)) => (left & !right == 0, right & !left == 0),
-                    (left, right) => (left == right, left == right),
-                };
-                super::meaning::compares(if operator == "<=>" { "=" } else { operator }, at_most, at_least).into()
-            }
-        }
-    }
 }
 
-fn combined(operator: &str, sides: [Value; 2]) -> Value {
-    match (operator, sides) {
-        _ if sides.contains(&Value::Number(UNDEFINED)) => Value::Number(UNDEFINED),
-        ("+", [Value::Number(left), Value::Number(right)]) => Value::Number(left + right),
-        ("-", [Value::Number(left), Value::Number(right)]) => Value::Number(left - right),
-        ("+", [Value::Relation(arity, left), Value::Relation(_, right)]) => Value::Relation(arity, left | right),
-        ("-", [Value::Relation(arity, left), Value::Relation(_, right)]) => Value::Relation(arity, left & !right),
-        _ => panic!("{sides:?} have no {operator}"),
+fn compared(operator: &str, left: Value, right: Value) -> Value {
+    let (at_most, at_least) = match (left, right) {
+        (Value::Number(UNDEFINED), _) | (_, Value::Number(UNDEFINED)) => return Value::Number(0),
+        (Value::Number(left), Value::Number(right)) => (left <= right, left >= right),
+        (Value::Relation(_, left), Value::Relation(_, right)) => (left & !right == 0, right & !left == 0),
+        (left, right) => (left == right, left == right),
+    };
+    Value::Number(super::meaning::compares(operator, at_most, at_least).into())
+}
+
+fn combined(operator: Operator, left: Value, right: Value) -> Value {
+    use Value::{Number, Relation};
+    match (operator, left, right) {
+        (_, Number(UNDEFINED), _) | (_, _, Number(UNDEFINED)) => Number(UNDEFINED),
+        (Operator::Plus, Number(left), Number(right)) => Number(left + right),
+        (Operator::Minus, Number(left), Number(right)) => Number(left - right),
+        (Operator::Min, Number(left), Number(right)) => Number(left.min(right)),
+        (Operator::Max, Number(left), Number(right)) => Number(left.max(right)),
+        (Operator::Plus, Relation(arity, left), Relation(_, right)) => Relation(arity, left | right),
+        (Operator::Minus, Relation(arity, left), Relation(_, right)) => Relation(arity, left & !right),
+        _ => panic!("{left:?} and {right:?} have no {operator:?}"),
     }
 }

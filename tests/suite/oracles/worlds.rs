@@ -41,7 +41,7 @@ impl World {
 
     pub fn set(&mut self, name: &str, kind: Kind, value: Value) {
         self.text += &format!("{name} :: {}\n{name} = {}\n", sort(kind), self.structure.literal(value));
-        self.structure.globals.insert(name.to_owned(), value);
+        self.structure.set(name, value);
     }
 
     /// A partial function that is `function` where `set` holds, both of which are known.
@@ -81,7 +81,7 @@ impl World {
     pub fn values(&mut self, text: &str) -> Vec<i64> {
         let expr = parse(text);
         let value = |values: &Vec<Value>| {
-            self.structure.globals.extend(self.unknowns.iter().map(|own| own.0.to_owned()).zip(values.iter().copied()));
+            self.unknowns.iter().zip(values).for_each(|((name, _), &value)| self.structure.set(name, value));
             let Value::Number(number) = self.structure.value(&expr) else { panic!("{text} is no number") };
             number
         };
@@ -91,7 +91,7 @@ impl World {
     /// For what is evaluated next: gives `name` the value that soq has printed.
     pub fn assume(&mut self, name: &str, kind: Kind, printed: &str) {
         let value = self.structure.values(kind).find(|&value| self.structure.literal(value) == printed);
-        self.structure.globals.insert(name.to_owned(), value.unwrap_or_else(|| panic!("{printed} is no {kind:?}")));
+        self.structure.set(name, value.unwrap_or_else(|| panic!("{printed} is no {kind:?}")));
     }
 
     pub fn holds(&self, sentence: &str) -> bool {
