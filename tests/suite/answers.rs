@@ -56,7 +56,7 @@ fn check_counterexample(specification: &Specification, counterexample: Option<Mo
     tally.count();
     let values = values_of(&counterexample);
     let pinned: Vec<_> =
-        specification.candidates.iter().map(|candidate| specification.pinned(candidate, &values)).collect();
+        specification.candidates().iter().map(|candidate| specification.pinned(candidate, &values)).collect();
     assert!(pinned.iter().any(|pinned| pinned.all_decide), "{}{counterexample}", specification.text);
     assert!(pinned.iter().all(|pinned| pinned.satisfies.contains(&false)), "{}{counterexample}", specification.text);
 }
@@ -121,7 +121,7 @@ fn explanations_are_minimal_conflicts_of_the_instances_that_they_name() {
     let [with_elements, counterexamples] = [(); 2].map(|()| Tally::default());
     check(1500, |rng, size| {
         let specification = Specification::random(rng, size);
-        let Specification { text, candidates, .. } = &specification;
+        let (text, candidates) = (&specification.text, specification.candidates());
         let can_hold = |sentences: &[usize]| candidates.iter().any(|c| sentences.iter().all(|&s| c.satisfies[s]));
         let Some(culprits) = load_tuned(text, rng).0.explain(Default::default(), &options(Engine::Auto, 1)).unwrap()
         else {
@@ -165,7 +165,7 @@ fn checking_a_candidate_names_the_sentences_and_the_values_that_break_it() {
     let counterexamples = Tally::default();
     check(1000, |rng, size| {
         let specification = Specification::random(rng, size);
-        let Some(candidate) = rng.choice(&specification.candidates) else { return };
+        let Some(candidate) = rng.choice(specification.candidates()) else { return };
         let (text, folder) = (&specification.text, Folder::with(&[("model.soq", &candidate.whole)]));
         let culprits = load_tuned(text, rng).0.check_model(&folder.path("model.soq"), &options(Engine::Auto, 1));
         let culprits = culprits.unwrap().unwrap_or_default();

@@ -3,12 +3,16 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 /// Integers stand for themselves, and the numbers from `NAMES` on for `a`, `b`, `c`.
 pub type Element = i64;
 pub const NAMES: Element = 1 << 50;
 
+pub type Tuple = SmallVec<[Element; 2]>;
+
 /// A function by its arguments; a relation is the keys alone.
-pub type Table = BTreeMap<Vec<Element>, Element>;
+pub type Table = BTreeMap<Tuple, Element>;
 
 pub fn spell(element: Element) -> String {
     if element >= NAMES { ["a", "b", "c"][(element - NAMES) as usize].to_owned() } else { element.to_string() }
@@ -32,9 +36,10 @@ pub struct Sort {
 }
 
 impl Sort {
-    pub fn tuples(&self) -> Vec<Vec<Element>> {
-        self.columns.iter().fold(vec![vec![]], |rows, column| {
-            rows.iter().flat_map(|row| column.elements.iter().map(move |&last| [&row[..], &[last]].concat())).collect()
+    pub fn tuples(&self) -> Vec<Tuple> {
+        let extended = |row: &Tuple, last: Element| row.iter().copied().chain([last]).collect();
+        self.columns.iter().fold(vec![Tuple::new()], |rows, column| {
+            rows.iter().flat_map(|row| column.elements.iter().map(move |&last| extended(row, last))).collect()
         })
     }
 
@@ -48,7 +53,7 @@ impl Sort {
             .result
             .as_ref()
             .map_or(vec![None, Some(0)], |result| result.elements.iter().copied().map(Some).collect());
-        let extend = |tables: Vec<Table>, tuple: Vec<Element>| {
+        let extend = |tables: Vec<Table>, tuple: Tuple| {
             let with = |table: &Table, choice: &Option<Element>| {
                 table.clone().into_iter().chain(choice.map(|value| (tuple.clone(), value))).collect()
             };
@@ -64,14 +69,14 @@ impl Sort {
 
     /// The right side of a value statement, as soq prints it.
     pub fn literal(&self, table: &Table) -> String {
-        let row = |tuple: Vec<Element>| {
+        let row = |tuple: Tuple| {
             let result = spell(*table.get(&tuple)?);
             let tuple = tuple.into_iter().map(spell).collect::<Vec<_>>().join(",");
             Some(if self.result.is_some() { format!("{tuple} -> {result}") } else { tuple })
         };
         match (self.columns.is_empty(), &self.result) {
             (true, None) => (!table.is_empty()).to_string(),
-            (true, Some(_)) => spell(table[&vec![]]),
+            (true, Some(_)) => spell(table[&Tuple::new()]),
             _ => format!("{{{}}}", self.tuples().into_iter().filter_map(row).collect::<Vec<_>>().join("; ")),
         }
     }
@@ -99,12 +104,12 @@ pub struct Pin {
 pub type Meaning<T> = Rc<dyn Fn(&mut World) -> T>;
 
 pub fn single(element: Element) -> Rc<Table> {
-    Rc::new(Table::from([(vec![], element)]))
+    Rc::new(Table::from([(Tuple::new(), element)]))
 }
 
 impl World {
     pub fn with<T>(&mut self, slots: &[usize], values: &[Rc<Table>], body: impl FnOnce(&mut World) -> T) -> T {
-        let saved: Vec<_> = slots
+        let saved: SmallVec<[Rc<Table>; 4]> = slots
             .iter()
             .zip(values)
             .map(|(&slot, new)| std::mem::replace(&mut self.values[slot], new.clone()))
@@ -114,15 +119,34 @@ impl World {
         result
     }
 
-    /// The value of `body` for each tuple of the sort.
-    pub fn over<T>(&mut self, slots: &[usize], sort: &Sort, body: impl Fn(&mut World) -> T) -> Vec<T> {
-        let singles = |tuple: Vec<Element>| tuple.into_iter().map(single).collect::<Vec<_>>();
-        sort.tuples().into_iter().map(|tuple| self.with(slots, &singles(tuple), &body)).collect()
+    pub fn element(&self, slot: usize) -> Element {
+        self.values[slot][&Tuple::new()]
     }
 
-    pub fn set_of(&mut self, slots: &[usize], sort: &Sort, body: &Meaning<bool>) -> Rc<Table> {
-        let holds = self.over(slots, sort, &**body);
-        Rc::new(sort.tuples().into_iter().zip(holds).filter(|row| row.1).map(|row| (row.0, 0)).collect())
+    /// The value of `body` for each tuple that the variables can have.
+    pub fn over<T>(&mut self, variables: &Variables, body: impl Fn(&mut World, &Tuple) -> T) -> SmallVec<[T; 9]> {
+        let Variables { slots, choices } = variables;
+        choices.iter().map(|(tuple, values)| self.with(slots, values, |world| body(world, tuple))).collect()
+    }
+
+    pub fn set_of(&mut self, variables: &Variables, body: &Meaning<bool>) -> Rc<Table> {
+        let rows = self.over(variables, |world, tuple| body(world).then(|| (tuple.clone(), 0)));
+        Rc::new(rows.into_iter().flatten().collect())
+    }
+}
+
+/// First-order variables that are bound together.
+#[derive(Clone)]
+pub struct Variables {
+    pub slots: Vec<usize>,
+    /// Each tuple, and its elements as tables.
+    pub choices: Vec<(Tuple, Vec<Rc<Table>>)>,
+}
+
+impl Variables {
+    pub fn new(slots: Vec<usize>, sort: &Sort) -> Variables {
+        let choice = |tuple: Tuple| (tuple.clone(), tuple.into_iter().map(single).collect());
+        Variables { slots, choices: sort.tuples().into_iter().map(choice).collect() }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
+use smallvec::SmallVec;
 
 use super::meaning::*;
 
@@ -61,7 +62,7 @@ fn texts<T>(phrases: &[Phrase<T>]) -> String {
 
 fn lookup(head: String, slot: usize, args: Vec<Term>) -> Term {
     phrase(if args.is_empty() { head } else { format!("{head}{})", texts(&args)) }, move |world| {
-        let tuple: Vec<Element> = args.iter().map(|arg| (arg.meaning)(world)).collect::<Option<_>>()?;
+        let tuple: Tuple = args.iter().map(|arg| (arg.meaning)(world)).collect::<Option<_>>()?;
         world.values[slot].get(&tuple).copied()
     })
 }
@@ -140,7 +141,7 @@ impl Generator<'_> {
     pub fn computed(&mut self, scope: &Scope, depth: usize) -> Term {
         let (kind, operator) = (self.rng.u8(..9), self.pick(&["+", "-", "+", "-", "*", "/", "mod"]));
         if kind < 3 && scope.allowance >= 9 {
-            let (binder, slots, sort, inner) = self.binder(None, &scope.without_recursion());
+            let (binder, variables, inner) = self.binder(None, &scope.without_recursion());
             let condition = self.formula(&inner, depth);
             let (text, weight) = if kind == 0 {
                 let weight = self.integer(&inner, depth + 1);
@@ -148,8 +149,10 @@ impl Generator<'_> {
             } else {
                 (format!("count{{{binder} : {}}}", condition.text), phrase(String::new(), |_| Some(1)))
             };
-            let share = move |world: &mut World| (condition.meaning)(world).then(|| (weight.meaning)(world)).flatten();
-            return phrase(text, move |world| Some(world.over(&slots, &sort, &share).into_iter().flatten().sum()));
+            let share = move |world: &mut World, _: &Tuple| {
+                (condition.meaning)(world).then(|| (weight.meaning)(world)).flatten()
+            };
+            return phrase(text, move |world| Some(world.over(&variables, &share).into_iter().flatten().sum()));
         }
         let (left, right) = (self.integer(scope, depth), self.integer(scope, depth));
         if kind == 3 {
@@ -160,14 +163,14 @@ impl Generator<'_> {
         })
     }
 
-    fn binder(&mut self, columns: Option<&[Type]>, scope: &Scope) -> (String, Vec<usize>, Sort, Scope) {
+    fn binder(&mut self, columns: Option<&[Type]>, scope: &Scope) -> (String, Variables, Scope) {
         let columns = columns.map_or_else(|| (0..self.rng.u8(1..=2)).map(|_| self.any_type()).collect(), <[_]>::to_vec);
         let vars: Vec<Name> = columns.iter().map(|ty| self.variable(ty.clone())).collect();
         let text = commas(vars.iter().zip(&columns).map(|(var, ty)| format!("s{} :: {}", var.slot, ty.name)));
         let (sort, mut inner) = (Sort { columns, result: None }, scope.clone());
         inner.names.extend(vars.iter().cloned());
         inner.allowance /= sort.tuples().len().max(1) as u64;
-        (text, vars.iter().map(|var| var.slot).collect(), sort, inner)
+        (text, Variables::new(vars.iter().map(|var| var.slot).collect(), &sort), inner)
     }
 
     /// A name, a literal set or a comprehension.
@@ -180,9 +183,9 @@ impl Generator<'_> {
             let table = self.pick(&sort.tables());
             return Some(phrase(sort.literal(&table), move |_| table.clone()));
         }
-        let (binder, slots, sort, inner) = self.binder(Some(&sort.columns), &scope.without_recursion());
+        let (binder, variables, inner) = self.binder(Some(&sort.columns), &scope.without_recursion());
         let body = self.formula(&inner, depth);
-        Some(phrase(format!("{{{binder} : {}}}", body.text), move |world| world.set_of(&slots, &sort, &body.meaning)))
+        Some(phrase(format!("{{{binder} : {}}}", body.text), move |world| world.set_of(&variables, &body.meaning)))
     }
 
     fn table_comparison(&mut self, scope: &Scope, depth: usize) -> Option<Phrase<bool>> {
@@ -221,7 +224,7 @@ impl Generator<'_> {
             args.push(match parameter.sort.result.clone().filter(|_| parameter.is_variable) {
                 _ if callee.counter == Some(parameter.slot) => match (scope.unfolding, parameter.slot) {
                     (Some(own), slot) if own == callee.number => {
-                        phrase(format!("s{slot} - 1"), move |world| Some(single(world.values[slot][&vec![]] - 1)))
+                        phrase(format!("s{slot} - 1"), move |world| Some(single(world.element(slot) - 1)))
                     }
                     _ => phrase("2".to_owned(), |_| Some(single(2))),
                 },
@@ -239,7 +242,7 @@ impl Generator<'_> {
         }
         let slots: Vec<usize> = callee.parameters.iter().map(|parameter| parameter.slot).collect();
         Some(phrase(format!("d{}({})", callee.number, texts(&args)), move |world| {
-            let values: Option<Vec<_>> = args.iter().map(|arg| (arg.meaning)(world)).collect();
+            let values: Option<SmallVec<[Rc<Table>; 4]>> = args.iter().map(|arg| (arg.meaning)(world)).collect();
             let body = world.definitions[callee.number].clone();
             values.is_some_and(|values| world.with(&slots, &values, &*body))
         }))
@@ -281,22 +284,21 @@ impl Generator<'_> {
     pub fn first_order(&mut self, is_all: bool, scope: &Scope, depth: usize) -> Phrase<bool> {
         let is_relation = |name: &Name| name.sort.result.is_none() && !name.sort.columns.is_empty();
         let range = (self.rng.u8(..3) == 0).then(|| self.pick_name(scope, is_relation)).flatten();
-        let (mut binder, slots, sort, inner) = self.binder(range.as_ref().map(|name| &name.sort.columns[..]), scope);
+        let (mut binder, variables, inner) = self.binder(range.as_ref().map(|name| &name.sort.columns[..]), scope);
         if let Some(range) = &range {
-            binder = format!("({}) in s{}", commas(slots.iter().map(|slot| format!("s{slot}"))), range.slot);
+            binder = format!("({}) in s{}", commas(variables.slots.iter().map(|slot| format!("s{slot}"))), range.slot);
         }
         let guard_scope = if is_all { inner.negated() } else { inner.clone() };
         let guard = self.rng.bool().then(|| self.formula(&guard_scope, depth.min(1)));
         binder.extend(guard.iter().map(|guard| format!(" where {}", guard.text)));
         let body = self.formula(&inner, depth);
         phrase(format!("({} {binder} : {})", if is_all { "forall" } else { "exists" }, body.text), move |world| {
-            let instances = world.over(&slots, &sort, |world| {
-                let tuple: Vec<Element> = slots.iter().map(|&slot| world.values[slot][&vec![]]).collect();
+            let instances = world.over(&variables, |world, tuple| {
                 let is_pinned_elsewhere = |(slot, element): (&usize, &Element)| {
                     world.pins.get(slot).is_some_and(|pin| pin.is_binding && pin.text != spell(*element))
                 };
-                let applies = !slots.iter().zip(&tuple).any(is_pinned_elsewhere)
-                    && range.as_ref().is_none_or(|range| world.values[range.slot].contains_key(&tuple))
+                let applies = !variables.slots.iter().zip(tuple).any(is_pinned_elsewhere)
+                    && range.as_ref().is_none_or(|range| world.values[range.slot].contains_key(tuple))
                     && guard.as_ref().is_none_or(|guard| (guard.meaning)(world));
                 // A quantifier that does not depend on these variables leads its sentence even where the guard fails.
                 let holds = (applies || !world.pins.is_empty()) && (body.meaning)(world);

@@ -1,6 +1,6 @@
 //! A random specification, and its models by trying every value of every unknown symbol.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -13,13 +13,20 @@ use super::sentences::{Callee, Generator, Name, Scope};
 pub struct Specification {
     /// Sentence N is on line N + 1.
     pub text: String,
-    pub candidates: Vec<Candidate>,
+    /// Trying them all takes long, and some tests pass over most specifications.
+    candidates: OnceCell<Vec<Candidate>>,
     world: RefCell<World>,
     sentences: Vec<Meaning<bool>>,
-    unknown_slots: Vec<usize>,
+    /// Each with the factor that makes less better.
+    objectives: Vec<(i64, Meaning<Option<Element>>)>,
+    shown: Vec<Shown>,
+    unknown: Vec<Name>,
     /// The names before it are those of symbols and of definitions.
     first_sentence_slot: usize,
 }
+
+/// A name with its sort and value.
+type Shown = (String, Sort, Meaning<Rc<Table>>);
 
 /// What the sentences come to once some quantified names have the values that soq has printed.
 pub struct Pinned {
@@ -45,6 +52,27 @@ struct Builder<'r> {
     scope: Scope,
     lines: Vec<String>,
     world: World,
+}
+
+/// The relations that some inductive definitions define together.
+struct LeastFixpoint {
+    /// For each its variables, the slot that its calls read, and its body.
+    rules: Vec<(Variables, usize, Meaning<bool>)>,
+}
+
+impl LeastFixpoint {
+    fn tables(&self, world: &mut World) -> Vec<Rc<Table>> {
+        let slots: Vec<usize> = self.rules.iter().map(|rule| rule.1).collect();
+        let mut tables = vec![Rc::default(); slots.len()];
+        loop {
+            let next: Vec<Rc<Table>> = world.with(&slots, &tables, |world| {
+                self.rules.iter().map(|(variables, _, body)| world.set_of(variables, body)).collect()
+            });
+            if std::mem::replace(&mut tables, next) == tables {
+                return tables;
+            }
+        }
+    }
 }
 
 fn declare(parameters: &[Name]) -> String {
@@ -92,7 +120,7 @@ impl Builder<'_> {
         let body = format!("s{counter} > 0 & {} | s{counter} <= 0 & {}", step.text, base.text);
         self.lines.push(format!("define d{number}({}) := {body}.", declare(&parameters)));
         self.world.definitions.push(Rc::new(move |world| {
-            if world.values[counter][&vec![]] > 0 { (step.meaning)(world) } else { (base.meaning)(world) }
+            if world.element(counter) > 0 { (step.meaning)(world) } else { (base.meaning)(world) }
         }));
         self.scope.callees.push(Callee { cost: 20, ..callee });
     }
@@ -117,23 +145,15 @@ impl Builder<'_> {
             let (base, step) = (self.generator.formula(&inner, 0), self.generator.first_order(is_all, &inner, 1));
             self.lines.push(format!("inductive d{number}({}) := {} | {}.", declare(&parameters), base.text, step.text));
             let body: Meaning<bool> = Rc::new(move |world| (base.meaning)(world) || (step.meaning)(world));
-            rules.push((slots_of(elements), relation.clone(), body));
+            rules.push((Variables::new(slots_of(elements), &relation.sort), relation.slot, body));
             self.scope.callees.push(Callee { number, parameters, cost: 10, counter: None });
         }
-        for own in 0..count {
-            let rules = rules.clone();
+        let least = Rc::new(LeastFixpoint { rules });
+        for (own, (elements, _)) in members.iter().enumerate() {
+            let (slots, least) = (slots_of(elements), least.clone());
             self.world.definitions.push(Rc::new(move |world| {
-                let slots: Vec<usize> = rules.iter().map(|rule| rule.1.slot).collect();
-                let mut tables = vec![Rc::default(); count];
-                loop {
-                    let next: Vec<_> = world.with(&slots, &tables, |world| {
-                        rules.iter().map(|(vars, name, body)| world.set_of(vars, &name.sort, body)).collect()
-                    });
-                    if std::mem::replace(&mut tables, next) == tables {
-                        let tuple: Vec<_> = rules[own].0.iter().map(|&slot| world.values[slot][&vec![]]).collect();
-                        return tables[own].contains_key(&tuple);
-                    }
-                }
+                let tuple: Tuple = slots.iter().map(|&slot| world.element(slot)).collect();
+                least.tables(world)[own].contains_key(&tuple)
             }));
         }
     }
@@ -176,9 +196,9 @@ impl Builder<'_> {
         (known, unknown)
     }
 
-    /// A `show` statement, or none. Gives each shown name with its sort and value.
-    fn show(&mut self, unknown: &[Name]) -> Vec<(String, Sort, Meaning<Rc<Table>>)> {
-        let (mut shown, is_limited) = (Vec::<(_, _, Meaning<_>)>::new(), self.generator.rng.u8(..4) == 0);
+    /// A `show` statement, or none.
+    fn show(&mut self, unknown: &[Name]) -> Vec<Shown> {
+        let (mut shown, is_limited) = (Vec::<Shown>::new(), self.generator.rng.u8(..4) == 0);
         for name in unknown.iter().take(if is_limited { 1 } else { 3 }).cloned() {
             shown.push((format!("s{}", name.slot), name.sort, Rc::new(move |world| world.values[name.slot].clone())));
         }
@@ -186,9 +206,10 @@ impl Builder<'_> {
             |callee: &&Callee| callee.counter.is_none() && callee.parameters.iter().all(|p| p.is_variable);
         if let Some(callee) = self.scope.callees.iter().rfind(is_showable).filter(|_| is_limited) {
             let columns = callee.parameters.iter().filter_map(|name| name.sort.result.clone()).collect();
-            let (sort, slots) = (Sort { columns, result: None }, slots_of(&callee.parameters));
+            let sort = Sort { columns, result: None };
+            let variables = Variables::new(slots_of(&callee.parameters), &sort);
             let (name, body) = (format!("d{}", callee.number), self.world.definitions[callee.number].clone());
-            shown.push((name, sort.clone(), Rc::new(move |world| world.set_of(&slots, &sort, &body))));
+            shown.push((name, sort, Rc::new(move |world| world.set_of(&variables, &body))));
         }
         if is_limited && !shown.is_empty() {
             self.lines.push(format!("show {}.", commas(shown.iter().map(|entry| entry.0.clone()))));
@@ -242,6 +263,20 @@ impl Specification {
         }
         world.values = vec![Rc::default(); generator.slots];
         known.into_iter().for_each(|(slot, table)| world.values[slot] = table);
+        let text = sentences.iter().map(|sentence| format!("{}.", sentence.text)).chain(lines).collect::<Vec<_>>();
+        Specification {
+            text: text.join("\n") + "\n",
+            candidates: OnceCell::new(),
+            world: world.into(),
+            sentences: sentences.into_iter().map(|sentence| sentence.meaning).collect(),
+            objectives,
+            shown,
+            unknown,
+            first_sentence_slot,
+        }
+    }
+
+    pub fn candidates(&self) -> &[Candidate] {
         let extend = |partial: Vec<Vec<Rc<Table>>>, name: &Name| {
             let tables = name.sort.tables();
             partial
@@ -249,36 +284,24 @@ impl Specification {
                 .flat_map(|start| tables.iter().map(|last| [start.clone(), vec![last.clone()]].concat()))
                 .collect()
         };
-        let candidate = |values: &Vec<Rc<Table>>| {
-            world.with(&slots_of(&unknown), values, |world| {
-                let objective: Vec<Option<i64>> = objectives.iter().map(|(_, term)| term(world)).collect();
-                Candidate {
-                    whole: unknown
-                        .iter()
-                        .zip(values)
-                        .map(|(n, v)| format!("s{} = {}\n", n.slot, n.sort.literal(v)))
-                        .collect(),
-                    shown: shown
-                        .iter()
-                        .map(|(name, sort, v)| format!("{name} = {}\n", sort.literal(&v(world))))
-                        .collect(),
-                    satisfies: sentences.iter().map(|sentence| (sentence.meaning)(world)).collect(),
-                    cost: objective.iter().zip(&objectives).map(|(v, o)| v.map_or(i64::MAX, |v| v * o.0)).collect(),
-                    objective,
-                    values: values.clone(),
-                }
-            })
-        };
-        let candidates = unknown.iter().fold(vec![vec![]], extend).iter().map(candidate).collect();
-        let text = sentences.iter().map(|sentence| format!("{}.", sentence.text)).chain(lines).collect::<Vec<_>>();
-        Specification {
-            text: text.join("\n") + "\n",
-            candidates,
-            world: world.into(),
-            sentences: sentences.into_iter().map(|sentence| sentence.meaning).collect(),
-            unknown_slots: slots_of(&unknown),
-            first_sentence_slot,
-        }
+        let all_values = || self.unknown.iter().fold(vec![vec![]], extend);
+        self.candidates.get_or_init(|| all_values().iter().map(|values| self.candidate(values)).collect())
+    }
+
+    fn candidate(&self, values: &[Rc<Table>]) -> Candidate {
+        let Specification { sentences, objectives, shown, unknown, .. } = self;
+        let statement = |(name, value): (&Name, &Rc<Table>)| format!("s{} = {}\n", name.slot, name.sort.literal(value));
+        self.world.borrow_mut().with(&slots_of(unknown), values, |world| {
+            let objective: Vec<Option<i64>> = objectives.iter().map(|(_, term)| term(world)).collect();
+            Candidate {
+                whole: unknown.iter().zip(values).map(statement).collect(),
+                shown: shown.iter().map(|(name, sort, v)| format!("{name} = {}\n", sort.literal(&v(world)))).collect(),
+                satisfies: sentences.iter().map(|sentence| sentence(world)).collect(),
+                cost: objective.iter().zip(objectives).map(|(v, o)| v.map_or(i64::MAX, |v| v * o.0)).collect(),
+                objective,
+                values: values.to_vec(),
+            }
+        })
     }
 
     /// `values` are names such as `s7` or `s7@2`, each with the text of its value. A quantifier in a definition may
@@ -290,7 +313,7 @@ impl Specification {
             let pin = Pin { text: text.clone(), is_binding: slot >= self.first_sentence_slot, has_decided: false };
             world.pins.entry(slot).or_insert(pin);
         }
-        let satisfies = world.with(&self.unknown_slots, &candidate.values, |world| {
+        let satisfies = world.with(&slots_of(&self.unknown), &candidate.values, |world| {
             self.sentences.iter().map(|sentence| sentence(world)).collect()
         });
         Pinned { satisfies, all_decide: std::mem::take(&mut world.pins).values().all(|pin| pin.has_decided) }
@@ -298,7 +321,7 @@ impl Specification {
 
     /// With no regard for the objective.
     pub fn models(&self) -> impl Iterator<Item = &Candidate> {
-        self.candidates.iter().filter(|candidate| !candidate.satisfies.contains(&false))
+        self.candidates().iter().filter(|candidate| !candidate.satisfies.contains(&false))
     }
 
     pub fn outcomes(&self) -> Vec<Outcome> {
