@@ -76,10 +76,12 @@ impl Writer<'_> {
             (format!("({}) in {set}", parts.join(", ")), names.iter().map(|(name, _)| name.clone()).collect());
         let matched = move |env: &Env, row: &[i64]| {
             let mut inner = env.clone();
-            inner.retain(|name, _| !own.contains(name));
+            inner.retain(|name, _| !own.iter().any(|own| **own == **name));
             let mut fits = |(part, &value): (&String, &i64)| match part.parse::<i64>() {
                 Ok(number) => number == value,
-                Err(_) => part == "_" || *inner.entry(part.clone()).or_insert(Value::One(value)) == Value::One(value),
+                Err(_) => {
+                    part == "_" || *inner.entry(part.as_str().into()).or_insert(Value::One(value)) == Value::One(value)
+                }
             };
             parts.iter().zip(row).all(&mut fits).then_some(inner)
         };
@@ -125,7 +127,7 @@ impl Writer<'_> {
         };
         let names = [name.clone()];
         let list = made(values.text.replace('@', &name), move |env| {
-            values.at(env).into_iter().map(|own| with(env, &names, [Value::Many(own)])).collect()
+            values.at(env).into_iter().map(|own| with(env, &names, [Value::Many(own.into())])).collect()
         });
         Binders { list, names: vec![(name, kind)] }
     }

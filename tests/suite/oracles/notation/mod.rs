@@ -6,7 +6,7 @@ mod formulas;
 mod sets;
 mod terms;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use fastrand::Rng;
@@ -20,10 +20,11 @@ type Set = BTreeSet<Vec<i64>>;
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Value {
     One(i64),
-    Many(Set),
+    Many(Rc<Set>),
 }
 
-type Env = BTreeMap<String, Value>;
+/// Each binder copies it, so names and sets are shared.
+type Env = hashbrown::HashMap<Rc<str>, Value>;
 
 struct Made<T> {
     text: String,
@@ -99,7 +100,7 @@ fn result(env: &Env, name: &str, args: &[i64]) -> Option<i64> {
 
 fn with(env: &Env, names: &[String], values: impl IntoIterator<Item = Value>) -> Env {
     let mut inner = env.clone();
-    inner.extend(names.iter().cloned().zip(values));
+    inner.extend(names.iter().map(|name| name.as_str().into()).zip(values));
     inner
 }
 
@@ -241,7 +242,7 @@ impl Writer<'_> {
             for x in (1..=3).filter(|_| name == "w") {
                 graph.extend(graph.iter().all(|row| row[0] != x).then(|| vec![x, 1]));
             }
-            data.insert(name.to_owned(), Value::Many(graph));
+            data.insert(name.into(), Value::Many(graph.into()));
             self.scope.push((name.to_owned(), kind));
         }
         data
@@ -257,7 +258,7 @@ impl Writer<'_> {
             if ty == Ty::Number && value.abs() < 100 {
                 self.text += &format!("type Upto = {{-1..{term}}}\nassert |Upto| = {}.\n", (value + 2).max(0));
             }
-            data.insert("total".to_owned(), Value::One(value));
+            data.insert("total".into(), Value::One(value));
             self.scope.push(("total".to_owned(), Kind::Element(ty)));
         }
         let claim = self.formula(size);
@@ -302,7 +303,7 @@ impl Writer<'_> {
             self.text += &format!("{declared} {sort}\n");
             worlds = worlds
                 .iter()
-                .flat_map(|env| values.iter().map(|own| with(env, &name, [Value::Many(own.clone())])))
+                .flat_map(|env| values.iter().map(|own| with(env, &name, [Value::Many(own.clone().into())])))
                 .collect();
             shown.push((name[0].clone(), kind));
         }
@@ -336,7 +337,7 @@ impl Writer<'_> {
             self.text += &format!("define value(x :: T) := {term}.\nshow P, value.\n");
             for env in &mut worlds {
                 let row = |x: i64| Some(vec![x, term.at(&with(env, &["x".to_owned()], [Value::One(x)]))?]);
-                env.insert("value".to_owned(), Value::Many((1..=3).filter_map(row).collect()));
+                env.insert("value".into(), Value::Many(Rc::new((1..=3).filter_map(row).collect())));
             }
             shown[1] = ("value".to_owned(), Kind::Function(1, ty));
         }
@@ -357,7 +358,7 @@ impl Writer<'_> {
         }
         let outcome = |env: &Env| {
             let line = |(name, kind): &(String, Kind)| {
-                let Value::Many(graph) = &env[name] else { unreachable!() };
+                let Value::Many(graph) = &env[name.as_str()] else { unreachable!() };
                 format!("{name} = {}\n", spell_value(graph, *kind))
             };
             Outcome {
@@ -409,5 +410,5 @@ impl Writer<'_> {
 
 fn called(env: &Env, parameters: &[(String, Kind)], k: i64, x: i64, set: Set) -> Env {
     let names: Vec<String> = parameters.iter().map(|(name, _)| name.clone()).collect();
-    with(env, &names, [Value::One(k), Value::One(x), Value::Many(set)])
+    with(env, &names, [Value::One(k), Value::One(x), Value::Many(set.into())])
 }

@@ -140,5 +140,8 @@ impl Writer<'_> {
 }
 
 fn named_set(name: String) -> Made<Set> {
-    made(name.clone(), move |env| if let Value::Many(set) = &env[&name] { set.clone() } else { unreachable!() })
+    made(
+        name.clone(),
+        move |env| if let Value::Many(set) = &env[name.as_str()] { Set::clone(set) } else { unreachable!() },
+    )
 }

@@ -34,10 +34,9 @@ impl Writer<'_> {
             0 => None,
             1 | 2 => self.application(ty, 0),
             _ => self.named(|kind| kind == Kind::Element(ty)).map(|(name, _)| {
-                made(
-                    name.clone(),
-                    move |env| if let Value::One(value) = env[&name] { Some(value) } else { unreachable!() },
-                )
+                made(name.clone(), move |env| {
+                    if let Value::One(value) = env[name.as_str()] { Some(value) } else { unreachable!() }
+                })
             }),
         };
         found.unwrap_or_else(|| self.literal(ty))
