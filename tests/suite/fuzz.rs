@@ -156,14 +156,16 @@ fn terms_and_directives_in_facts() {
 
 #[test]
 fn manifests_and_the_answers_of_parts() {
-    let (stored, jobs) = (project("tests/stored/split-2/optimum"), Folder::with(&[]));
+    let stored = project("tests/stored/split-2/optimum");
     let seeds = ["manifest.json", "part-1.soq.out", "part-3.soq"]
         .map(|name| (name, std::fs::read_to_string(stored.join(name)).unwrap()));
     fuzz(&["manifest.json", ".soq.out", "part-3.soq"], seeds.to_vec(), |folder, name, limits, budget| {
+        let jobs = Folder::with(&[]);
         for path in files_under(&stored) {
-            std::fs::copy(&path, jobs.path("").join(path.file_name().unwrap()))?;
+            let own = path.file_name().unwrap().to_str().unwrap();
+            let is_mutated = own == name.trim_start_matches("mutant-");
+            std::fs::copy(if is_mutated { folder.path(name) } else { path.clone() }, jobs.path(own))?;
         }
-        std::fs::copy(folder.path(name), jobs.path(name.trim_start_matches("mutant-")))?;
         ground_and_solve(Input::new().file(jobs.path("part-3.soq")), limits, budget)?;
         soq::join(&jobs.path(""), false, &limits, budget).map(drop)
     });

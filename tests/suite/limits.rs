@@ -4,7 +4,11 @@ use crate::common::*;
 
 /// Runs one `soq` command. The caps stop a runaway; they are not measurements.
 pub fn capped(folder: &Folder, arguments: &str) -> Ran {
-    folder.shell(&format!("ulimit -d 4000000; ulimit -t 60; exec soq {arguments}"))
+    capped_at(4000, 60, folder, arguments)
+}
+
+pub fn capped_at(megabytes: u32, seconds: u32, folder: &Folder, arguments: &str) -> Ran {
+    folder.shell(&format!("ulimit -d {megabytes}000; ulimit -t {seconds}; exec soq {arguments}"))
 }
 
 fn run(name: &str, text: &str, flags: &str) -> Ran {
@@ -157,13 +161,15 @@ fn an_engine_with_thousands_of_solvers_stays_within_ulimit() {
 #[test]
 fn a_limit_keeps_the_best_model_so_far_and_its_bound() {
     let text = PIGEONS.replace("{1..30}", "{1..31}") + "minimize 5 + count{x :: P : f(x) = 31}.";
-    for route in ["", "--plain"] {
-        let answer = run("o.soq", &text, &format!("--time-limit 3 --output-format json {route}")).exits(0).json();
-        let keys = ["objective", "bound", "optimal", "complete"];
+    let stopped = |flags: &str| run("o.soq", &text, &format!("--time-limit 3 {flags}")).exits(0);
+    side_by_side(["--output-format json", "--output-format json --plain", ""], |flags| {
+        let ran = stopped(flags);
+        if flags.is_empty() {
+            return assert!(ran.out.contains("# objective: 6 (not proved optimal)\n# bound: 5\n"), "{}", ran.out);
+        }
+        let (answer, keys) = (ran.json(), ["objective", "bound", "optimal", "complete"]);
         assert_eq!(serde_json::json!(keys.map(|key| &answer[key])), serde_json::json!([[6], [5], false, false]));
-    }
-    let printed = run("o.soq", &text, "--time-limit 3").exits(0).out;
-    assert!(printed.contains("# objective: 6 (not proved optimal)\n# bound: 5\n"), "{printed}");
+    });
 }
 
 /// Each keeps one propagator busy for hours: a market split, too many jobs for one machine, and a tour that cannot close.

@@ -1,31 +1,32 @@
 //! Sentences that are linear in their data, at a size where a quadratic grounding would run into the cap.
 
 use crate::common::*;
-use crate::limits::capped;
+use crate::limits::{capped, capped_at};
 
 const N: usize = 60_000;
 
-fn rows(row: impl Fn(usize) -> String) -> String {
-    (1..=N).map(row).collect::<Vec<_>>().join("; ")
-}
-
 #[test]
 fn no_wording_of_the_benchmark_is_quadratic() {
+    // There are many, so they get a third of the size, and a ninth of the caps.
+    const N: usize = 20_000;
+    let rows = |row: fn(usize) -> String| (1..=N).map(row).collect::<Vec<_>>().join("; ");
     let edges = rows(|x| format!("{x},{}; {x},{}", x * 7 % N + 1, x * x % N + 1));
     let halves = rows(|x| format!("{x} -> {}", x / 2 + 1));
     let data = format!(
         "const n = {N}\ntype V = {{1..n}}\ntype Two = {{1..2}}\np :: (V)\nu, v :: V\nedge :: (V, V)\ng, h :: (V) -> V\n\
          edge = {{{edges}}}\ng = {{{halves}}}\nh = {{{halves}}} else 1\n"
     );
-    let (folder, wordings) =
-        (Folder::with(&[("data.soq", &data)]), std::fs::read_to_string(project("benches/wordings.txt")).unwrap());
+    let wordings = std::fs::read_to_string(project("benches/wordings.txt")).unwrap();
     let wordings: Vec<&str> = wordings.lines().filter(|line| !line.is_empty()).collect();
     assert!(wordings.len() > 80);
-    for wording in wordings {
-        folder.write("wording.soq", wording);
-        let ran = capped(&folder, "ground data.soq wording.soq --no-names -o f.qcir");
-        assert_eq!(ran.code, Some(0), "{wording}\n{}", ran.err);
-    }
+    side_by_side(wordings.chunks(wordings.len().div_ceil(2)), |half| {
+        let folder = Folder::with(&[("data.soq", &data)]);
+        for wording in half {
+            folder.write("wording.soq", wording);
+            let ran = capped_at(440, 6, &folder, "ground data.soq wording.soq --no-names -o f.qcir");
+            assert_eq!(ran.code, Some(0), "{wording}\n{}", ran.err);
+        }
+    });
 }
 
 #[test]
