@@ -87,6 +87,17 @@ fn rewriting_stops_on_long_and_on_doubling_chains_of_definitions() {
 }
 
 #[test]
+fn rewriting_is_not_quadratic_in_the_conjuncts_under_a_guard() {
+    let conjuncts: Vec<String> = (1..=30_000).map(|at| format!("S({at})")).collect();
+    let text = format!(
+        "type T = {{1..30000}}\np :: (T)\nminimize |p|.\n~exists S :: (T) : ~S(30000) & forall x :: T : p(x) => {}.",
+        conjuncts.join(" & ")
+    );
+    let ran = run("c.soq", &text, "--stats").exits(0);
+    assert!(ran.out.contains("objective: 1 (optimal)") && ran.err.contains("`S`: least solution"), "{}", ran.err);
+}
+
+#[test]
 fn decompressed_size() {
     let folder = Folder::with(&[]);
     folder.shell("yes c | head -c 30000000 | gzip -1 > z.qdimacs.gz").exits(0);
