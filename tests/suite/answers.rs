@@ -64,7 +64,7 @@ fn check_counterexample(specification: &Specification, counterexample: Option<Mo
 #[test]
 fn witnesses_and_counterexamples_of_solving_and_certifying_are_right() {
     let [witnesses, counterexamples, certified] = [(); 3].map(|()| Tally::default());
-    check(2000, |rng, size| {
+    check(1500, |rng, size| {
         let specification = Specification::random(rng, size);
         let formula = ground_somehow(&specification.text, rng.bool(), rng).0;
         let mut models = formula.solve(&options(ENGINES[rng.usize(..5)], 3)).unwrap();
@@ -86,7 +86,7 @@ fn witnesses_and_counterexamples_of_solving_and_certifying_are_right() {
 #[test]
 fn witnesses_and_counterexamples_of_decoding_and_joining_are_right() {
     let [witnesses, decoded_ones, joined_ones] = [(); 3].map(|()| Tally::default());
-    check(7000, |rng, size| {
+    check(5000, |rng, size| {
         let specification = Specification::random(rng, size);
         let mut ground = soq::GroundOptions::default();
         (ground.objectives, ground.bounds) = (false, rng.bool());

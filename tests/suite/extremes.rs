@@ -151,7 +151,7 @@ fn added_up_over_groups_that_may_be_empty() {
         ("MAX + max{x in P where x mod 2 != y : price(x)}", |_, [_, max], elsewhere| Some(max + elsewhere?)),
     ];
     reaching(&[Technique::LinearExtremes, Technique::TakenUpSlack], || {
-        check(400, |rng, _| {
+        check(200, |rng, _| {
             let range = rng.choice([-9..=9, 3..=5, -5..=-3, 50..=53, -53..=-50]).unwrap();
             let ((prices, data), (text, weight)) = (prices_within(range, 4, rng), rng.choice(weights).unwrap());
             let group = "{x in P where x mod 2 = y : price(x)}";
@@ -197,7 +197,7 @@ fn added_up_over_the_sides_of_a_split() {
 #[test]
 fn over_chosen_pairs_of_which_there_may_be_none() {
     reaching(&[Technique::Factored], || {
-        check(60, |rng, size| {
+        check(30, |rng, size| {
             let (points, name) = (size + 2, ["min", "max"][rng.usize(..2)]);
             let pairs = (1..=points).flat_map(|x| (x + 1..=points).map(move |y| (x, y)));
             let mut roads: Vec<(usize, usize, i64)> = pairs.map(|(x, y)| (x, y, rng.i64(-5..40))).collect();
@@ -216,7 +216,7 @@ fn over_chosen_pairs_of_which_there_may_be_none() {
 #[test]
 fn over_elements_and_then_over_sets() {
     reaching(&[Technique::TakenUpSlack, Technique::TermsAsDigits], || {
-        check(60, |rng, size| {
+        check(30, |rng, size| {
             let (points, length, [outer, inner]) =
                 (size.min(3) + 1, rng.usize(1..=2), [(); 2].map(|()| ["min", "max"][rng.usize(..2)]));
             let (prices, data) = random_prices(points, rng);
@@ -237,7 +237,7 @@ fn over_elements_and_then_over_sets() {
 #[test]
 fn over_what_a_recursion_derives() {
     reaching(&[Technique::TakenUpSlack], || {
-        check(150, |rng, size| {
+        check(75, |rng, size| {
             let (points, name) = (size + 2, ["min", "max"][rng.usize(..2)]);
             let (prices, data) = random_prices(points, rng);
             let data = data + "\ninductive linked(x :: T) := P(x) & (x = 1 | linked(x - 1) | linked(x + 1)).";

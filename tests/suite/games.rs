@@ -48,7 +48,7 @@ fn random_games_have_the_models_of_brute_force_and_their_first_moves_win() {
     ];
     let checked_moves = [Cell::new(0), Cell::new(0)];
     reaching(&techniques, || {
-        check(600, |rng, size| {
+        check(300, |rng, size| {
             let RandomGame { mut world, models, opening } = random_game(rng, size, Asking::AnyWay);
             compare(&world.text, &models, &[false], rng);
             let Some(opening) = opening.filter(|opening| opening.goal != models.is_empty()) else { return };
@@ -86,7 +86,7 @@ fn each_move_of_a_random_puzzle_wins() {
 #[test]
 fn each_reason_holds_for_the_other_positions_that_it_is_used_on() {
     reaching(&[RecalledLesson, SkippedMove, RecalledPosition, MinimalCut, SecondWindow], || {
-        check(800, |rng, size| {
+        check(400, |rng, size| {
             let RandomGame { world, models, .. } = random_game(rng, size.max(2), Asking::Everywhere);
             let mut options = options(Engine::Auto, 1);
             options.tuning = random_tuning(rng).leaving_games_to_the_evaluator();

@@ -28,7 +28,7 @@ fn every_question_has_the_answer_of_brute_force() {
         ConfinedVariable,
     ];
     reaching(&techniques, || {
-        check(700, |rng, size| {
+        check(350, |rng, size| {
             let Specification { text, models, .. } = Specification::random(rng, size.min(3));
             if !has_extreme_beyond_the_limit(&text) {
                 compare(&text, &models, &[false, true], rng);

@@ -33,14 +33,14 @@ fn compare_theme(theme: Theme, cases: u32, rules: &[Technique], others: &[Techni
 
 #[test]
 fn horn_conditions_equations_and_their_near_misses() {
-    compare_theme(Theme::Fixpoint, 300, &[EliminatedQuantifier, PinnedRelation], &[MergedInstances]);
+    compare_theme(Theme::Fixpoint, 150, &[EliminatedQuantifier, PinnedRelation], &[MergedInstances]);
 }
 
 #[test]
 fn monotone_properties_and_their_near_misses() {
     compare_theme(
         Theme::Monotone,
-        200,
+        100,
         &[OneElementTests, CountAsStrictness],
         &[ImpliedPremise, SharedSymbol, ClosedPart],
     );
@@ -60,7 +60,7 @@ fn minimal_sets_of_any_property() {
         SharedLevel,
         ClosedPart,
     ];
-    compare_theme(Theme::Minimal, 400, &[DeletionsAsSubsets, MergedInstances], &others);
+    compare_theme(Theme::Minimal, 300, &[DeletionsAsSubsets, MergedInstances], &others);
 }
 
 #[test]

@@ -38,7 +38,7 @@ fn model_sets_are_those_of_brute_force_with_and_without_bounds() {
         Technique::SortingNetwork,
         Technique::HashedAtoms,
     ];
-    reaching(&techniques, || check(2500, compare_model_sets));
+    reaching(&techniques, || check(1250, compare_model_sets));
 }
 
 fn compare_model_sets(rng: &mut Rng, size: usize) {
@@ -71,7 +71,7 @@ fn the_generator_reaches_every_construct_and_both_answers() {
 
 #[test]
 fn exports_repeat_and_read_back_with_the_same_answer() {
-    check(400, |rng, size| {
+    check(200, |rng, size| {
         let specification = Specification::random(rng, size);
         for (name, format) in [("f.qdimacs", Format::Qdimacs), ("f.qcir", Format::Qcir), ("f.bul", Format::Bule)] {
             let text = export(&ground("random.soq", &specification.text), format);

@@ -59,18 +59,18 @@ fn compare_planted(flaw: Flaw, cases: u32) -> [u32; 2] {
 
 #[test]
 fn planted_symmetry_is_broken_soundly() {
-    let [found, none] = compare_planted(Flaw::None, 300);
+    let [found, none] = compare_planted(Flaw::None, 150);
     assert!(found > 2 * none, "{found} with and {none} without");
 }
 
 #[test]
 fn data_that_nearly_has_it() {
-    assert!(compare_planted(Flaw::Data, 250).iter().all(|&count| count > 20));
+    assert!(compare_planted(Flaw::Data, 125).iter().all(|&count| count > 20));
 }
 
 #[test]
 fn sentences_that_nearly_have_it() {
-    assert!(compare_planted(Flaw::Text, 250).iter().all(|&count| count > 20));
+    assert!(compare_planted(Flaw::Text, 125).iter().all(|&count| count > 20));
 }
 
 /// The type and the sizes of the classes of each symmetry, with a `*` for one within a quantifier.

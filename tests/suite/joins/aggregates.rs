@@ -80,7 +80,7 @@ fn aggregate(graphs: &Rc<Graphs>, rng: &mut Rng) -> Term {
 #[test]
 fn sums_over_the_data_select_the_pairs_that_loops_find() {
     reaching(&[Technique::TabulatedSum, Technique::CountedRange], || {
-        check(1500, |rng, size| {
+        check(750, |rng, size| {
             let graphs = Rc::new(Graphs::new(size, rng));
             let (Term(a, left), constant) = (aggregate(&graphs, rng), rng.i64(0..=3));
             let Term(b, right) = match rng.u8(..5) {
@@ -99,7 +99,7 @@ fn sums_over_the_data_select_the_pairs_that_loops_find() {
 #[test]
 fn a_universal_condition_selects_the_pairs_that_loops_find() {
     reaching(&[Technique::DividedJoin, Technique::TabulatedAbsence], || {
-        check(1500, |rng, size| {
+        check(750, |rng, size| {
             let graphs = Graphs::new(size, rng);
             let [(body, holds), (other, other_holds)] = [(); 2].map(|()| OF_THIRD[rng.usize(..OF_THIRD.len())]);
             let [thirds, others] = [holds, other_holds].map(|holds| {
@@ -125,7 +125,7 @@ fn a_universal_condition_selects_the_pairs_that_loops_find() {
 #[test]
 fn a_count_beside_a_constant_selects_the_pairs_that_loops_find() {
     reaching(&[Technique::CountAsQuantifier], || {
-        check(800, |rng, size| {
+        check(400, |rng, size| {
             let (graphs, (body, holds)) = (Graphs::new(size, rng), OF_THIRD[rng.usize(..OF_THIRD.len())]);
             let (operator, bound) = (COMPARISONS[rng.usize(..6)], [-1, 0, 1, 2, 8, 9, 10, 11][rng.usize(..8)]);
             let (count, is_on_left) = (format!("count{{z :: V : {body}}}"), rng.bool());

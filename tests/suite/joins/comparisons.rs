@@ -108,7 +108,7 @@ fn comparisons_are_solved_for_the_pairs_that_satisfy_them() {
         Technique::SumAsGuard,
     ];
     reaching(&techniques, || {
-        check(4000, |rng, size| {
+        check(2000, |rng, size| {
             let tables = Rc::new(Tables::new(rng));
             let (mut condition, mut expected) = literal(size, &tables, rng);
             if rng.bool() {

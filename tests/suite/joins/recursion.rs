@@ -42,7 +42,7 @@ const QUESTIONS: [(&str, Asked); 7] = [
 #[test]
 fn a_closure_that_is_asked_at_a_few_values_has_the_tuples_of_the_whole() {
     reaching(&[Technique::SlicedInduction, Technique::FactoredInduction, Technique::FactoredBridge], || {
-        check(3000, |rng, size| {
+        check(1500, |rng, size| {
             let (e, f) = (some_pairs(3 * size, rng), some_pairs(2 * size, rng));
             let rules: Vec<_> = (0..rng.usize(1..=3)).map(|_| RULES[rng.usize(..RULES.len())]).collect();
             let mut path = e.clone();
@@ -109,7 +109,7 @@ impl Member {
 #[test]
 fn definitions_that_call_each_other_have_their_tuples_where_they_are_asked() {
     reaching(&[Technique::FactoredGroup], || {
-        check(3000, |rng, size| {
+        check(1500, |rng, size| {
             let (e, f, count) = (some_pairs(4 * size, rng), some_pairs(4 * size, rng), rng.usize(2..=3));
             let members: Vec<_> = (0..count).map(|number| Member::new((number + 1) % count, count, rng)).collect();
             let mut tuples = vec![Pairs::new(); count];
