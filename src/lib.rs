@@ -26,12 +26,19 @@
 //! # Ok::<(), soq::Error>(())
 //! ```
 
+// The command line uses the library by its public names, as any other program would.
+#[cfg(feature = "cli")]
+extern crate self as soq;
+
 mod api;
 mod arrange;
 mod budget;
 mod bule;
 mod certify;
 mod circuit;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod conflict;
 mod connectives;
 mod data;

@@ -1,7 +1,5 @@
 //! The `soq` program.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    soq::cli::main(std::env::args_os().collect()).into()
 }

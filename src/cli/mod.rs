@@ -15,23 +15,23 @@ mod solve;
 mod supervision;
 mod verify;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::Parser;
 use soq::{Error, Report};
 
 use arguments::{Cli, Command};
 
-pub const FAILURE: u8 = 1;
-pub const UNKNOWN: u8 = 3;
+const FAILURE: u8 = 1;
+const UNKNOWN: u8 = 3;
 
 /// An exit code, or an error that is still to be reported.
-pub type Outcome = Result<u8, Error>;
+type Outcome = Result<u8, Error>;
 
-pub fn main() -> ExitCode {
+/// The whole program, for the binary and for the Python package. It may end the process, and else gives the exit code.
+pub fn main(mut arguments: Vec<OsString>) -> u8 {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     allocator::limit_arenas();
-    let mut arguments: Vec<std::ffi::OsString> = std::env::args_os().collect();
     if arguments
         .first()
         .is_some_and(|program| std::path::Path::new(program).file_stem().is_some_and(|name| name == "bule"))
@@ -57,7 +57,7 @@ pub fn main() -> ExitCode {
     supervision::hide_progress();
     // Models that came before an error are still printed.
     let _ = output::flush();
-    ExitCode::from(outcome.unwrap_or_else(report_error))
+    outcome.unwrap_or_else(report_error)
 }
 
 fn report_error(error: Error) -> u8 {
@@ -74,12 +74,12 @@ fn report_error(error: Error) -> u8 {
 }
 
 /// Writes a line to standard error. If that is closed, there is nobody to tell.
-pub fn note(line: impl std::fmt::Display) {
+fn note(line: impl std::fmt::Display) {
     supervision::without_progress(|| _ = std::io::Write::write_fmt(&mut anstream::stderr(), format_args!("{line}\n")));
 }
 
 /// Prints errors or warnings, in colour where the terminal and `NO_COLOR` allow.
-pub fn show(report: &Report) {
+fn show(report: &Report) {
     if !report.is_empty() {
         note(report.coloured());
     }

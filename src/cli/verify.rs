@@ -42,7 +42,6 @@ pub fn verify(Verify { files, certificate: path, dimacs, renew, resources }: &Ve
             print(&format!("REFUTED\nThe strategy loses this play:\n{}\n{constants}", play.join("\n")))
                 .map(|()| FAILURE)
         }
-        _ => Ok(FAILURE),
     }
 }
 
