@@ -4,7 +4,7 @@ mod cgroups;
 mod memory;
 
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 /// Why a run ended without an answer.
@@ -83,6 +83,20 @@ struct Shared {
     memory_limit: Option<u64>,
     activity: Mutex<String>,
     ground_size: AtomicU64,
+    /// Those that stop when it does.
+    followers: Mutex<Vec<Budget>>,
+}
+
+/// While it lives, one budget stops when another does.
+pub(crate) struct Lead {
+    leader: Budget,
+    follower: Budget,
+}
+
+impl Drop for Lead {
+    fn drop(&mut self) {
+        self.leader.followers().retain(|own| !Arc::ptr_eq(&own.0, &self.follower.0));
+    }
 }
 
 /// How many threads `ulimit` has room for, each with its stack and its allocator's reserve.
@@ -97,13 +111,40 @@ impl Budget {
     /// Starts the clock. `memory` is in bytes and bounds the resident size of the whole process. Without it,
     /// the run stops shortly before a control group or `ulimit` would end the process.
     pub fn new(time: Option<Duration>, memory: Option<u64>) -> Self {
-        let budget = Budget(Arc::new(Shared { memory_limit: memory, ..Shared::default() }));
+        let budget = Budget::unwatched(memory);
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
         if deadline.is_some() || memory.is_some() || memory::is_confined() {
             let shared = Arc::downgrade(&budget.0);
             std::thread::spawn(move || watch(&shared, deadline));
         }
         budget
+    }
+
+    fn unwatched(memory_limit: Option<u64>) -> Budget {
+        Budget(Arc::new(Shared { memory_limit, ..Shared::default() }))
+    }
+
+    /// One with as much memory, which stops only while another [leads](Self::lead) it. It is for a solver that outlives
+    /// the call which made it.
+    pub(crate) fn detached(&self) -> Budget {
+        Budget::unwatched(self.0.memory_limit)
+    }
+
+    /// One with as much memory and a clock of its own.
+    pub(crate) fn timed(&self, time: Duration) -> Budget {
+        Budget::new(Some(time), self.0.memory_limit)
+    }
+
+    pub(crate) fn lead(&self, follower: &Budget) -> Lead {
+        self.followers().push(follower.clone());
+        if let Some(reason) = self.stopped() {
+            follower.halt(reason);
+        }
+        Lead { leader: self.clone(), follower: follower.clone() }
+    }
+
+    fn followers(&self) -> MutexGuard<'_, Vec<Budget>> {
+        self.0.followers.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Asks the run to stop. Any thread may call it.
@@ -165,6 +206,9 @@ impl Budget {
     fn halt(&self, reason: Stop) {
         // The first reason stands.
         let _ = self.0.stop.compare_exchange(0, reason as u8, Relaxed, Relaxed);
+        for follower in self.followers().iter() {
+            follower.halt(reason);
+        }
     }
 }
 
