@@ -70,6 +70,12 @@ impl SolveOptions {
         self.engine == Engine::Auto && self.external.is_empty()
     }
 
+    /// Whether they differ at most in which models they ask for.
+    pub(crate) fn names_same_solver(&self, other: &SolveOptions) -> bool {
+        let choices = |own: &Self| (own.engine, own.threads, own.seed, own.preprocess, own.external_format);
+        choices(self) == choices(other) && self.external == other.external
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         let wanted = match self.threads {
             0 => std::thread::available_parallelism().map_or(1, usize::from),

@@ -123,6 +123,11 @@ impl Board {
         self.help_wanted.notify_all();
     }
 
+    pub fn dismiss_help(&self) {
+        self.state().needs_help = false;
+        self.version.fetch_add(1, Relaxed);
+    }
+
     /// False once the race is over.
     pub fn await_call(&self) -> bool {
         let is_idle = |state: &mut State| !state.is_over && (state.winner.is_some() || !state.needs_help);

@@ -106,6 +106,11 @@ impl Race {
         self.ask(Goal::Model { assumptions, preferred, caps: self.settled.len() });
     }
 
+    /// The other threads leave the question in hand.
+    pub fn withdraw(&mut self) {
+        self.setting.board.dismiss_help();
+    }
+
     /// A better model than the last. Once there is none, all later models are as good as that.
     pub fn improve(&mut self) -> Result<Option<Answer>, Stop> {
         let board = self.setting.board.clone();
