@@ -11,7 +11,7 @@ use crate::budget::{Budget, Limits};
 use crate::data::readers::{Constants, Facts, binary_graph_as_text};
 use crate::data::{Join, Universe};
 use crate::formats::Syntax;
-use crate::logic::Inputs;
+use crate::logic::{Context, Inputs};
 use crate::report::{Error, Rendered, Report};
 use crate::source::{Diagnostic, Fallible, Fault, FileId, Sources, decode, nearest, read_bytes, with_stack_for};
 use crate::{bule, formats};
@@ -30,6 +30,8 @@ pub struct Loader<'a> {
     /// Those of the fact files.
     pub constants: Constants,
     pub provenance: Provenance,
+    /// Once a specification has been checked.
+    pub context: Option<Arc<Context>>,
     /// As the request has them.
     stored_files: Option<&'a HashMap<String, String>>,
 }
@@ -72,13 +74,14 @@ fn load_with(request: &Request, referee: Option<&dyn Referee>, budget: &Budget) 
         ..Loader::new(&request.limits, budget)
     };
     let content = with_stack_for(request.limits.nesting, || loader.checked(request, referee))?;
-    let Loader { sources, diagnostics, universe, paths, constants, provenance, .. } = loader;
+    let Loader { sources, diagnostics, universe, paths, constants, provenance, context, .. } = loader;
     overrides.retain(|(name, _)| matches!(content, Some(Content::Specification(_))) || constants.takes(name));
     let report = Report::new(&diagnostics, &sources);
     match content {
         Some(content) if diagnostics.iter().all(|diagnostic| diagnostic.is_warning) => Ok(Loaded {
             constants: overrides,
             content,
+            context,
             warnings: report,
             sources,
             universe,
@@ -110,6 +113,7 @@ impl<'a> Loader<'a> {
             lacks_data: false,
             constants: Constants::default(),
             provenance: Provenance::default(),
+            context: None,
             stored_files: None,
             paths: Vec::new(),
             libraries: Vec::new(),

@@ -20,9 +20,10 @@ use crate::bule::{self, Database, GroundProgram, Matching, Program};
 use crate::data::{Join, Universe};
 use crate::formats::{FormulaFile, Syntax};
 use crate::ground::{GroundOptions, Patience, Setting};
-use crate::logic::Theory;
+use crate::logic::{Context, Theory};
 use crate::model::Element;
 use crate::report::{Error, Report};
+use crate::rewrite::expand;
 use crate::source::{Diagnostic, Fallible, Sources};
 use crate::tuning::Tuning;
 
@@ -109,6 +110,8 @@ impl BuleProgram {
 /// An input that has been read and checked.
 pub struct Loaded {
     pub content: Content,
+    /// For a specification, as the user has given it.
+    pub context: Option<Arc<Context>>,
     pub warnings: Report,
     pub constants: Vec<(String, String)>,
     pub sources: Sources,
@@ -123,6 +126,22 @@ pub struct Loaded {
 }
 
 impl Loaded {
+    /// Another theory over the same elements, which has yet to be prepared.
+    pub fn with_theory(&self, theory: Theory, sources: Sources) -> Loaded {
+        Loaded {
+            content: Content::Specification(Box::new(expand(theory, &self.universe, &self.tuning))),
+            context: None,
+            warnings: Report::default(),
+            constants: self.constants.clone(),
+            sources,
+            universe: self.universe.clone(),
+            paths: self.paths.clone(),
+            provenance: Provenance::default(),
+            part_fingerprint: None,
+            ..*self
+        }
+    }
+
     pub fn setting<'a>(&'a self, theory: &'a Theory, options: GroundOptions, budget: &'a Budget) -> Setting<'a> {
         let Loaded { universe, limits, tuning, .. } = self;
         Setting {

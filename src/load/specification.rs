@@ -1,6 +1,7 @@
 //! Reads the files of a specification with all that they include, and has them checked.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::kinds::{Kind, LIBRARIES};
 use super::loader::{Loader, Opened};
@@ -124,7 +125,7 @@ impl Loader<'_> {
             true => Ok(None),
             false => referee.objective(self.with_theory(question, request), self.budget).map(Some),
         };
-        let Analysed { theory, assertions, diagnostics } =
+        let Analysed { theory, context, assertions, diagnostics } =
             logic::analyse(inputs, &self.sources, &self.universe, self.limits, &evaluate)?;
         // With a data file unread, its types are empty, and errors about them would only mislead.
         if !self.lacks_data {
@@ -134,12 +135,14 @@ impl Loader<'_> {
             let broken = referee.broken_assertions(&self.with_theory(assertions, request), self.budget)?;
             self.diagnostics.extend(broken);
         }
+        self.context = Some(Arc::new(context));
         Ok((!self.has_errors()).then(|| expand(theory, &self.universe, &request.tuning)))
     }
 
     fn with_theory(&self, theory: Theory, request: &Request) -> Loaded {
         Loaded {
             content: Content::Specification(Box::new(expand(theory, &self.universe, &request.tuning))),
+            context: None,
             warnings: Report::default(),
             constants: Vec::new(),
             sources: self.sources.clone(),

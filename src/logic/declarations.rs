@@ -4,6 +4,7 @@
 //! what it reads. The last stage completes the rest.
 
 use super::constants::Evaluate;
+use super::context::Context;
 use super::data_files::Data;
 use super::known::Declared;
 use super::scope::Checker;
@@ -38,6 +39,7 @@ pub struct Inputs {
 /// Its theories have not been prepared, and are only fit for that if none of the diagnostics is an error.
 pub struct Analysed {
     pub theory: Theory,
+    pub context: Context,
     /// Their own theory, if there are any.
     pub assertions: Option<Theory>,
     pub diagnostics: Vec<Diagnostic>,
@@ -88,10 +90,12 @@ pub fn analyse<E>(
     vocabulary.check_objectives(&agenda.parts.objectives);
     vocabulary.choose_shown(&agenda.parts.shown);
     vocabulary.report_hidden_elements();
-    let Vocabulary { mut theory, mut diagnostics, .. } = vocabulary;
+    let open = agenda.types.iter().zip(&vocabulary.types).filter(|(declared, _)| declared.is_open());
+    let open_types = open.map(|(_, domain)| domain.clone()).collect();
+    let (mut theory, context, mut diagnostics) = vocabulary.finish(open_types);
     diagnostics.extend(recursion::analyse(&mut theory.definitions));
     let assertions = (!assertions.is_empty()).then(|| Theory { sentences: assertions, ..theory.known_part() });
-    Ok(Analysed { theory, assertions, diagnostics })
+    Ok(Analysed { theory, context, assertions, diagnostics })
 }
 
 impl Vocabulary<'_> {
@@ -147,7 +151,7 @@ impl Vocabulary<'_> {
         self.expect_known(&sentence.formula, sentence.span, help).map(|()| sentence)
     }
 
-    fn claim(&mut self, Claim { label, formula }: &Claim) -> Option<Sentence> {
+    pub fn claim(&mut self, Claim { label, formula }: &Claim) -> Option<Sentence> {
         let sentence = self.sentence(formula.span, |checker| checker.formula(formula))?;
         Some(Sentence { label: label.as_ref().map(|label| label.text.as_str().into()), ..sentence })
     }

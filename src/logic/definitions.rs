@@ -15,6 +15,7 @@ use crate::syntax::FreeNames;
 use crate::syntax::ast::Name;
 
 /// What a call of a definition is checked against.
+#[derive(Clone)]
 pub struct Heading {
     pub named: Named,
     /// By parameter as written. Nothing where its type is in error.

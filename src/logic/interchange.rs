@@ -23,7 +23,7 @@ pub struct Sorting {
     classes: OnceLock<Vec<Class>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct FreeSort {
     /// The first is that of a column whose values are to be chosen.
     types: Vec<Arc<Domain>>,
@@ -32,7 +32,7 @@ pub struct FreeSort {
 }
 
 /// The columns of a known symbol that are of one sort.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Columns {
     symbol: usize,
     graph: Arc<Relation>,
@@ -49,6 +49,15 @@ pub struct Class {
 impl Sorting {
     pub(super) fn new(sorts: Vec<FreeSort>, columns: HashMap<String, Vec<Option<usize>>>) -> Sorting {
         Sorting { sorts, columns, classes: OnceLock::new() }
+    }
+
+    /// The same, as if the text named these elements too.
+    pub fn naming(&self, elements: &[Value]) -> Sorting {
+        let mut sorts = self.sorts.clone();
+        for sort in &mut sorts {
+            sort.named.extend(elements);
+        }
+        Sorting::new(sorts, self.columns.clone())
     }
 
     /// Nothing for a symbol that it is not about.

@@ -7,6 +7,7 @@ mod choices;
 mod comparisons;
 mod computed_consts;
 mod constants;
+mod context;
 mod data_files;
 mod declarations;
 mod definitions;
@@ -50,6 +51,7 @@ mod vocabulary;
 mod walks;
 
 pub use candidate::{Candidate, read_candidate};
+pub use context::{Additions, Context};
 pub use data_files::{Data, TableFile};
 pub use declarations::{Analysed, Inputs, analyse};
 pub use formula::{
