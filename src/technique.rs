@@ -278,6 +278,14 @@ techniques! {
     ForgottenConstraints,
     /// Nodes of decision diagrams were freed, and the others renumbered.
     CollectedNodes,
+    /// A solver that had been kept answered under assumptions.
+    KeptSolver,
+    /// An assumption fixed an atom or a cell that the formula does not read.
+    FixedUnread,
+    /// An assumption was ground with the specification.
+    GroundAssumption,
+    /// The symmetry that assumptions leave was broken.
+    SymmetryUnderAssumptions,
     /// A specification was split on an atom.
     CubeOfAtom,
     /// It was split on the values of a cell.

@@ -15,7 +15,7 @@ mod symmetry;
 
 pub use emit::{GameAtom, Grounding, Itemised, Lead, ground};
 pub use encode::Score;
-pub use legend::{Choice, Consequences, Contents, Entry, Graph, Legend, Replies, Role};
+pub use legend::{Choice, Consequences, Contents, Directory, Entry, Fixed, Fixing, Graph, Legend, Replies, Role};
 pub use options::{FunctionEncoding, GroundOptions, InductiveEncoding};
 pub use setting::{Patience, Setting};
 pub use store::Cell;

@@ -64,13 +64,7 @@ impl Translation {
         self.verdict_under(&self.qbf.prefix, answer, options, budget)
     }
 
-    pub(super) fn verdict_under(
-        &self,
-        prefix: &Prefix,
-        answer: &Answer,
-        options: &SolveOptions,
-        budget: &Budget,
-    ) -> Verdict {
+    pub fn verdict_under(&self, prefix: &Prefix, answer: &Answer, options: &SolveOptions, budget: &Budget) -> Verdict {
         if answer.truth {
             Verdict::True(self.model(&self.witnesses(prefix), answer, &[]))
         } else {

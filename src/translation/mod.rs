@@ -1,6 +1,7 @@
 //! An input as a prenex formula, with the way back from its variables to the user's terms.
 
 mod answers;
+mod assuming;
 mod contest;
 mod counterexamples;
 mod exported;

@@ -1,6 +1,7 @@
 //! The table from variables back to atoms, and from an assignment back to relations and functions.
 
 mod consequences;
+mod fixing;
 mod spelling;
 mod table_text;
 mod values;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 pub use consequences::{Consequences, Replies};
+pub use fixing::{Directory, Fixed, Fixing};
 pub use values::{Choice, Graph};
 
 use super::store::{self, Cell, Instance};
