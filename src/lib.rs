@@ -32,6 +32,7 @@ extern crate self as soq;
 
 mod api;
 mod arrange;
+mod assume;
 mod budget;
 mod bule;
 mod certify;
@@ -66,8 +67,8 @@ mod verify;
 mod whole_file;
 
 pub use api::{
-    Certificate, Count, Decoded, Format, Formula, Game, Input, Jobs, Models, Problem, QuantifierStatistics,
-    SentenceStatistics, Statistics, SymmetryStatistics, decode, join,
+    Blame, Certificate, Count, Decoded, Format, Formula, Game, Input, Jobs, Models, Problem, QuantifierStatistics,
+    SentenceStatistics, Session, Statistics, SymmetryStatistics, decode, join,
 };
 pub use budget::{Budget, Limits, Stop};
 pub use bule::DefaultShow;

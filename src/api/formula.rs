@@ -2,7 +2,8 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use crate::budget::Budget;
 use crate::bule::DefaultShow;
@@ -41,6 +42,23 @@ pub struct Formula {
     /// Absent if `translation` is the literal one.
     pub(super) literal: Option<Arc<Literal>>,
     pub(super) budget: Budget,
+    pub(super) refutation: Refutation,
+}
+
+/// When a formula was first found to have no model. Clones share it.
+#[derive(Clone, Default)]
+pub(super) struct Refutation(Arc<OnceLock<Instant>>);
+
+impl Refutation {
+    pub fn note_if(&self, has_no_model: bool) {
+        if has_no_model {
+            self.0.get_or_init(Instant::now);
+        }
+    }
+
+    pub fn time(&self) -> Option<Instant> {
+        self.0.get().copied()
+    }
 }
 
 impl Formula {
@@ -62,7 +80,7 @@ impl Formula {
                 ..self.clone()
             });
         }
-        Ok(Formula { translation: self.literal()?.clone(), literal: None, budget: self.budget.clone() })
+        Ok(Formula { translation: self.literal()?.clone(), literal: None, ..self.clone() })
     }
 
     /// What looked wrong while grounding, but has a meaning.

@@ -10,6 +10,7 @@ mod play;
 mod problem;
 mod questions;
 mod referee;
+mod session;
 mod statistics;
 
 pub use certificate::Certificate;
@@ -21,4 +22,5 @@ pub use models::Models;
 pub use play::Game;
 pub use problem::Problem;
 pub use questions::Count;
+pub use session::{Blame, Session};
 pub use statistics::{QuantifierStatistics, SentenceStatistics, Statistics, SymmetryStatistics};

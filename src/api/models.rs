@@ -190,6 +190,7 @@ impl<'a> Models<'a> {
                     return Some(model);
                 }
                 Ok(Found::End(answer)) => {
+                    self.formula.refutation.note_if(self.listed == 0 && self.player.is_exists());
                     self.state = State::Complete { refutation: (self.listed == 0).then_some(answer) };
                     return None;
                 }

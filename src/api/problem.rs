@@ -73,7 +73,12 @@ impl Problem {
         let translation = Translation::of(&self.loaded, options, &self.budget)?;
         let is_structured = !options.plain && matches!(self.loaded.content, Content::Specification(_));
         let literal = is_structured.then(|| Arc::new(Literal::of(self.loaded.clone(), options)));
-        Ok(Formula { translation: Arc::new(translation), literal, budget: self.budget.clone() })
+        Ok(Formula {
+            translation: Arc::new(translation),
+            literal,
+            budget: self.budget.clone(),
+            refutation: Default::default(),
+        })
     }
 
     /// Sentences that have no model together but have one with any left out, narrowed to instances of which the same

@@ -48,6 +48,7 @@ impl Formula {
     pub fn count(&self, options: &SolveOptions) -> Result<Count, Error> {
         let Formula { translation, budget, .. } = self.solved_with(options)?;
         let (number, objective) = translation.count(options, &budget).rendered(&translation.sources)?;
+        self.refutation.note_if(number.bits() == 0);
         let absent = translation.absent_variables();
         let warning = (absent > 0).then(|| {
             Diagnostic::new(format!("{absent} of the header's variables occur nowhere, and are not counted"))
@@ -69,6 +70,8 @@ impl Formula {
     /// ```
     pub fn consequences(&self, kind: Consequences, options: &SolveOptions) -> Result<Option<Model>, Error> {
         let Formula { translation, budget, .. } = self.solved_with(options)?;
-        translation.consequences(kind, options, &budget).rendered(&translation.sources)
+        let found = translation.consequences(kind, options, &budget).rendered(&translation.sources)?;
+        self.refutation.note_if(found.is_none());
+        Ok(found)
     }
 }

@@ -43,14 +43,14 @@ fn unknown(source: Text<'_>, text: &str, name: &str, program: &GroundProgram) ->
 }
 
 /// One literal.
-struct Word<'t> {
-    text: &'t str,
+pub struct Word<'t> {
+    pub text: &'t str,
     /// Without the spaces that are outside quotes.
-    compact: String,
+    pub compact: String,
 }
 
 /// Cuts a line at the spaces outside brackets and quotes, up to any comment.
-fn words(line: &str) -> Vec<Word<'_>> {
+pub fn words(line: &str) -> Vec<Word<'_>> {
     let (mut words, mut rest) = (Vec::new(), line);
     while !rest.is_empty() && !rest.starts_with(['#', '%']) {
         let (start, mut compact, mut depth) = (rest, String::new(), 0usize);

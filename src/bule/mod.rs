@@ -14,7 +14,7 @@ mod templates;
 
 pub use assertions::broken_assertions;
 pub use ast::{Program, Visibility};
-pub use candidate::read_candidate;
+pub use candidate::{Word, read_candidate, words};
 pub use instances::instantiate;
 pub use matches::Matching;
 pub use parser::parse;
