@@ -56,6 +56,26 @@ pub struct Ending {
     pub is_complete: bool,
     pub counterexample: Option<Model>,
     pub summary: Option<Summary>,
+    pub blame: Option<Blamed>,
+}
+
+/// Assumptions that have no model together.
+pub struct Blamed {
+    pub texts: Vec<String>,
+    pub is_minimal: bool,
+}
+
+impl Blamed {
+    pub fn lines(&self) -> Vec<String> {
+        if self.texts.is_empty() {
+            return vec!["no assumption is to blame".to_owned()];
+        }
+        let on_one_line =
+            |text: &String| text.split(['\n', '\r', '\u{2028}', '\u{2029}']).collect::<Vec<&str>>().join(" ");
+        let mut lines: Vec<String> = self.texts.iter().map(|text| format!("to blame: {}", on_one_line(text))).collect();
+        lines.extend((!self.is_minimal).then(|| "fewer assumptions may be enough".to_owned()));
+        lines
+    }
 }
 
 impl OutputFormat {
@@ -190,7 +210,7 @@ impl Printer {
     }
 
     fn add_lines(&mut self, model: &Model) {
-        let marker = if self.format == OutputFormat::Text { '#' } else { 'c' };
+        let marker = self.comment_marker();
         if self.lists_many {
             self.text += &format!("{marker} model {}\n", self.models);
         }
@@ -235,6 +255,18 @@ impl Printer {
         }
     }
 
+    fn blame(&self, blame: &Blamed) -> String {
+        if self.format == OutputFormat::Json {
+            let texts = serde_json::Value::from(blame.texts.as_slice());
+            return format!(", \"blame\": {texts}, \"blame_minimal\": {}", blame.is_minimal);
+        }
+        blame.lines().iter().map(|line| format!("{} {line}\n", self.comment_marker())).collect()
+    }
+
+    fn comment_marker(&self) -> char {
+        if self.format == OutputFormat::Text { '#' } else { 'c' }
+    }
+
     fn closing(&self, ending: &Ending) -> String {
         let counterexample = ending.counterexample.as_ref();
         match self.format {
@@ -252,14 +284,18 @@ impl Printer {
     }
 
     /// With no model, the answer is false if the list is complete and unknown otherwise.
-    pub fn finish(mut self, ending: &Ending) -> Outcome {
-        supervision::set_last_word(None);
+    pub fn truth(&self, ending: &Ending) -> Option<bool> {
         let has_model = match &ending.summary {
             Some(Summary::Count(count)) => count.to_u128() != Some(0),
             Some(Summary::Consequences(_)) => true,
             None => self.models > 0,
         };
-        let truth = (has_model || ending.is_complete).then_some(has_model);
+        (has_model || ending.is_complete).then_some(has_model)
+    }
+
+    pub fn finish(mut self, ending: &Ending) -> Outcome {
+        supervision::set_last_word(None);
+        let truth = self.truth(ending);
         match (&ending.summary, self.format == OutputFormat::Json) {
             (Some(Summary::Count(count)), false) => self.text += &format!("{count}\n"),
             (Some(Summary::Consequences(values)), false) => {
@@ -270,6 +306,9 @@ impl Printer {
             _ => {}
         }
         self.text += &self.after_models(ending);
+        if let Some(blame) = &ending.blame {
+            self.text += &self.blame(blame);
+        }
         self.print()?;
         self.objectives.print()?;
         self.witnesses.print()?;
@@ -290,6 +329,7 @@ impl Printer {
             is_complete,
             counterexample: answer.counterexample,
             summary: answer.count.map(Summary::Count),
+            blame: None,
         })
     }
 }

@@ -25,6 +25,7 @@ With the qdimacs output format: 10 true, 20 false, 0 unknown.
 
 Examples:
   soq solve preferred.soq framework.apx -n 0 --output-format json
+  soq solve colouring.soq graph.col --assume 'colour(1) = 2' --assume 'colour(2) != 3'
   soq solve model.soq --solver 'depqbf --qdo' --time-limit 60";
 
 /// Ground and solve typed second-order logic, Bule programs and quantified Boolean formulas.
@@ -268,6 +269,9 @@ pub struct Solve {
     /// List up to this many different models; 0 for all
     #[arg(short = 'n', long, value_name = "N", default_value_t = 1)]
     pub models: usize,
+    /// Take a sentence as true, or literals of a Bule program or formula; with no model, name those to blame
+    #[arg(long, value_name = "SENTENCE", allow_hyphen_values = true, conflicts_with = "certificate")]
+    pub assume: Vec<String>,
     /// List the models from the best downward, and not only the best
     #[arg(long)]
     pub ranked: bool,

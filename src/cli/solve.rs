@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use soq::{Error, Formula, Input, Problem, SolveOptions};
+use soq::{Budget, Error, Formula, Input, Problem, Session, SolveOptions};
 
-use super::answers::{Ending, OutputFormat, Printer, Summary, spell_objective};
+use super::answers::{Blamed, Ending, OutputFormat, Printer, Summary, spell_objective};
 use super::arguments::Solve;
-use super::commands::{ground_and_warn, load, refuse_input, write_to};
+use super::commands::{load, refuse_input, write_to};
 use super::compression::Compression;
 use super::supervision::set_last_word;
 use super::{Outcome, note, show};
@@ -31,24 +31,42 @@ fn format_for(arguments: &Solve, is_formula_file: bool) -> OutputFormat {
     arguments.output_format.unwrap_or(OutputFormat::default_for(is_formula_file && !arguments.count))
 }
 
+/// A problem, ground under the assumptions.
+struct Prepared {
+    problem: Problem,
+    session: Session,
+    formula: Formula,
+    options: SolveOptions,
+    budget: Budget,
+}
+
 /// Prints the models, and gives the rest.
 fn answer(arguments: &Solve, printer: &mut Printer) -> Result<Ending, Error> {
-    let (problem, formula) = prepare(arguments, printer)?;
-    let (mut options, started) = (arguments.solver.options(arguments.models), Instant::now());
-    options.ranked = arguments.ranked;
+    // The process is about to end, and freeing a large formula can take longer than the search did.
+    let mut prepared = std::mem::ManuallyDrop::new(prepare(arguments, printer)?);
+    let Prepared { problem, session, formula, options, budget } = &mut *prepared;
     let has_partial_answer = formula.has_objective() && !arguments.count && arguments.consequences.is_none();
     set_last_word((!has_partial_answer).then(|| printer.unknown()));
-    let summary = if arguments.count {
-        let count = formula.count(&options)?;
-        show(count.warnings());
-        Some(Summary::Count(count))
-    } else if let Some(kind) = arguments.consequences {
-        formula.consequences(kind, &options)?.map(Summary::Consequences)
+    let mut ending = if arguments.count || arguments.consequences.is_some() {
+        summarise(arguments, formula, options)?
     } else {
-        let ending = list(arguments, &problem, &formula, &options, printer);
-        // The process is about to end, and freeing a large formula can take longer than the search did.
-        std::mem::forget((formula, problem));
-        return ending;
+        list(arguments, problem, formula, options, printer)?
+    };
+    if !arguments.assume.is_empty() && printer.truth(&ending) == Some(false) {
+        set_last_word(None);
+        ending.blame = session.blame(&arguments.assume, options, budget)?.map(|blame| Blamed {
+            texts: blame.assumptions.iter().map(|&at| arguments.assume[at].clone()).collect(),
+            is_minimal: blame.is_minimal,
+        });
+    }
+    Ok(ending)
+}
+
+fn summarise(arguments: &Solve, formula: &Formula, options: &SolveOptions) -> Result<Ending, Error> {
+    let started = Instant::now();
+    let summary = match arguments.consequences {
+        Some(kind) => formula.consequences(kind, options)?.map(Summary::Consequences),
+        None => Some(Summary::Count(formula.count(options).inspect(|count| show(count.warnings()))?)),
     };
     if arguments.stats {
         note(format_args!("solving    {:.3} s", started.elapsed().as_secs_f64()));
@@ -56,21 +74,28 @@ fn answer(arguments: &Solve, printer: &mut Printer) -> Result<Ending, Error> {
     Ok(Ending { is_complete: true, summary, ..Ending::default() })
 }
 
-fn prepare(arguments: &Solve, printer: &mut Printer) -> Result<(Problem, Formula), Error> {
-    let (Solve { files, resources, .. }, started) = (arguments, Instant::now());
+fn prepare(arguments: &Solve, printer: &mut Printer) -> Result<Prepared, Error> {
+    let (Solve { files, resources, assume, .. }, started) = (arguments, Instant::now());
     set_last_word(Some(printer.unknown()));
-    let problem = load(&files.input(Input::new(), resources), &resources.start())?;
+    let budget = resources.start();
+    let problem = load(&files.input(Input::new(), resources), &budget)?;
     *printer = Printer::new(format_for(arguments, problem.is_formula_file()));
-    printer.note_if_part(&problem);
+    // Under assumptions it is no answer to a part, and `join` must not take it for one.
+    if assume.is_empty() {
+        printer.note_if_part(&problem);
+    }
     printer.lists_many = arguments.models != 1;
     printer.is_ranked = arguments.ranked;
     if let Some(path) = &arguments.certificate {
         refuse_input(&problem, path)?;
     }
-    let mut options = files.ground_options();
-    options.objectives = true;
-    options.plain = arguments.plain || arguments.certificate.is_some() || arguments.solver.is_plain();
-    let (reading, mut formula) = (started.elapsed(), ground_and_warn(&problem, options)?);
+    let (mut ground, mut options) = (files.ground_options(), arguments.solver.options(arguments.models));
+    (ground.objectives, ground.plain) = (true, arguments.plain || arguments.certificate.is_some());
+    options.ranked = arguments.ranked;
+    let (reading, mut session) = (started.elapsed(), problem.session(ground));
+    let mut formula = session.formula(assume, &options, &budget)?;
+    show(session.warnings());
+    show(formula.warnings());
     if arguments.project {
         formula.project()?;
     }
@@ -78,7 +103,7 @@ fn prepare(arguments: &Solve, printer: &mut Printer) -> Result<(Problem, Formula
     if arguments.stats {
         note(format_args!("reading    {:.3} s\n{}", reading.as_secs_f64(), formula.statistics().trim_end()));
     }
-    Ok((problem, formula))
+    Ok(Prepared { problem, session, formula, options, budget })
 }
 
 fn list(
@@ -97,7 +122,7 @@ fn list(
                 printer.model(model)?;
             }
             let is_complete = answer.truth == Some(false);
-            return Ok(Ending { is_complete, counterexample: answer.counterexample, summary: None });
+            return Ok(Ending { is_complete, counterexample: answer.counterexample, ..Ending::default() });
         }
     }
     let models = formula.solve(options)?.on_improvement(|model| {
@@ -112,7 +137,7 @@ fn list(
     if arguments.stats {
         note(format_args!("solving    {:.3} s, by {}", started.elapsed().as_secs_f64(), models.method()));
     }
-    Ok(Ending { is_complete: models.is_complete(), counterexample: models.counterexample(), summary: None })
+    Ok(Ending { is_complete: models.is_complete(), counterexample: models.counterexample(), ..Ending::default() })
 }
 
 fn certify(formula: &Formula, options: &SolveOptions, path: &Path) -> Result<soq::Decoded, Error> {

@@ -1,6 +1,7 @@
 //! All integration tests, as one program so that it links once.
 
 mod answers;
+mod assumptions;
 mod bule;
 mod cases;
 mod certificates;

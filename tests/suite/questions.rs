@@ -60,7 +60,7 @@ pub fn compare(text: &str, all: &[Outcome], are_plain: &[bool], rng: &mut Rng) {
     }
 }
 
-fn compare_best(formula: &Formula, options: &SolveOptions, all: &[Outcome], most: usize, context: &str) {
+pub fn compare_best(formula: &Formula, options: &SolveOptions, all: &[Outcome], most: usize, context: &str) {
     let by_rank = ranked(all);
     let best: Vec<&Outcome> = by_rank.iter().copied().take_while(|model| model.cost == by_rank[0].cost).collect();
     let expected: BTreeSet<Printed> = best.iter().map(|model| wanted(model)).collect();

@@ -1,5 +1,6 @@
 //! Random inputs with their meaning, computed by brute force. Nothing here uses the crate under test.
 
+pub mod assumptions;
 pub mod clauses;
 pub mod constraints;
 pub mod facts;
