@@ -77,6 +77,8 @@ pub use conflict::{Culprit, Instance};
 pub use data::Decimal;
 pub use ground::{Consequences, FunctionEncoding, GroundOptions, InductiveEncoding};
 pub use leftovers::abandon;
+#[doc(hidden)]
+pub use load::{Column, Columns};
 pub use model::{Element, Interpretation, Model};
 pub use play::{Mistake, Question};
 pub use report::{Error, Message, Report, Severity};

@@ -57,6 +57,7 @@ impl Element {
         match self {
             Element::Integer(integer) => universe.integer(*integer),
             Element::Decimal(decimal) => universe.element(&decimal.to_string()),
+            Element::Name(name) if name.is_ascii() => universe.element(name),
             Element::Name(name) => {
                 universe.element(&unicode_normalization::UnicodeNormalization::nfc(name.as_str()).collect::<String>())
             }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::referee::Solver;
 use super::{Certificate, Problem};
 use crate::budget::{Budget, Limits};
-use crate::load::{Origin, Request, load};
+use crate::load::{Columns, Origin, Request, load};
 use crate::model::Element;
 use crate::report::Error;
 use crate::tuning::Tuning;
@@ -56,6 +56,13 @@ impl Input {
         self.0
             .facts
             .push((name.into(), rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect()));
+        self
+    }
+
+    /// Adds the same by columns, for the Python package.
+    #[doc(hidden)]
+    pub fn columns(mut self, name: impl Into<String>, columns: Columns) -> Input {
+        self.0.columns.push((name.into(), columns.into()));
         self
     }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::{Decoded, Formula};
 use crate::budget::Budget;
-use crate::conflict::{Culprit, Inquiry};
+use crate::conflict::{Culprit, Inquiry, Offer};
 use crate::ground::GroundOptions;
-use crate::load::{Content, Loaded};
+use crate::load::{Columns, Content, Loaded};
 use crate::report::{Error, Report};
 use crate::solve::SolveOptions;
 use crate::split::{part_fingerprint, split_specification};
@@ -90,7 +90,17 @@ impl Problem {
     /// The sentences or clause templates that the first model in the file at `path` breaks; nothing if it is a model.
     /// Symbols that it leaves out may take any value.
     pub fn check_model(&self, path: &Path, options: &SolveOptions) -> Result<Option<Vec<Culprit>>, Error> {
-        Inquiry { loaded: &self.loaded, options, budget: &self.budget }.check_model(path)
+        Inquiry { loaded: &self.loaded, options, budget: &self.budget }.check_model(Offer::File(path))
+    }
+
+    /// The same for values by symbol, for the Python package.
+    #[doc(hidden)]
+    pub fn check_values(
+        &self,
+        values: &[(String, Columns)],
+        options: &SolveOptions,
+    ) -> Result<Option<Vec<Culprit>>, Error> {
+        Inquiry { loaded: &self.loaded, options, budget: &self.budget }.check_model(Offer::Values(values))
     }
 
     /// Writes a specification as at most `parts` [jobs](crate::Jobs) into `folder`, which must be new or empty. Each is

@@ -7,8 +7,7 @@ mod clauses;
 mod culprit;
 mod switched;
 
-use std::path::Path;
-
+pub use candidate::Offer;
 pub use culprit::{Culprit, Instance};
 
 use crate::budget::Budget;
@@ -47,17 +46,17 @@ impl Inquiry<'_> {
         with_stack_for(loaded.limits.nesting, explain).rendered(&loaded.sources)
     }
 
-    /// What the first model in the file at `path` breaks.
-    pub fn check_model(&self, path: &Path) -> Result<Blame, Error> {
+    /// What the candidate breaks.
+    pub fn check_model(&self, offer: Offer<'_>) -> Result<Blame, Error> {
         let Inquiry { loaded, budget, .. } = *self;
         with_stack_for(loaded.limits.nesting, || match &loaded.content {
             Content::Specification(theory) => {
-                let candidate = candidate::theory_with(theory, path, loaded, budget)?;
+                let candidate = candidate::theory_with(theory, offer, loaded, budget)?;
                 self.blame_sentences(&candidate, GroundOptions::default(), Sought::Broken).rendered(&loaded.sources)
             }
             Content::Bule(bule) => {
                 let program = self.ground_bule(bule).rendered(&loaded.sources)?;
-                let given = candidate::literals_of(&program, path, loaded, budget)?;
+                let given = candidate::literals_of(&program, offer, loaded, budget)?;
                 self.blame_templates(&program, &given, Sought::Broken).rendered(&loaded.sources)
             }
             Content::File(..) => {

@@ -45,7 +45,8 @@ impl Decimal {
     }
 
     /// Reads `12`, `-0.5`, `.5` or `1.2E+03`, with `point` for the point. Nothing for other text, or too many digits.
-    pub(crate) fn parse(text: &str, point: char) -> Option<Decimal> {
+    #[doc(hidden)]
+    pub fn parse(text: &str, point: char) -> Option<Decimal> {
         let (mantissa, exponent) = match text.split_once(['e', 'E']) {
             Some((mantissa, exponent)) => (mantissa, exponent.parse::<i16>().ok()?),
             None => (text, 0),

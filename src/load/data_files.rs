@@ -3,17 +3,20 @@
 use hashbrown::HashSet;
 
 use super::Request;
+use super::columns::{Wanted, write_row};
 use super::kinds::Kind;
 use super::loader::Loader;
+use super::snapshot::StoredRows;
 use crate::data::readers::{FactGroups, Facts, Setting, read_af, read_col, read_facts, read_json, read_tgf};
 use crate::data::{LARGEST_ARITY, Tuple, Value};
 use crate::logic::{Data, TableFile};
-use crate::model::Element;
-use crate::source::{Diagnostic, Fallible, FileId, uncompressed_name};
+use crate::source::{Diagnostic, Fallible, FileId, Span, uncompressed_name};
+use crate::syntax::ast::Statement;
 
 impl Loader<'_> {
     /// The data of the command line. An error in one file does not keep the others from being read.
     pub fn data(&mut self, files: &[(FileId, Kind)], reader: Kind, request: &Request) -> Fallible<Data> {
+        self.column_files = request.columns.iter().map(|(name, _)| self.file_for_rows(name)).collect();
         let mut data = Data { facts: self.given_facts(request)?, header: request.header, ..Data::default() };
         let mut sound = Vec::new();
         for &(file, kind) in files {
@@ -83,25 +86,52 @@ impl Loader<'_> {
     fn given_facts(&mut self, input: &Request) -> Fallible<Vec<Facts>> {
         let mut groups = FactGroups::default();
         for (name, rows) in &input.facts {
-            let lines: Vec<String> = rows
-                .iter()
-                .map(|row| {
-                    format!("{name}({}).", row.iter().map(Element::to_string).collect::<Vec<String>>().join(","))
-                })
-                .collect();
-            let file = self.sources.add(format!("<rows of {name}>"), lines.join("\n"));
-            let source = self.sources.text(file);
-            for (row, line) in rows.iter().zip(source.lines()) {
+            let (file, mut text) = (self.file_for_rows(name), String::new());
+            for row in rows.iter() {
+                let row: Tuple = row.iter().map(|element| element.intern(&self.universe)).collect();
+                let place = write_row(name, &row, file, &self.universe, &mut text);
                 if row.len() > LARGEST_ARITY {
-                    return Err(source.error(line, format!("a fact has at most {LARGEST_ARITY} arguments")).into());
+                    self.sources.fill(file, text);
+                    return Err(Diagnostic::at(place, format!("a fact has at most {LARGEST_ARITY} arguments")).into());
                 }
-                groups.push(
-                    name,
-                    &row.iter().map(|element| element.intern(&self.universe)).collect::<Tuple>(),
-                    source.span(line),
-                );
+                groups.push(name, &row, place);
             }
+            self.sources.fill(file, text);
         }
         Ok(groups.groups)
+    }
+
+    fn file_for_rows(&mut self, name: &str) -> FileId {
+        self.sources.add(format!("<rows of {name}>"), String::new())
+    }
+
+    /// Columns can only be chosen once the declarations have been read, which a Bule program does not have. The facts
+    /// come first among the others all the same, as they do when a snapshot is loaded.
+    pub fn take_columns(
+        &mut self,
+        request: &Request,
+        declarations: Option<&[Statement]>,
+        facts: &mut Vec<Facts>,
+    ) -> Fallible<()> {
+        let mut taken = Vec::new();
+        for ((name, columns), file) in request.columns.iter().zip(self.column_files.clone()) {
+            self.budget.check()?;
+            let wanted = match declarations.map(|statements| Wanted::by(name, statements)) {
+                // Its declaration may be what is in error.
+                Some(Err(_)) if self.has_errors() => continue,
+                wanted => wanted.transpose()?.unwrap_or_default(),
+            };
+            if let Some(open_type) = wanted.open_type {
+                let mut elements = Facts::new(open_type, 1);
+                for element in &columns.elements {
+                    elements.push(&[element.intern(&self.universe)], Span::new(file, 0, 0));
+                }
+                taken.extend((elements.len() > 0).then_some(elements));
+            }
+            taken.push(columns.facts(name, &wanted, file, &mut self.sources, &self.universe)?);
+        }
+        self.provenance.columns = taken.iter().map(|facts| StoredRows::of(facts)).collect();
+        facts.splice(..0, taken);
+        Ok(())
     }
 }

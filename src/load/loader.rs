@@ -30,6 +30,8 @@ pub struct Loader<'a> {
     /// Those of the fact files.
     pub constants: Constants,
     pub provenance: Provenance,
+    /// One for each of the request's columns.
+    pub column_files: Vec<FileId>,
     /// Once a specification has been checked.
     pub context: Option<Arc<Context>>,
     /// As the request has them.
@@ -113,6 +115,7 @@ impl<'a> Loader<'a> {
             lacks_data: false,
             constants: Constants::default(),
             provenance: Provenance::default(),
+            column_files: Vec::new(),
             context: None,
             stored_files: None,
             paths: Vec::new(),
@@ -257,7 +260,9 @@ impl<'a> Loader<'a> {
         let read = self.data(&data, kind, input)?;
         let has_idle_override = input.constants.iter().any(|(name, _)| !self.constants.takes(name)) && !self.lacks_data;
         if kind != Kind::Specification
-            && (has_idle_override || !input.tables.is_empty() || (is_formula && !input.facts.is_empty()))
+            && (has_idle_override
+                || !input.tables.is_empty()
+                || (is_formula && input.facts.len() + input.columns.len() > 0))
         {
             let name = &self.sources.file(first).name;
             return Err(
@@ -279,7 +284,8 @@ impl<'a> Loader<'a> {
         }))
     }
 
-    fn bule(&mut self, files: &[FileId], facts: Vec<Facts>, input: &Request) -> Fallible<Content> {
+    fn bule(&mut self, files: &[FileId], mut facts: Vec<Facts>, input: &Request) -> Fallible<Content> {
+        self.take_columns(input, None, &mut facts)?;
         self.warn_of_undeclared_arguments(&facts);
         let mut program = bule::Program::default();
         for group in facts {

@@ -1,5 +1,6 @@
 //! Reads the files of an input, and has the front end of their kind check them.
 
+mod columns;
 mod data_files;
 mod kinds;
 mod loader;
@@ -10,6 +11,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
+pub use columns::{Column, Columns, Wanted};
 pub use kinds::Kind;
 pub use loader::{load, load_formula, read_file};
 use snapshot::Provenance;
@@ -43,6 +45,7 @@ pub struct Request {
     pub tables: Vec<(String, PathBuf)>,
     /// Names of symbols, each with its rows.
     pub facts: Vec<(String, Rows)>,
+    pub columns: Vec<(String, Arc<Columns>)>,
     /// Names of `const`s, each with its value.
     pub constants: Vec<(String, String)>,
     /// The same, as a certificate has them. They yield to `constants`, and are no error where nothing takes them.

@@ -10,6 +10,8 @@ use serde_json::{Value as Json, json};
 
 use super::{Loaded, Origin, Request, Rows};
 use crate::budget::Budget;
+use crate::data::readers::Facts;
+use crate::data::{Universe, Value};
 use crate::formats::sha256;
 use crate::model::Element;
 use crate::source::{Diagnostic, Fallible, FileId, read_bytes};
@@ -28,7 +30,30 @@ pub struct Provenance {
     pub files: Vec<FileId>,
     pub tables: Vec<(String, FileId)>,
     pub facts: Vec<(String, Rows)>,
+    /// What was taken of the columns that the request has.
+    pub columns: Vec<StoredRows>,
     pub header: Option<bool>,
+}
+
+#[derive(Clone)]
+pub struct StoredRows {
+    name: String,
+    rows: usize,
+    cells: Vec<Value>,
+}
+
+impl StoredRows {
+    pub fn of(facts: &Facts) -> StoredRows {
+        StoredRows { name: facts.name.clone(), rows: facts.len(), cells: facts.cells.clone() }
+    }
+
+    fn spelt(&self, universe: &Universe) -> Json {
+        let width = self.cells.len() / self.rows.max(1);
+        let row = |number: usize| {
+            self.cells[number * width..][..width].iter().map(|&cell| universe.text(cell)).collect::<Json>()
+        };
+        json!([self.name, (0..self.rows).map(row).collect::<Json>()])
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,7 +64,7 @@ pub enum Source {
 
 impl Loaded {
     pub fn snapshot(&self) -> String {
-        let Provenance { origins, files, tables, facts, header } = &self.provenance;
+        let Provenance { origins, files, tables, facts, columns, header } = &self.provenance;
         let (name, text) = (|file: FileId| &self.sources.file(file).name, |file: FileId| self.sources.text(file).text);
         let origin = |source: &Source| match *source {
             Source::Library(file) => json!({"name": name(file)}),
@@ -49,11 +74,12 @@ impl Loaded {
         let plain =
             |element: &Element| if let Element::Name(name) = element { name.clone() } else { element.to_string() };
         let spelt = |rows: &Rows| rows.iter().map(|row| row.iter().map(plain).collect::<Json>()).collect::<Json>();
+        let rows = facts.iter().map(|(symbol, rows)| json!([symbol, spelt(rows)]));
         let snapshot = json!({
             "inputs": origins.iter().map(origin).collect::<Json>(),
             "files": others.map(|&file| json!([name(file), text(file)])).collect::<Json>(),
             "tables": tables.iter().map(|(symbol, file)| json!([symbol, name(*file)])).collect::<Json>(),
-            "rows": facts.iter().map(|(symbol, rows)| json!([symbol, spelt(rows)])).collect::<Json>(),
+            "rows": columns.iter().map(|own| own.spelt(&self.universe)).chain(rows).collect::<Json>(),
             "constants": self.constants,
             "header": header,
         });
@@ -134,6 +160,7 @@ impl Part {
         if !(request.constants.is_empty()
             && request.tables.is_empty()
             && request.facts.is_empty()
+            && request.columns.is_empty()
             && request.header.is_none())
         {
             return Err(Diagnostic::new(format!(

@@ -57,6 +57,7 @@ impl Loader<'_> {
         for unit in units {
             self.flatten(unit, &mut inputs)?;
         }
+        self.take_columns(request, Some(&inputs.statements), &mut inputs.data.facts)?;
         Ok(inputs)
     }
 

@@ -82,6 +82,11 @@ impl Sources {
         self.files.len() as FileId - 1
     }
 
+    /// Gives its text to a file that was added early, to keep its place in the order.
+    pub fn fill(&mut self, file: FileId, text: String) {
+        self.files[file as usize].text = text.into();
+    }
+
     pub fn file(&self, file: FileId) -> &File {
         &self.files[file as usize]
     }

@@ -15,7 +15,7 @@ pub use facts::{Constants, Dialect, Setting, read_facts};
 pub use graphs::{read_af, read_tgf};
 use hashbrown::HashMap;
 pub use json::{read_json, read_json_literals, read_json_rows};
-pub use named_columns::columns_found;
+pub use named_columns::{Missing, columns_found, find_column};
 pub use tables::{ColumnType, Recipient, read_table};
 
 use super::Value;
