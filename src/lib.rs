@@ -51,6 +51,7 @@ mod load;
 mod logic;
 mod model;
 mod naming;
+mod picture;
 mod play;
 mod record;
 mod report;
@@ -80,6 +81,7 @@ pub use leftovers::abandon;
 #[doc(hidden)]
 pub use load::{Column, Columns};
 pub use model::{Element, Interpretation, Model};
+pub use picture::Picture;
 pub use play::{Mistake, Question};
 pub use report::{Error, Message, Report, Severity};
 pub use solve::{Engine, ExternalFormat, SolveOptions};

@@ -243,7 +243,7 @@ impl Model {
         !self.is_unproved
     }
 
-    fn literals(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn literals(&self) -> impl Iterator<Item = String> {
         let sign = if self.style == Style::Bule { "~" } else { "-" };
         self.values.iter().map(move |(name, value)| {
             format!("{}{name}", if *value == Interpretation::Truth(true) { "" } else { sign })

@@ -8,6 +8,8 @@ use crate::budget::Budget;
 use crate::conflict::{Culprit, Inquiry, Offer};
 use crate::ground::GroundOptions;
 use crate::load::{Columns, Content, Loaded};
+use crate::model::Model;
+use crate::picture::{Picture, draw};
 use crate::report::{Error, Report};
 use crate::solve::SolveOptions;
 use crate::split::{part_fingerprint, split_specification};
@@ -101,6 +103,11 @@ impl Problem {
         options: &SolveOptions,
     ) -> Result<Option<Vec<Culprit>>, Error> {
         Inquiry { loaded: &self.loaded, options, budget: &self.budget }.check_model(Offer::Values(values))
+    }
+
+    /// Draws one of its models, counterexamples or sets of consequences, over the relations that it knows.
+    pub fn draw(&self, model: &Model) -> Picture {
+        draw(model, &self.loaded)
     }
 
     /// Writes a specification as at most `parts` [jobs](crate::Jobs) into `folder`, which must be new or empty. Each is
