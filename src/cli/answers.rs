@@ -3,14 +3,17 @@
 use soq::{Count, Decoded, Element, Interpretation, Model, Problem};
 
 use super::output::Column;
+use super::pictures::Album;
 use super::supervision::LastWord;
 use super::{Outcome, UNKNOWN, output, supervision};
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum OutputFormat {
     Text,
     Json,
     Qdimacs,
+    Svg,
+    Dot,
 }
 
 pub struct Printer {
@@ -21,6 +24,8 @@ pub struct Printer {
     pub lists_many: bool,
     /// Whether worse models may follow the first.
     pub is_ranked: bool,
+    /// Present if the format is a picture. It then takes the place of all text.
+    album: Option<Album>,
     part: Option<Part>,
     text: String,
     models: usize,
@@ -118,6 +123,7 @@ impl Printer {
             counts: (0, 0),
             lists_many: false,
             is_ranked: false,
+            album: matches!(format, OutputFormat::Svg | OutputFormat::Dot).then(Album::default),
             part: None,
             text: String::new(),
             models: 0,
@@ -125,6 +131,17 @@ impl Printer {
             objectives: Column::new("objectives"),
             objective: None,
         }
+    }
+
+    pub fn note_for_pictures(&mut self, problem: &Problem) {
+        if let Some(album) = &mut self.album {
+            album.problem = Some(problem.clone());
+        }
+    }
+
+    /// The whole answer, if it is a picture.
+    fn picture(&self, ending: &Ending) -> Option<String> {
+        Some(self.album.as_ref()?.document(self.format, self.verdict(self.truth(ending)).trim_end(), ending))
     }
 
     pub fn note_if_part(&mut self, problem: &Problem) {
@@ -147,7 +164,9 @@ impl Printer {
     fn verdict(&self, truth: Option<bool>) -> String {
         let at = truth.map_or(2, usize::from);
         match self.format {
-            OutputFormat::Text => format!("{}\n", ["UNSATISFIABLE", "SATISFIABLE", "UNKNOWN"][at]),
+            OutputFormat::Text | OutputFormat::Svg | OutputFormat::Dot => {
+                format!("{}\n", ["UNSATISFIABLE", "SATISFIABLE", "UNKNOWN"][at])
+            }
             OutputFormat::Json => format!("{{\"result\": \"{}\", \"models\": [", ["unsat", "sat", "unknown"][at]),
             OutputFormat::Qdimacs => {
                 let mark = self.part.as_ref().map_or(String::new(), |part| format!("c part {}\n", part.fingerprint));
@@ -168,7 +187,8 @@ impl Printer {
     /// All that an unknown answer prints, and its exit code.
     pub fn unknown(&self) -> LastWord {
         let nothing = Ending::default();
-        let text = self.verdict(None) + &self.after_models(&nothing) + &self.closing(&nothing);
+        let text = self.picture(&nothing);
+        let text = text.unwrap_or_else(|| self.verdict(None) + &self.after_models(&nothing) + &self.closing(&nothing));
         LastWord { text, exit_code: self.exit_code(None) }
     }
 
@@ -182,6 +202,12 @@ impl Printer {
         self.models += 1;
         if self.models == 1 {
             supervision::set_last_word(None);
+        }
+        if let Some(album) = &mut self.album {
+            album.add(model, self.lists_many);
+            return Ok(());
+        }
+        if self.models == 1 {
             if let Some(part) = &mut self.part {
                 part.first_model = Some(model.clone());
             }
@@ -270,6 +296,7 @@ impl Printer {
     fn closing(&self, ending: &Ending) -> String {
         let counterexample = ending.counterexample.as_ref();
         match self.format {
+            OutputFormat::Svg | OutputFormat::Dot => unreachable!("a picture is written at once"),
             OutputFormat::Text => counterexample.map(|values| commented("counterexample", values)).unwrap_or_default(),
             OutputFormat::Qdimacs => {
                 counterexample.map(value_lines).unwrap_or_default() + if self.part.is_some() { "c end\n" } else { "" }
@@ -296,6 +323,15 @@ impl Printer {
     pub fn finish(mut self, ending: &Ending) -> Outcome {
         supervision::set_last_word(None);
         let truth = self.truth(ending);
+        match self.picture(ending) {
+            Some(picture) => output::write(picture.as_bytes())?,
+            None => self.print_ending(truth, ending)?,
+        }
+        output::flush()?;
+        Ok(self.exit_code(truth))
+    }
+
+    fn print_ending(&mut self, truth: Option<bool>, ending: &Ending) -> std::io::Result<()> {
         match (&ending.summary, self.format == OutputFormat::Json) {
             (Some(Summary::Count(count)), false) => self.text += &format!("{count}\n"),
             (Some(Summary::Consequences(values)), false) => {
@@ -313,9 +349,7 @@ impl Printer {
         self.objectives.print()?;
         self.witnesses.print()?;
         output::write(self.closing(ending).as_bytes())?;
-        output::write(self.record(truth, ending).unwrap_or_default().as_bytes())?;
-        output::flush()?;
-        Ok(self.exit_code(truth))
+        output::write(self.record(truth, ending).unwrap_or_default().as_bytes())
     }
 
     pub fn decoded(mut self, answer: Decoded) -> Outcome {

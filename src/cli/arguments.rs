@@ -26,6 +26,7 @@ With the qdimacs output format: 10 true, 20 false, 0 unknown.
 Examples:
   soq solve preferred.soq framework.apx -n 0 --output-format json
   soq solve colouring.soq graph.col --assume 'colour(1) = 2' --assume 'colour(2) != 3'
+  soq solve queens.soq --output-format svg > queens.svg
   soq solve model.soq --solver 'depqbf --qdo' --time-limit 60";
 
 /// Ground and solve typed second-order logic, Bule programs and quantified Boolean formulas.
@@ -262,6 +263,15 @@ impl Solver {
     }
 }
 
+/// The pictures come last. They need the specification, which `decode` and `join` do not have.
+const OUTPUT_FORMATS: &[(&str, OutputFormat)] = &[
+    ("text", OutputFormat::Text),
+    ("json", OutputFormat::Json),
+    ("qdimacs", OutputFormat::Qdimacs),
+    ("svg", OutputFormat::Svg),
+    ("dot", OutputFormat::Dot),
+];
+
 #[derive(Args)]
 pub struct Solve {
     #[command(flatten)]
@@ -285,7 +295,7 @@ pub struct Solve {
     #[arg(long, conflicts_with = "certificate")]
     pub project: bool,
     /// [default: qdimacs for a formula file, else text]
-    #[arg(long)]
+    #[arg(long, value_parser = choice(OUTPUT_FORMATS))]
     pub output_format: Option<OutputFormat>,
     /// Solve the literal translation, as `soq ground` writes it
     #[arg(long)]
@@ -353,7 +363,7 @@ pub struct Question {
 #[derive(Args)]
 pub struct Reading {
     /// [default: qdimacs for a plain formula file, else text]
-    #[arg(long)]
+    #[arg(long, value_parser = choice(&OUTPUT_FORMATS[..3]))]
     pub output_format: Option<OutputFormat>,
     /// Take a complete assignment as it is, without checking that it wins
     #[arg(long)]

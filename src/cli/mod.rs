@@ -9,6 +9,7 @@ mod commands;
 mod compression;
 mod jobs;
 mod output;
+mod pictures;
 mod play;
 mod signals;
 mod solve;

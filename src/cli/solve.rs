@@ -80,6 +80,7 @@ fn prepare(arguments: &Solve, printer: &mut Printer) -> Result<Prepared, Error> 
     let budget = resources.start();
     let problem = load(&files.input(Input::new(), resources), &budget)?;
     *printer = Printer::new(format_for(arguments, problem.is_formula_file()));
+    printer.note_for_pictures(&problem);
     // Under assumptions it is no answer to a part, and `join` must not take it for one.
     if assume.is_empty() {
         printer.note_if_part(&problem);

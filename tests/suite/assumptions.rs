@@ -164,7 +164,7 @@ fn literals_of_formula_files_by_each_engine() {
 }
 
 /// The order keeps its symmetry from being found, so that no solver refutes it in a lifetime.
-const PIGEONS: &str = "type P = {1..30}\ntype H = {1..29}\nat :: (P, H)\nstrict :: ()
+pub const PIGEONS: &str = "type P = {1..30}\ntype H = {1..29}\nat :: (P, H)\nstrict :: ()
     forall p :: P : strict => exists h :: H : at(p, h).
     forall p, q :: P, h :: H where p < q : ~at(p, h) | ~at(q, h) | p + h < 0.
     forall p :: P, h :: H where p = h + 1 & p < 3 : ~at(p, h).";

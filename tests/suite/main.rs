@@ -24,6 +24,7 @@ mod limits;
 mod notation;
 mod oracles;
 mod other_solvers;
+mod pictures;
 mod play;
 mod prenexing;
 mod questions;
