@@ -48,9 +48,7 @@ impl Sentences {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Option<Sentences>, Error> {
         let Loaded { universe, limits, .. } = loaded;
-        // No statement is nested deeper than it is long.
-        let longest = files.iter().map(|&file| sources.text(file).text.len()).fold(0, usize::max);
-        with_stack_for(limits.nesting.min(longest), || {
+        with_stack_for(limits.nesting, || {
             let (mut claims, mut ranges) = (Vec::new(), Vec::new());
             for &file in files {
                 let (source, first) = (sources.text(file), claims.len());

@@ -11,6 +11,7 @@ use soq::{
 };
 
 use super::answers::OutputFormat;
+use super::words::{CONSEQUENCES, ENGINES, FORMATS, FUNCTION_ENCODINGS, INDUCTIVE_ENCODINGS, SOLVER_FORMATS, SYSTEMS};
 
 const EXAMPLES: &str = "Examples:
   soq solve queens.soq -c n=12 -n 3          three models, with a const overridden
@@ -174,10 +175,10 @@ pub struct Files {
     #[arg(long, value_parser = choice(&[("yes", true), ("no", false)]), action = clap::ArgAction::Set)]
     header: Option<bool>,
     /// How the value of a function is spelt in Boolean variables
-    #[arg(long, default_value = "auto", value_parser = choice(&[("auto", FunctionEncoding::Auto), ("one-hot", FunctionEncoding::OneHot), ("binary", FunctionEncoding::Binary)]))]
+    #[arg(long, default_value = "auto", value_parser = choice(FUNCTION_ENCODINGS))]
     function_encoding: FunctionEncoding,
     /// How a cycle in an inductive definition over unknown relations is encoded
-    #[arg(long, default_value = "auto", value_parser = choice(&[("auto", InductiveEncoding::Auto), ("unrolled", InductiveEncoding::Unrolled), ("ranked", InductiveEncoding::Ranked)]))]
+    #[arg(long, default_value = "auto", value_parser = choice(INDUCTIVE_ENCODINGS))]
     inductive_encoding: InductiveEncoding,
     /// Do not derive the tuples that are certainly true or false before grounding
     #[arg(long)]
@@ -208,17 +209,6 @@ impl Files {
     }
 }
 
-const ENGINES: &[(&str, Engine)] = &[
-    ("auto", Engine::Auto),
-    ("abstraction", Engine::Abstraction),
-    ("expansion", Engine::Expansion),
-    ("search", Engine::Search),
-    ("residual", Engine::Residual),
-    ("elimination", Engine::Elimination),
-    ("diagrams", Engine::Diagrams),
-    ("skolem", Engine::Skolem),
-];
-
 #[derive(Args)]
 #[command(next_help_heading = "Solver")]
 pub struct Solver {
@@ -238,7 +228,7 @@ pub struct Solver {
     #[arg(long, value_name = "COMMAND", value_parser = words, conflicts_with = "engine")]
     solver: Option<Words>,
     /// What the external solver reads
-    #[arg(long, default_value = "qdimacs", value_parser = choice(&[("qdimacs", ExternalFormat::Qdimacs), ("qcir", ExternalFormat::Qcir), ("dimacs", ExternalFormat::Dimacs)]))]
+    #[arg(long, default_value = "qdimacs", value_parser = choice(SOLVER_FORMATS))]
     solver_format: ExternalFormat,
 }
 
@@ -289,7 +279,7 @@ pub struct Solve {
     #[arg(long, conflicts_with_all = ["models", "ranked", "certificate"])]
     pub count: bool,
     /// Print the tuples that are in every model, or in some; with an objective, of the best ones
-    #[arg(long, value_parser = choice(&[("cautious", Consequences::Cautious), ("brave", Consequences::Brave)]), conflicts_with_all = ["models", "ranked", "certificate", "count"])]
+    #[arg(long, value_parser = choice(CONSEQUENCES), conflicts_with_all = ["models", "ranked", "certificate", "count"])]
     pub consequences: Option<Consequences>,
     /// Show only the variables of a formula file's `c p show` and `c ind` lines
     #[arg(long, conflicts_with = "certificate")]
@@ -311,15 +301,6 @@ pub struct Solve {
     #[command(flatten)]
     pub resources: Resources,
 }
-
-pub const FORMATS: &[(&str, Format)] = &[
-    ("qdimacs", Format::Qdimacs),
-    ("qcir", Format::Qcir),
-    ("dimacs", Format::Dimacs),
-    ("bule", Format::Bule),
-    ("text", Format::Text),
-    ("dot", Format::Dot),
-];
 
 #[derive(Args)]
 pub struct Ground {
@@ -404,7 +385,7 @@ pub struct Trace {
     #[command(flatten)]
     pub files: Files,
     /// The transition system
-    #[arg(long, default_value = "single", value_parser = choice(&[("single", System::Single), ("layered", System::Layered), ("expansion", System::Expansion)]))]
+    #[arg(long, default_value = "single", value_parser = choice(SYSTEMS))]
     pub system: System,
     /// One rule a line, or the search tree for Graphviz
     #[arg(long, default_value = "text", value_parser = choice(&FORMATS[4..]))]

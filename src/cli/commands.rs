@@ -8,9 +8,9 @@ use clap::CommandFactory;
 use soq::{Budget, Culprit, Error, Format, Formula, GroundOptions, Input, Problem, write_whole};
 
 use super::answers::{OutputFormat, Printer};
-use super::arguments::{Check, Cli, Decode, FORMATS, Files, Ground, Question, Resources, Trace};
-use super::compression::Compression;
+use super::arguments::{Check, Cli, Decode, Files, Ground, Question, Resources, Trace};
 use super::supervision::{LastWord, hide_progress, set_last_word};
+use super::words::written_as;
 use super::{FAILURE, Outcome, note, show};
 
 pub fn load(input: &Input, budget: &Budget) -> Result<Problem, Error> {
@@ -55,11 +55,6 @@ pub fn print(text: &str) -> Result<(), Error> {
     write_to(None, |out| Ok(out.write_all(text.as_bytes())?))
 }
 
-fn format_by_ending(ending: &str) -> Option<Format> {
-    let aliases = [("cnf", Format::Dimacs), ("bul", Format::Bule), ("txt", Format::Text), ("gv", Format::Dot)];
-    FORMATS.iter().chain(&aliases).find(|(known, _)| *known == ending).map(|&(_, format)| format)
-}
-
 pub fn ground(arguments: &Ground) -> Outcome {
     let started = Instant::now();
     let problem = start(&arguments.files, &arguments.resources)?;
@@ -67,9 +62,8 @@ pub fn ground(arguments: &Ground) -> Outcome {
         refuse_input(&problem, path)?;
     }
     let (reading, formula) = (started.elapsed(), ground_and_warn(&problem, arguments.files.ground_options())?);
-    let (compression, ending) = Compression::by_ending(arguments.output.as_deref().unwrap_or(Path::new("-")));
-    let (format, started) =
-        (arguments.format.or_else(|| format_by_ending(&ending)).unwrap_or_default(), Instant::now());
+    let (compression, format) = written_as(arguments.output.as_deref().unwrap_or(Path::new("-")));
+    let (format, started) = (arguments.format.or(format).unwrap_or_default(), Instant::now());
     write_to(arguments.output.as_deref(), |out| {
         compression.write(out, |out| formula.write(format, !arguments.no_names, out))
     })?;

@@ -15,6 +15,7 @@ mod signals;
 mod solve;
 mod supervision;
 mod verify;
+pub mod words;
 
 use std::ffi::OsString;
 
