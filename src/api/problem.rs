@@ -57,6 +57,13 @@ impl Problem {
         matches!(&self.loaded.content, Content::Specification(theory) if !theory.objectives.is_empty())
     }
 
+    /// Whether a symbol is a function of no arguments, for the Python package.
+    #[doc(hidden)]
+    pub fn is_constant(&self, name: &str) -> bool {
+        let Content::Specification(theory) = &self.loaded.content else { return false };
+        theory.symbols.iter().any(|symbol| symbol.name == name && symbol.signature.is_constant())
+    }
+
     /// Whether the file at `path` is part of it, and so must not be written over.
     pub fn reads(&self, path: &Path) -> bool {
         std::fs::canonicalize(path).is_ok_and(|path| path.is_file() && self.loaded.paths.contains(&path))
