@@ -48,7 +48,9 @@ def load_ipython_extension(ipython: Any) -> None:
         constants = {name: _constant(value) for name, value in arguments.const}
         problem = Problem._of_sources(sources, data, constants, {"time_limit": arguments.time_limit})
         answer = problem.solve(assume=arguments.assume, time_limit=arguments.time_limit)
-        variables.update({name: own for name, own in [(arguments.problem, problem), (arguments.answer, answer)] if name})
+        variables.update(
+            {name: own for name, own in [(arguments.problem, problem), (arguments.answer, answer)] if name}
+        )
         return answer
 
     run_cell.__doc__ = _parser().format_help()

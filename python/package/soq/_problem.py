@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 _Path = str | os.PathLike[str]
 _Assumptions = Iterable[str | int] | str
-_Format = Literal["qdimacs", "qcir", "dimacs", "bule", "text", "dot"]
 
 
 def _listed(assume: _Assumptions) -> list[str | int]:
@@ -108,7 +107,9 @@ class Problem:
             if assumptions and not self._native.has_objective():
                 answer = Answer._of(self._native.solve(_texts(assumptions), keywords(options)))
             else:
-                answer = _first(self._native.listing(_texts(assumptions), 1, False, False, keywords(options)), on_improvement)
+                answer = _first(
+                    self._native.listing(_texts(assumptions), 1, False, False, keywords(options)), on_improvement
+                )
         except Stopped as stop:
             return Answer("unknown", reason=str(stop))
         if answer.result == "unsat" and assumptions:
@@ -165,7 +166,12 @@ class Problem:
         return culprits(self._native.check(values, keywords(options)))
 
     def write(
-        self, path: _Path, format: _Format | None = None, *, names: bool = True, **options: Unpack[Allowance]
+        self,
+        path: _Path,
+        format: Literal["qdimacs", "qcir", "dimacs", "bule", "text", "dot"] | None = None,
+        *,
+        names: bool = True,
+        **options: Unpack[Allowance],
     ) -> None:
         """Writes the ground formula, whole or not at all. The endings of `path` give the format and any compression.
 
@@ -173,7 +179,13 @@ class Problem:
         """
         self._native.write(path, format, names, keywords(options))
 
-    def export(self, format: _Format = "qdimacs", *, names: bool = True, **options: Unpack[Allowance]) -> str:
+    def export(
+        self,
+        format: Literal["qdimacs", "qcir", "dimacs", "bule", "text", "dot"] = "qdimacs",
+        *,
+        names: bool = True,
+        **options: Unpack[Allowance],
+    ) -> str:
         """The text that `write` would write."""
         return self._native.export(format, names, keywords(options))
 
