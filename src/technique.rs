@@ -280,6 +280,8 @@ techniques! {
     CollectedNodes,
     /// A solver that had been kept answered under assumptions.
     KeptSolver,
+    /// It only mended its last model.
+    RepairedModel,
     /// An assumption fixed an atom or a cell that the formula does not read.
     FixedUnread,
     /// An assumption was ground with the specification.

@@ -226,6 +226,8 @@ thresholds! {
 
     /// A model of one block is first looked for with no symmetry broken, for this much work.
     work_before_breaking: u64 = 10_000_000, least 0;
+    /// After this many conflicts, mending the last model for new assumptions gives way to a search of the whole formula.
+    conflicts_of_repair: u64 = 300, least 0;
     /// To break a symmetry, a swap of two elements compares at most this many atoms with their images.
     most_pairs_per_swap: usize = 300, least 1;
     /// And all swaps together this many.

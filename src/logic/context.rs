@@ -49,7 +49,7 @@ pub struct Additions {
 
 impl Vocabulary<'_> {
     /// Gives its theory and its diagnostics too.
-    pub fn finish(self, open_types: Vec<Arc<Domain>>) -> (Theory, Context, Vec<Diagnostic>) {
+    pub fn finish(self) -> (Theory, Context, Vec<Diagnostic>) {
         let mut theory = self.theory;
         let sentences = std::mem::take(&mut theory.sentences);
         let context = Context {
@@ -68,7 +68,7 @@ impl Vocabulary<'_> {
             libraries: self.libraries,
             integers: self.integers,
             decimals: self.decimals,
-            open_types,
+            open_types: self.open_types,
         };
         (Theory { sentences, ..theory }, context, self.diagnostics)
     }
@@ -107,6 +107,7 @@ impl Context {
             libraries: own.libraries,
             integers: own.integers,
             decimals: own.decimals,
+            open_types: own.open_types,
             ..Vocabulary::new(sources, universe, limits)
         };
         let parts = Parts { sentences: claims, ..Parts::default() };

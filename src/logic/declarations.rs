@@ -90,9 +90,7 @@ pub fn analyse<E>(
     vocabulary.check_objectives(&agenda.parts.objectives);
     vocabulary.choose_shown(&agenda.parts.shown);
     vocabulary.report_hidden_elements();
-    let open = agenda.types.iter().zip(&vocabulary.types).filter(|(declared, _)| declared.is_open());
-    let open_types = open.map(|(_, domain)| domain.clone()).collect();
-    let (mut theory, context, mut diagnostics) = vocabulary.finish(open_types);
+    let (mut theory, context, mut diagnostics) = vocabulary.finish();
     diagnostics.extend(recursion::analyse(&mut theory.definitions));
     let assertions = (!assertions.is_empty()).then(|| Theory { sentences: assertions, ..theory.known_part() });
     Ok(Analysed { theory, context, assertions, diagnostics })

@@ -181,6 +181,7 @@ impl Vocabulary<'_> {
         if let Some(order) = natural_order::of(&domain, place, self.universe) {
             self.natural_orders.push((domain.clone(), order));
         }
+        self.open_types.push(domain.clone());
         self.types[number] = domain;
     }
 

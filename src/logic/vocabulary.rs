@@ -27,6 +27,8 @@ pub struct Vocabulary<'a> {
     pub theory: Theory,
     pub types: Vec<Arc<Domain>>,
     pub type_numbers: HashMap<String, usize>,
+    /// Those of them whose elements come from the data.
+    pub open_types: Vec<Arc<Domain>>,
     /// Those of the `Int` and `Decimal` columns, and of the results of partial functions. No name stands for them.
     pub occurring_types: Vec<Arc<Domain>>,
     /// Those of the numbers that a set happens to have. Any number may be written beside them, too.
@@ -67,6 +69,7 @@ impl<'a> Vocabulary<'a> {
             theory: Theory::default(),
             types: Vec::new(),
             type_numbers: HashMap::new(),
+            open_types: Vec::new(),
             occurring_types: Vec::new(),
             computed_types: Vec::new(),
             partial_types: Vec::new(),

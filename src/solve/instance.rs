@@ -67,6 +67,14 @@ impl Solution {
         self.0.contains(lit.index()) == lit.is_positive()
     }
 
+    pub fn with(&self, changes: &[Lit]) -> Solution {
+        let mut values = self.0.clone();
+        for lit in changes {
+            values.set(lit.index(), lit.is_positive());
+        }
+        Solution(values)
+    }
+
     pub fn lits(&self) -> impl Iterator<Item = Lit> + '_ {
         (1..self.0.len()).map(|var| Lit::new(var as Var, self.0.contains(var)))
     }

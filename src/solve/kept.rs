@@ -39,34 +39,30 @@ impl Kept {
 
     /// The literals are of outermost existential variables.
     pub fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Fallible<Answer> {
-        let answer = self.ask(assumptions, budget, |searcher, used| searcher.solve(used, &[]).map(Some))?;
-        Ok(answer.expect("it has run to the end"))
+        Ok(self.solve_within(assumptions, u64::MAX, budget)?.expect("it has run to the end"))
     }
 
-    /// Nothing unless this much work answers it. Only the race for one block can be paced, so no other is asked.
+    /// Nothing unless this much work answers it. Only the race for one block can be paced, so no other is asked then.
     pub fn solve_within(&mut self, assumptions: &[Lit], work: u64, budget: &Budget) -> Fallible<Option<Answer>> {
-        self.ask(assumptions, budget, |searcher, used| {
-            let Searcher::Race(race) = searcher else { return Ok(None) };
-            race.ask_for_model(used, &[]);
-            let answer = race.work_until(work);
-            race.withdraw();
-            Ok(answer?)
-        })
-    }
-
-    fn ask(
-        &mut self,
-        assumptions: &[Lit],
-        budget: &Budget,
-        search: impl FnOnce(&mut Searcher, &[Lit]) -> Fallible<Option<Answer>>,
-    ) -> Fallible<Option<Answer>> {
         let (_lead, mut seen) = (budget.lead(&self.space.budget), HashSet::new());
         let distinct = assumptions.iter().filter(|&&lit| seen.insert(lit));
         let (used, free): (Vec<Lit>, Vec<Lit>) = distinct.partition(|lit| self.is_used[lit.index()]);
         if assumptions.iter().any(|&lit| seen.contains(&!lit)) {
             return Ok(Some(Answer::default()));
         }
-        let Some(mut answer) = search(&mut self.searcher, &used)? else { return Ok(None) };
+        let found = match &mut self.searcher {
+            Searcher::Race(race) => match race.repair(&used)? {
+                Some(answer) => Some(answer),
+                None => {
+                    race.ask_for_nearby_model(&used);
+                    let found = race.work_until(work);
+                    race.withdraw();
+                    found?
+                }
+            },
+            other => (work == u64::MAX).then(|| other.solve(&used, &[])).transpose()?,
+        };
+        let Some(mut answer) = found else { return Ok(None) };
         for lit in free {
             answer.chosen.set(lit.var(), lit.is_positive());
         }

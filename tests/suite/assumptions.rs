@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use soq::Technique::{self, *};
-use soq::{Blame, Budget, Engine, Error, FunctionEncoding, GroundOptions, Interpretation, SolveOptions, Stop};
+use soq::{Blame, Budget, Engine, Error, FunctionEncoding, GroundOptions, Input, Interpretation, SolveOptions, Stop};
 
 use crate::common::*;
 use crate::oracles::assumptions::{Assumption, Symbols};
@@ -85,7 +85,7 @@ fn compare_many(cases: u32, techniques: &[Technique], make: impl Fn(&mut Rng, us
 
 #[test]
 fn symmetry_is_broken_only_among_the_elements_that_no_assumption_names() {
-    compare_many(60, &[SymmetryUnderAssumptions, BrokenSymmetry], |rng, size| {
+    compare_many(60, &[SymmetryUnderAssumptions, BrokenSymmetry, RepairedModel], |rng, size| {
         let mut world = planted_symmetry(rng, size, Flaw::None);
         let models = world.models();
         (world.text, models)
@@ -161,6 +161,40 @@ fn literals_of_formula_files_by_each_engine() {
             }
         })
     });
+}
+
+/// Too large for brute force, so each model is checked here, and each refutation by a fresh solver.
+#[test]
+fn models_of_a_colouring_are_mended() {
+    let spec = "type Node\ngiven edge :: (Node, Node)\nc :: Node -> {1..3}\nforall (x, y) in edge : c(x) != c(y).\n";
+    let refuted = Cell::new(0);
+    reaching(&[RepairedModel], || {
+        check(20, |rng, size| {
+            let nodes = 15 * size as i64;
+            let pairs = (0..4 * nodes).map(|_| [rng.i64(0..nodes), rng.i64(0..nodes)]);
+            let edges: Vec<[i64; 2]> = pairs.filter(|[a, b]| a % 3 != b % 3).collect();
+            let input = |text: &str| Input::new().text("c.soq", text).facts("edge", edges.clone());
+            let (budget, options) = (Budget::default(), options(Engine::Auto, 1));
+            let mut session = input(spec).load(&budget).unwrap().session(Default::default());
+            for _ in 0..15 {
+                let fixed: Vec<[i64; 2]> = (0..4).map(|_| [rng.choice(&edges).unwrap()[0], rng.i64(1..=3)]).collect();
+                let texts: Vec<String> = fixed.iter().map(|[node, colour]| format!("c({node}) = {colour}.")).collect();
+                let Some(model) = session.solve(&texts, &options, &budget).unwrap().model else {
+                    assert!(
+                        !is_true(&ground_input(input(&(spec.to_owned() + &texts.join("\n"))))),
+                        "{edges:?} {texts:?}"
+                    );
+                    refuted.update(|count| count + 1);
+                    continue;
+                };
+                let Some(Interpretation::Function(rows)) = model.get("c") else { panic!("{model}") };
+                let colour = |node: i64| &rows.iter().find(|(args, _)| args[0] == node.into()).unwrap().1;
+                assert!(edges.iter().all(|&[a, b]| colour(a) != colour(b)), "{edges:?} {model}");
+                assert!(fixed.iter().all(|&[node, own]| *colour(node) == own.into()), "{texts:?} {model}");
+            }
+        })
+    });
+    assert!(refuted.get() >= 10);
 }
 
 /// The order keeps its symmetry from being found, so that no solver refutes it in a lifetime.

@@ -14,12 +14,14 @@ mod order;
 mod phases;
 mod probing;
 mod propagators;
+mod repair;
 mod schedule;
 mod search;
 mod trail;
 
 pub use listing::Listing;
 pub use propagators::{Completion, Inequality, Number, Scaled, Sum, SumTerm};
+pub use repair::{Damaged, Occurrences, Repair};
 pub use schedule::Mode;
 
 use analysis::Analysis;

@@ -109,7 +109,7 @@ impl Solver {
     }
 
     /// Learns a clause and asserts it. A restart keeps the first `assumed` levels.
-    fn resolve_conflict(&mut self, assumed: usize) -> Halting<()> {
+    pub(super) fn resolve_conflict(&mut self, assumed: usize) -> Halting<()> {
         let level = self.scratch.iter().map(|&lit| self.trail.origin(lit).level as usize).fold(0, usize::max);
         if level == 0 {
             self.is_refuted = true;

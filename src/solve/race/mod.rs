@@ -19,7 +19,7 @@ use crew::{Crew, Setting};
 use lineup::{Entry, Role, lineup};
 
 use super::answer::Answer;
-use super::cdcl::Listing;
+use super::cdcl::{Damaged, Listing, Occurrences, Repair};
 use super::compile::{Compiled, compile};
 use super::instance::Solution;
 use super::space::Space;
@@ -48,6 +48,8 @@ pub struct Race {
     /// Whether the board asks for less cost at the next level.
     is_improving: bool,
     listing: Option<Listing>,
+    /// They are listed for the first repair.
+    occurrences: Option<Occurrences>,
 }
 
 /// What the caller has made of the best model.
@@ -80,6 +82,7 @@ impl Race {
             settled: Vec::new(),
             is_improving: false,
             listing: None,
+            occurrences: None,
         })
     }
 
@@ -104,6 +107,36 @@ impl Race {
     pub fn ask_for_model(&mut self, assumptions: &[Lit], preferred: &[Lit]) {
         let (assumptions, preferred) = (self.translate(assumptions), self.translate(preferred));
         self.ask(Goal::Model { assumptions, preferred, caps: self.settled.len() });
+    }
+
+    /// Nothing unless a few conflicts mend the last model, or refute the assumptions. No clause or cap may have been added.
+    pub fn repair(&mut self, assumptions: &[Lit]) -> Result<Option<Answer>, Stop> {
+        let (assumptions, Setting { board, budget, tuning, .. }): (Vec<Lit>, _) =
+            (self.translate(assumptions), &self.setting);
+        let instance = &board.instance;
+        let Some(last) = self.best.as_ref().filter(|_| !instance.needs_propagators() && instance.numbers.is_empty())
+        else {
+            return Ok(None);
+        };
+        let occurrences =
+            self.occurrences.get_or_insert_with(|| Occurrences::of(&instance.clauses, instance.variables as usize));
+        let damaged = Damaged { held: |lit| last.holds(lit), clauses: &instance.clauses, occurrences };
+        let outcome =
+            self.crew.lead().and_then(|lead| lead.solver.repair(&assumptions, &damaged, tuning.conflicts_of_repair));
+        let mended = match outcome {
+            Ok(Repair::Done(changes)) => last.with(changes),
+            Ok(Repair::Impossible) => return Ok(Some(Answer::default())),
+            Ok(Repair::GivenUp) | Err(_) => return budget.check().map(|()| None),
+        };
+        Technique::RepairedModel.note();
+        let mended = self.best.insert(Arc::new(mended));
+        Ok(Some(Race::answer(&self.outputs, |lit| mended.holds(lit))))
+    }
+
+    /// The search starts from the last model, most of which other assumptions tend to leave as it is.
+    pub fn ask_for_nearby_model(&mut self, assumptions: &[Lit]) {
+        let preferred = self.best.iter().flat_map(|last| last.lits()).collect();
+        self.ask(Goal::Model { assumptions: self.translate(assumptions), preferred, caps: self.settled.len() });
     }
 
     /// The other threads leave the question in hand.
