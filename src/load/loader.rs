@@ -34,8 +34,20 @@ pub struct Loader<'a> {
     pub column_files: Vec<FileId>,
     /// Once a specification has been checked.
     pub context: Option<Arc<Context>>,
+    /// The specifications that have been parsed.
+    pub units: Vec<FileId>,
+    /// Present if a draft is checked.
+    pub editing: Option<Editing>,
     /// As the request has them.
     stored_files: Option<&'a HashMap<String, String>>,
+}
+
+/// What an editor knows better than the disk.
+pub struct Editing {
+    /// By the identity of their files.
+    pub unsaved: HashMap<PathBuf, String>,
+    /// That of the file in hand, whatever its name says.
+    pub kind: Kind,
 }
 
 /// A file, with its kind if its name tells one.
@@ -45,7 +57,7 @@ pub struct Opened {
 }
 
 /// The files of an input, once they have been parsed.
-enum Read {
+pub enum Read {
     Checked(Content),
     Specification(Box<Inputs>),
 }
@@ -105,7 +117,7 @@ pub fn read_file(path: &Path, limits: &Limits, budget: &Budget) -> Result<Source
 }
 
 impl<'a> Loader<'a> {
-    fn new(limits: &'a Limits, budget: &'a Budget) -> Self {
+    pub fn new(limits: &'a Limits, budget: &'a Budget) -> Self {
         Loader {
             sources: Sources::default(),
             diagnostics: Vec::new(),
@@ -117,6 +129,8 @@ impl<'a> Loader<'a> {
             provenance: Provenance::default(),
             column_files: Vec::new(),
             context: None,
+            units: Vec::new(),
+            editing: None,
             stored_files: None,
             paths: Vec::new(),
             libraries: Vec::new(),
@@ -168,7 +182,8 @@ impl<'a> Loader<'a> {
 
     pub fn read(&mut self, path: &Path) -> Fallible<FileId> {
         let name = path.display().to_string();
-        let file = match self.stored_files.map(|stored| stored.get(&name)) {
+        let unsaved = self.editing.as_ref().and_then(|editing| editing.unsaved.get(&self.identity(path)));
+        let file = match unsaved.map(Some).or(self.stored_files.map(|stored| stored.get(&name))) {
             None => self.read_from_disk(path)?,
             Some(Some(text)) => self.sources.add(name, text.clone()),
             Some(None) => return Err(Diagnostic::new(format!("{name} was not stored with the specification")).into()),
@@ -219,7 +234,7 @@ impl<'a> Loader<'a> {
         Opened { file, kind: Kind::of_file(&self.sources.file(file).name, self.sources.text(file).text) }
     }
 
-    fn read_all(&mut self, input: &Request) -> Fallible<Read> {
+    pub fn read_all(&mut self, input: &Request) -> Fallible<Read> {
         let mut files: Vec<(FileId, Kind)> = Vec::new();
         for origin in &input.origins {
             let opened = match origin {
@@ -231,7 +246,7 @@ impl<'a> Loader<'a> {
             let Some(Opened { file, kind }) = opened else { continue };
             let is_library = self.libraries.contains(&file);
             self.provenance.origins.push(if is_library { Source::Library(file) } else { Source::Text(file) });
-            let kind = match kind {
+            let kind = match self.editing.as_ref().map(|editing| editing.kind).or(kind) {
                 Some(kind) => kind,
                 None if input.assumes_bule => Kind::Bule,
                 None => Kind::by_content(self.sources.text(file).text, input.origins.len()),
@@ -306,7 +321,7 @@ impl<'a> Loader<'a> {
         let join = Join::new(&self.universe, self.limits, &input.tuning, self.budget);
         self.diagnostics.extend(bule::check(&program, &database, join));
         let bule = BuleProgram { program, given: database, evaluated: Default::default() };
-        if bule.program.assertions().next().is_some() && !self.has_errors() {
+        if bule.program.assertions().next().is_some() && !self.has_errors() && self.editing.is_none() {
             let join = Join { is_strict: true, ..join };
             self.diagnostics.extend(bule::broken_assertions(&bule.program, bule.all_facts(join, self.limits)?, join)?);
         }

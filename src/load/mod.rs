@@ -2,6 +2,8 @@
 
 mod columns;
 mod data_files;
+#[cfg(feature = "cli")]
+mod draft;
 mod kinds;
 mod loader;
 mod snapshot;
@@ -12,7 +14,11 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub use columns::{Column, Columns, Wanted};
+#[cfg(feature = "cli")]
+pub use draft::{Draft, check_draft};
 pub use kinds::Kind;
+#[cfg(feature = "cli")]
+pub use kinds::LIBRARIES;
 pub use loader::{load, load_formula, read_file};
 use snapshot::Provenance;
 pub use snapshot::{SNAPSHOT, part_heading};

@@ -66,6 +66,7 @@ impl Loader<'_> {
     }
 
     fn unit(&mut self, file: FileId, data: &mut Data) -> Fallible<Unit> {
+        self.units.push(file);
         let has_decimals = syntax::mentions_decimal(self.sources.text(file).text);
         let (parsed, mut included) = (self.parse(file, has_decimals)?, Vec::new());
         for statement in &parsed.statements {

@@ -49,6 +49,7 @@ impl Checker<'_, '_> {
             None if self.can_be_equal(&left_type, &right_type) => [left, right],
             None => return self.vocabulary.fail(self.refusal(types, "their types have no element in common", span)),
             Some(Order::Of(domain)) => self.vocabulary.ranks(&domain, [left, right], span),
+            Some(Order::None) if types.iter().any(|ty| self.vocabulary.may_grow(&self.domain_of(ty))) => [left, right],
             Some(unusable) => return self.vocabulary.fail(self.refusal_to_order(types, &unusable, span)),
         };
         Some(Formula::compare(comparison, left, right))
@@ -103,6 +104,7 @@ impl Checker<'_, '_> {
         let vocabulary = &mut *self.vocabulary;
         if Arc::ptr_eq(domain, &vocabulary.integers)
             || domain.contains(value, vocabulary.universe)
+            || vocabulary.may_grow(domain)
             || vocabulary.surroundings(domain).contains(value, vocabulary.universe)
         {
             return Some(());
@@ -118,6 +120,8 @@ impl Checker<'_, '_> {
             (Type::Of(a), Type::Of(b)) => {
                 a.is_empty()
                     || b.is_empty()
+                    || vocabulary.may_grow(a)
+                    || vocabulary.may_grow(b)
                     || a.meets(b, universe)
                     || vocabulary.surroundings(a).meets(&vocabulary.surroundings(b), universe)
             }
@@ -126,7 +130,7 @@ impl Checker<'_, '_> {
                 !Arc::ptr_eq(domain, &vocabulary.integers)
             }
             (Type::Literal(a) | Type::Const(a), Type::Literal(b) | Type::Const(b)) => {
-                vocabulary.type_with(&[*a, *b]).is_some()
+                vocabulary.type_with(&[*a, *b]).is_some() || vocabulary.awaits_elements()
             }
         }
     }

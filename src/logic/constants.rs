@@ -138,7 +138,11 @@ impl Vocabulary<'_> {
             let needs_type = !is_number && !is_date(&self.universe.text(value));
             if self.element(&name.text).is_some() {
                 self.report(Diagnostic::at(name.span, format!("`{}` is both a `const` and an element", name.text)));
-            } else if needs_type && self.type_with(&[value]).is_none() && !self.has_broken_type() {
+            } else if needs_type
+                && self.type_with(&[value]).is_none()
+                && !self.has_broken_type()
+                && !self.awaits_elements()
+            {
                 let element = Name { text: self.universe.text(value), span: text.span };
                 self.undeclared::<()>(&element, "element", self.element_names(&self.types));
             }

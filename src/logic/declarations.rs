@@ -34,6 +34,8 @@ pub struct Inputs {
     pub libraries: Vec<FileId>,
     /// If it has decimals: the most places of those in its text.
     pub places: Option<u32>,
+    /// Whether its data is still to come. Nothing is then reported that some data could put right.
+    pub is_draft: bool,
 }
 
 /// Its theories have not been prepared, and are only fit for that if none of the diagnostics is an error.
@@ -63,7 +65,7 @@ pub fn analyse<E>(
 ) -> Result<Analysed, E> {
     let mut vocabulary = Vocabulary::new(sources, universe, limits);
     vocabulary.doubtful.extend(inputs.doubtful);
-    vocabulary.libraries = inputs.libraries;
+    (vocabulary.libraries, vocabulary.is_draft) = (inputs.libraries, inputs.is_draft);
     let mut parts = Parts::of(inputs.statements);
     let mut types = vocabulary.declare_types(std::mem::take(&mut parts.types));
     let symbols = vocabulary.declare_symbols(&parts.symbols, &mut types);

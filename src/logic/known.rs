@@ -306,7 +306,8 @@ impl Vocabulary<'_> {
 
     fn check_total(&mut self, name: &str, signature: &Signature, symbol: &Declared, seen: &TupleSet, span: Span) {
         let has_rows = symbol.is_given || symbol.has_data || !symbol.rows.is_empty();
-        if has_rows && symbol.otherwise.is_none() && (seen.len() as u64) < product(&signature.sort) {
+        let awaits_rows = self.is_draft && symbol.is_given && symbol.statement.is_none();
+        if has_rows && !awaits_rows && symbol.otherwise.is_none() && (seen.len() as u64) < product(&signature.sort) {
             let gap = |args: &[Value]| {
                 if seen.find(args).is_some() {
                     ControlFlow::Continue(())

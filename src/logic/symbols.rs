@@ -91,7 +91,7 @@ impl Vocabulary<'_> {
     }
 
     fn check_source(&mut self, name: &str, span: Span, symbol: &Declared) {
-        let is_empty = symbol.is_given && !symbol.has_data && symbol.statement.is_none();
+        let is_empty = !self.is_draft && symbol.is_given && !symbol.has_data && symbol.statement.is_none();
         if is_empty && (!symbol.is_function || symbol.is_partial || symbol.otherwise.is_some()) {
             let outcome = if symbol.otherwise.is_some() { "only its `else`" } else { "empty" };
             let warning = Diagnostic::at(span, format!("no data has tuples for `{name}`, so it is {outcome}"));

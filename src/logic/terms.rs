@@ -10,7 +10,7 @@ use super::sets::type_of_values;
 use super::vocabulary::counted;
 use super::{Formula, Scope, Signature, SymbolRef, Term, TypedVariable};
 use crate::data::{Domain, Operator, Sort, Value};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Binder, Binding, Expr, Kind, Name};
 
 #[derive(Clone)]
@@ -131,8 +131,18 @@ impl Checker<'_, '_> {
             (Meaning::Nothing, Some(args)) => self.built_in(name, args, span),
             // The name may be an element of a type whose declaration is broken.
             (Meaning::Nothing, None) if self.vocabulary.has_broken_type() => None,
+            (Meaning::Nothing, None) if self.vocabulary.awaits_elements() => Some(self.awaited_element(name)),
             (Meaning::Nothing, None) => self.undeclared(name, Wanted::Term),
         }
+    }
+
+    /// Among bound variables, it is as likely to be a slip for one of those.
+    fn awaited_element(&mut self, name: &Name) -> (Term, Type) {
+        if !self.locals.is_empty() {
+            let doubt = format!("`{}` is not bound or declared, so the data must have it as an element", name.text);
+            self.vocabulary.report(Diagnostic::at(name.span, doubt).warning().help("in quotes, it draws no warning"));
+        }
+        self.mentioned(self.vocabulary.universe.name(&name.text))
     }
 
     fn built_in(&mut self, name: &Name, args: &[Expr], span: Span) -> Option<(Term, Type)> {
@@ -217,7 +227,8 @@ impl Checker<'_, '_> {
             Some(_) if is_number => (self.scaled((term, ty), wanted.places, expr.span), Type::Of(wanted.clone())),
             _ => (term, ty),
         };
-        let may_be_outside = !is_written || (is_number && self.vocabulary.is_occurring(wanted));
+        let may_be_outside =
+            !is_written || self.vocabulary.may_grow(wanted) || (is_number && self.vocabulary.is_occurring(wanted));
         match (&term, &ty) {
             (Term::Const(value), _)
                 if !may_be_outside
@@ -256,7 +267,10 @@ impl Checker<'_, '_> {
         let is_within = (found.integers().is_some() && wanted.integers().is_some())
             || found.is_subset(wanted, self.vocabulary.universe);
         // A type that the data has left empty must not make the specification ill-typed.
-        wanted.is_empty() || found.is_empty() || (found.places == wanted.places && is_within)
+        wanted.is_empty()
+            || found.is_empty()
+            || self.vocabulary.may_grow(wanted)
+            || (found.places == wanted.places && is_within)
     }
 
     /// Whether it makes sense to ask if an element of the one is in the other.

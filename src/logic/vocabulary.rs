@@ -55,6 +55,8 @@ pub struct Vocabulary<'a> {
     pub integers: Arc<Domain>,
     /// That of `Decimal` ones, in a specification that has decimals.
     pub decimals: Option<Arc<Domain>>,
+    /// Whether the data is still to come.
+    pub is_draft: bool,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -85,6 +87,7 @@ impl<'a> Vocabulary<'a> {
             globals: HashMap::new(),
             doubtful: HashSet::new(),
             integers: Arc::new(Domain::range("Int", i64::MIN, i64::MAX)),
+            is_draft: false,
             diagnostics: Vec::new(),
         }
     }
@@ -129,6 +132,17 @@ impl<'a> Vocabulary<'a> {
     /// Whether a name that means nothing may be an element of a type whose declaration or data is in error.
     pub fn has_broken_type(&self) -> bool {
         self.doubtful.iter().any(|name| name.starts_with(char::is_uppercase) || name.starts_with('{'))
+    }
+
+    /// Whether data that is still to come may add elements to it.
+    pub fn may_grow(&self, domain: &Domain) -> bool {
+        let mut growing = self.open_types.iter().chain(&self.occurring_types);
+        self.is_draft && (domain.is_empty() || growing.any(|own| std::ptr::eq(&**own, domain)))
+    }
+
+    /// Whether such data may make an element of any name.
+    pub fn awaits_elements(&self) -> bool {
+        self.is_draft && !self.open_types.is_empty()
     }
 
     pub fn is_in_library(&self, span: Span) -> bool {

@@ -44,7 +44,7 @@ fn marked_encoding(bytes: &[u8]) -> Option<(&'static encoding_rs::Encoding, usiz
     })
 }
 
-fn tidy(mut text: String) -> String {
+pub fn tidy(mut text: String) -> String {
     if text.contains('\r') {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }

@@ -9,6 +9,8 @@ mod suggest;
 
 pub use compression::{check_size, read_bytes, uncompressed_name};
 pub use decode::decode;
+#[cfg(feature = "cli")]
+pub use decode::tidy;
 pub use diagnostic::{Diagnostic, Fallible, Fault};
 pub use expected::syntax_error;
 pub use place::{Locator, Place};
@@ -85,6 +87,11 @@ impl Sources {
     /// Gives its text to a file that was added early, to keep its place in the order.
     pub fn fill(&mut self, file: FileId, text: String) {
         self.files[file as usize].text = text.into();
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn ids(&self) -> std::ops::Range<FileId> {
+        0..self.files.len() as FileId
     }
 
     pub fn file(&self, file: FileId) -> &File {

@@ -12,6 +12,8 @@ mod slips;
 mod statements;
 
 pub use comments::{mentions_decimal, suspicious_comments};
+#[cfg(feature = "cli")]
+pub use errors::names_declared;
 pub use free_names::FreeNames;
 pub use slips::help_for_name;
 pub use statements::{Parsed, parse, parse_set};

@@ -17,6 +17,9 @@ use crate::source::{Diagnostic, FileId, Sources, Span};
 #[derive(Debug, Default)]
 pub struct Parsed {
     pub statements: Vec<Statement>,
+    /// Of each of them, and of those that are in error.
+    pub extents: Vec<Span>,
+    pub broken: Vec<Span>,
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     /// The most places of its decimals.
@@ -49,6 +52,7 @@ pub fn parse(
             && let Some(Scanned { statement, rest, .. }) = with_else(scanned, &builder, has_decimals)
         {
             parsed.statements.push(statement);
+            parsed.extents.push(source.span(text[..text.len() - rest.len()].trim_end()));
             parsed.places = parsed.places.max(builder.places.get());
             text = skip_blank(rest);
             continue;
@@ -58,6 +62,7 @@ pub fn parse(
         match outcome {
             Ok(statement) => {
                 parsed.statements.push(statement);
+                parsed.extents.push(source.span(text[..end].trim_end()));
                 if text[..end].ends_with('.') && is_decimal_point(text, end - 1) && parsed.warnings.is_empty() {
                     let doubt =
                         source.error(&text[end - 1..end], "this point ends a statement, and is no decimal point");
@@ -66,6 +71,7 @@ pub fn parse(
             }
             Err(error) => {
                 parsed.errors.push(error);
+                parsed.broken.push(source.span(text[..end].trim_end()));
                 parsed.doubtful.extend(errors::names_declared(text).map(str::to_owned));
             }
         }
