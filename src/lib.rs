@@ -43,6 +43,8 @@ pub mod cli;
 mod conflict;
 mod connectives;
 mod data;
+#[cfg(feature = "cli")]
+mod editor;
 mod evaluate;
 mod formats;
 mod ground;

@@ -75,6 +75,12 @@ pub enum Command {
     Join(Join),
     /// Run a Bule program with the flags of Bule itself
     Bule(super::bule::Arguments),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp {
+        /// Some editors pass it; there is no other way to connect
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print shell completions
     Completions { shell: clap_complete::Shell },
     /// Print the manual page

@@ -8,6 +8,7 @@ mod bule;
 mod commands;
 mod compression;
 mod jobs;
+mod lsp;
 mod output;
 mod pictures;
 mod play;
@@ -53,6 +54,7 @@ pub fn main(mut arguments: Vec<OsString>) -> u8 {
         Command::Job(arguments) => jobs::job(&arguments),
         Command::Join(arguments) => jobs::join(&arguments),
         Command::Bule(arguments) => bule::run(&arguments),
+        Command::Lsp { .. } => lsp::serve(),
         Command::Completions { shell } => commands::completions(shell),
         Command::Man => commands::manual(),
     };
