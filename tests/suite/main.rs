@@ -9,6 +9,7 @@ mod certificates;
 mod clusters;
 mod common;
 mod docs;
+mod editors;
 mod engines;
 mod examples;
 mod extremes;
