@@ -67,7 +67,9 @@ def test_the_magic_shows_a_picture_and_tables_with_names_as_text():
 def test_the_example_notebook():
     outputs = run(nbformat.read(ROOT / "python/examples/exams.ipynb", as_version=4))
     assert [output["output_type"] for output in outputs] == ["execute_result"] * 4
-    assert {"objective: 3 (optimal)", "Ethics", "takes (known)"} <= set(Page(outputs[1]["data"]["text/html"]).texts["text"])
+    assert {"objective: 3 (optimal)", "Ethics", "takes (known)"} <= set(
+        Page(outputs[1]["data"]["text/html"]).texts["text"]
+    )
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md", "python/README.md"])

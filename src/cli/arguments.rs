@@ -205,13 +205,13 @@ impl Files {
 
     /// For the literal translation without the objectives, which only solving has a use for.
     pub fn ground_options(&self) -> GroundOptions {
-        let mut options = GroundOptions::default();
-        options.functions = self.function_encoding;
-        options.inductive = self.inductive_encoding;
-        options.bounds = !self.no_bounds;
-        options.objectives = false;
-        options.plain = true;
-        options
+        GroundOptions {
+            functions: self.function_encoding,
+            inductive: self.inductive_encoding,
+            bounds: !self.no_bounds,
+            objectives: false,
+            plain: true,
+        }
     }
 }
 
@@ -245,17 +245,16 @@ impl Solver {
     }
 
     pub fn options(&self, models: usize) -> SolveOptions {
-        let mut options = SolveOptions::default();
-        options.models = models;
-        options.engine = self.engine;
-        if let Some(threads) = self.threads {
-            options.threads = threads;
+        SolveOptions {
+            models,
+            engine: self.engine,
+            threads: self.threads.unwrap_or_default(),
+            seed: self.seed as u32,
+            preprocess: !self.no_preprocess,
+            external_format: self.solver_format,
+            external: self.solver.clone().map(|words| words.0).unwrap_or_default(),
+            ..SolveOptions::default()
         }
-        options.seed = self.seed as u32;
-        options.preprocess = !self.no_preprocess;
-        options.external_format = self.solver_format;
-        options.external = self.solver.clone().map(|words| words.0).unwrap_or_default();
-        options
     }
 }
 

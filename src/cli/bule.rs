@@ -86,14 +86,14 @@ fn spell(model: &Model) -> String {
 }
 
 fn solve(formula: &Formula, arguments: &Arguments, mode: Mode) -> Outcome {
-    let mut options = SolveOptions::default();
-    options.models = if mode == Mode::Solve { 1 } else { arguments.models };
-    options.external = arguments
+    let models = if mode == Mode::Solve { 1 } else { arguments.models };
+    let external = arguments
         .solver
         .clone()
         .map(|words| words.0)
         .filter(|words| !matches!(words.as_slice(), [own] if own == "quantor" || own == "minisat"))
         .unwrap_or_default();
+    let options = SolveOptions { models, external, ..SolveOptions::default() };
     let (mut models, [some, none, noun]) = match formula.is_led_by_forall() {
         true => (formula.counterexamples(&options)?, ["INVALID", "VALID", "Counterexample"]),
         false => (formula.solve(&options)?, ["SAT", "UNSAT", "Model"]),

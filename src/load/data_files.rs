@@ -130,7 +130,7 @@ impl Loader<'_> {
             }
             taken.push(columns.facts(name, &wanted, file, &mut self.sources, &self.universe)?);
         }
-        self.provenance.columns = taken.iter().map(|facts| StoredRows::of(facts)).collect();
+        self.provenance.columns = taken.iter().map(StoredRows::of).collect();
         facts.splice(..0, taken);
         Ok(())
     }

@@ -157,13 +157,13 @@ impl<'s> Subject<'s> {
 }
 
 /// Those of the declared symbols, and then those of the quantified ones, of which witnesses and counterexamples tell.
-fn signatures(theory: &Theory) -> Vec<(&str, &Signature)> {
+fn signatures<'t>(theory: &'t Theory) -> Vec<(&'t str, &'t Signature)> {
     let mut signatures: Vec<_> =
         theory.symbols.iter().map(|symbol| (symbol.name.as_str(), &symbol.signature)).collect();
     let bodies = theory.definitions.iter().map(|definition| &definition.body);
     for formula in theory.sentences.iter().map(|sentence| &sentence.formula).chain(bodies) {
-        let mut note = |part| {
-            if let &Formula::SecondOrder(_, ref binder) = part {
+        let mut note = |part: &'t Formula| {
+            if let Formula::SecondOrder(_, binder) = part {
                 signatures.push((binder.name.as_str(), &binder.signature));
             }
         };
