@@ -42,15 +42,20 @@ impl Grounded {
         self.variables.get_or_insert_with(|| Variables::of(atoms))
     }
 
-    /// For a specification.
-    pub fn places(&mut self, Question { options, budget, .. }: Question<'_>) -> Result<(&Legend, &Directory), Error> {
+    /// It must come before any of the calls below.
+    pub fn settled(&mut self, Question { options, budget, .. }: Question<'_>) -> Result<&mut Grounded, Error> {
         if let Some(settled) = self.translation.settled(options, budget).rendered(&self.translation.sources)? {
             self.translation = Arc::new(settled);
         }
+        Ok(self)
+    }
+
+    /// For a specification.
+    pub fn places(&mut self) -> (&Legend, &Directory) {
         let Translation { naming: Naming::Symbols(legend), qbf, .. } = &*self.translation else {
             unreachable!("only a specification has sentences")
         };
-        Ok((legend, self.directory.get_or_insert_with(|| Directory::of(legend, qbf.used()))))
+        (legend, self.directory.get_or_insert_with(|| Directory::of(legend, qbf.used())))
     }
 
     pub fn assuming(&self, fixed: &Fixed) -> Translation {

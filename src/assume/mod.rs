@@ -28,7 +28,7 @@ use crate::translation::{Translation, Verdict};
 /// Some assumptions, checked. They go by their positions.
 pub enum Assumptions {
     Sentences(Box<Sentences>),
-    /// For a Bule program or a formula file.
+    /// For a Bule program or a formula file, or if there are none.
     Literals(Vec<Vec<Lit>>),
 }
 
@@ -64,6 +64,10 @@ impl Memory {
     }
 
     pub fn read(&mut self, texts: &[String], options: &SolveOptions, budget: &Budget) -> Result<Assumptions, Error> {
+        if texts.is_empty() {
+            self.warnings = Report::default();
+            return Ok(Assumptions::Literals(Vec::new()));
+        }
         let (loaded, mut sources) = (self.loaded.clone(), self.loaded.sources.clone());
         let mut files: Vec<FileId> = Vec::new();
         for (number, text) in (1..).zip(texts) {
@@ -98,9 +102,8 @@ impl Memory {
     /// The input with the chosen assumptions as sentences, if it is a specification.
     pub fn stated(&self, question: Question<'_>) -> Option<Arc<Loaded>> {
         match question.assumptions {
-            Assumptions::Sentences(_) if question.chosen.is_empty() => Some(self.loaded.clone()),
             Assumptions::Sentences(sentences) => Some(sentences.added_to(&self.loaded, question.chosen)),
-            Assumptions::Literals(_) => None,
+            Assumptions::Literals(_) => self.loaded.context.is_some().then(|| self.loaded.clone()),
         }
     }
 
@@ -165,16 +168,16 @@ impl Memory {
             Assumptions::Literals(literals) => {
                 let mut fixed = Fixed::default();
                 fixed.lits.extend(question.chosen.iter().flat_map(|&number| &literals[number]));
-                return answer(self.base(question.options, question.budget)?, &fixed);
+                return answer(self.base(question.options, question.budget)?.settled(question)?, &fixed);
             }
         };
         let (mut fixing, mut added): (Vec<usize>, Vec<usize>) =
             question.chosen.iter().partition(|&&number| sentences.fixings(number).is_some());
         loop {
             added.sort_unstable();
-            let grounded = self.extended(sentences, &added, question)?;
+            let grounded = self.extended(sentences, &added, question)?.settled(question)?;
             let (mut fixed, before) = (Fixed::default(), added.len());
-            let (legend, directory) = grounded.places(question)?;
+            let (legend, directory) = grounded.places();
             let fixings = |number: usize| sentences.fixings(number).into_iter().flatten();
             added.extend(
                 fixing.extract_if(.., |number| !fixings(*number).all(|own| directory.add(own, legend, &mut fixed))),

@@ -50,7 +50,8 @@ fn compare(text: &str, all: &[Outcome], rng: &mut Rng, verdicts: &[Cell<u32>; 2]
         options.tuning = options.tuning.breaking_at_once();
     }
     for round in 0..5 {
-        let assumptions: Vec<Assumption> = (0..rng.usize(1..4)).map(|_| symbols.random(rng)).collect();
+        let assumptions: Vec<Assumption> =
+            (0..rng.usize(usize::from(round > 0)..4)).map(|_| symbols.random(rng)).collect();
         let texts: Vec<String> = assumptions.iter().map(Assumption::text).collect();
         let context = format!("\n{text}\nround {round}: {texts:?}\n{ground:?}\n{options:?}");
         let agrees = |model: &Outcome, chosen: &[usize]| chosen.iter().all(|&at| assumptions[at].holds(model));
