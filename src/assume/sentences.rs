@@ -12,7 +12,7 @@ use crate::logic::{Additions, Context};
 use crate::report::Error;
 use crate::source::{Diagnostic, FileId, Sources, Span, with_stack_for};
 use crate::syntax::ast::{Claim, Expr, Kind, Literal, Statement};
-use crate::syntax::{parse, parse_set};
+use crate::syntax::{comment_start, parse, parse_set};
 
 pub struct Sentences {
     /// Those of the specification, and one for each assumption.
@@ -31,8 +31,9 @@ struct Assumption {
 
 /// The last point may be left out.
 pub fn completed(text: String) -> String {
+    let code: String = text.lines().map(|line| &line[..comment_start(line).unwrap_or(line.len())]).collect();
     match text.trim_end() {
-        text if text.is_empty() || text.ends_with('.') => text.to_owned(),
+        text if code.trim().is_empty() || code.trim_end().ends_with('.') => text.to_owned(),
         text if text.contains(['#', '%']) => format!("{text}\n."),
         text => format!("{text}."),
     }

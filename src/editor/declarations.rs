@@ -1,11 +1,10 @@
 //! The names that a file declares, each with its sort and its comment. They come from the syntax alone, so an error
 //! elsewhere does not hide them.
 
-use super::scopes::comment_start;
 use super::{KEYWORDS, is_name_part};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{Claim, Kind, Literal, Name, Statement};
-use crate::syntax::{Parsed, names_declared};
+use crate::syntax::{Parsed, comment_start, names_declared};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

@@ -2,26 +2,9 @@
 
 use super::declarations::{Declaration, Role};
 use super::{OWN, is_name_part};
-use crate::data::unquote;
 use crate::source::{Sources, Span};
-use crate::syntax::Parsed;
 use crate::syntax::ast::{Binder, Expr, Name, Statement, TypedNames};
-
-/// Where the first comment, or string that is not closed, begins.
-fn code_end(line: &str) -> Option<usize> {
-    let mut at = 0;
-    loop {
-        at += line[at..].find(['#', '%', '"'])?;
-        match unquote(&line[at..]) {
-            Some((_, length)) => at += length,
-            None => return Some(at),
-        }
-    }
-}
-
-pub fn comment_start(line: &str) -> Option<usize> {
-    code_end(line).filter(|&at| !line[at..].starts_with('"'))
-}
+use crate::syntax::{Parsed, code_end};
 
 pub fn is_code(text: &str, offset: usize) -> bool {
     code_end(text[..offset].rsplit('\n').next().unwrap_or_default()).is_none()

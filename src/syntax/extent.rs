@@ -1,5 +1,7 @@
 //! Finds where a statement may end, and how deeply it nests, before the grammar sees it.
 
+use crate::data::unquote;
+
 /// The text after any spaces and comments.
 pub fn skip_blank(mut text: &str) -> &str {
     loop {
@@ -128,4 +130,20 @@ impl<'a> Extent<'a> {
             }
         }
     }
+}
+
+/// Where the first comment of a line begins, or a string that is not closed.
+pub fn code_end(line: &str) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += line[at..].find(['#', '%', '"'])?;
+        match unquote(&line[at..]) {
+            Some((_, length)) => at += length,
+            None => return Some(at),
+        }
+    }
+}
+
+pub fn comment_start(line: &str) -> Option<usize> {
+    code_end(line).filter(|&at| !line[at..].starts_with('"'))
 }

@@ -14,6 +14,9 @@ mod statements;
 pub use comments::{mentions_decimal, suspicious_comments};
 #[cfg(feature = "cli")]
 pub use errors::names_declared;
+#[cfg(feature = "cli")]
+pub use extent::code_end;
+pub use extent::comment_start;
 pub use free_names::FreeNames;
 pub use slips::help_for_name;
 pub use statements::{Parsed, parse, parse_set};

@@ -234,7 +234,7 @@ fn fixing_atoms_and_cells_needs_no_new_grounding() {
         p(1) | f(1) = 2 | g(1) = a | n > 7.";
     let (mut session, before) = (load("a.soq", text).session(Default::default()), GroundAssumption.uses());
     let assumptions =
-        ["p(2) & ~p(1)", "q = true", "f(1) != 2", "3 = f(4)", "g(2) = b.", "~(g(1) = a)", "n = 12345 # why not"];
+        ["p(2) & ~p(1)", "q = true", "f(1) != 2", "3 = f(4)", "g(2) = b. # so", "~(g(1) = a)", "n = 12345 # why not."];
     let model = session.solve(&assumptions, &SolveOptions::default(), &Budget::default()).unwrap().model.unwrap();
     for part in ["p = {2}", "q = true", "4 -> 3}", "2 -> b}", "n = 12345"] {
         assert!(model.to_string().contains(part), "{part} in {model}");
