@@ -7,6 +7,7 @@ mod arguments;
 mod bule;
 mod commands;
 mod compression;
+mod ending;
 mod jobs;
 mod lsp;
 mod output;

@@ -2,7 +2,8 @@
 
 use soq::{Model, Picture, Problem};
 
-use super::answers::{Ending, OutputFormat, Summary};
+use super::answers::OutputFormat;
+use super::ending::{Ending, Summary};
 
 const MOST_MODELS: usize = 20;
 

@@ -5,10 +5,11 @@ use std::time::Instant;
 
 use soq::{Budget, Error, Formula, Input, Problem, Session, SolveOptions};
 
-use super::answers::{Blamed, Ending, OutputFormat, Printer, Summary, spell_objective};
+use super::answers::{OutputFormat, Printer, spell_objective};
 use super::arguments::Solve;
 use super::commands::{load, refuse_input, write_to};
 use super::compression::Compression;
+use super::ending::{Blamed, Ending, Summary};
 use super::supervision::set_last_word;
 use super::{Outcome, note, show};
 

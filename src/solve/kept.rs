@@ -51,15 +51,7 @@ impl Kept {
             return Ok(Some(Answer::default()));
         }
         let found = match &mut self.searcher {
-            Searcher::Race(race) => match race.repair(&used)? {
-                Some(answer) => Some(answer),
-                None => {
-                    race.ask_for_nearby_model(&used);
-                    let found = race.work_until(work);
-                    race.withdraw();
-                    found?
-                }
-            },
+            Searcher::Race(race) => race.solve_again(&used, work)?,
             other => (work == u64::MAX).then(|| other.solve(&used, &[])).transpose()?,
         };
         let Some(mut answer) = found else { return Ok(None) };

@@ -2,6 +2,7 @@
 //!
 //! The caller's thread works too, and the others join in only once a question has taken it a whole turn.
 
+mod again;
 mod board;
 mod clausal;
 mod cores;
@@ -19,7 +20,7 @@ use crew::{Crew, Setting};
 use lineup::{Entry, Role, lineup};
 
 use super::answer::Answer;
-use super::cdcl::{Damaged, Listing, Occurrences, Repair};
+use super::cdcl::{Listing, Occurrences};
 use super::compile::{Compiled, compile};
 use super::instance::Solution;
 use super::space::Space;
@@ -107,41 +108,6 @@ impl Race {
     pub fn ask_for_model(&mut self, assumptions: &[Lit], preferred: &[Lit]) {
         let (assumptions, preferred) = (self.translate(assumptions), self.translate(preferred));
         self.ask(Goal::Model { assumptions, preferred, caps: self.settled.len() });
-    }
-
-    /// Nothing unless a few conflicts mend the last model, or refute the assumptions. No clause or cap may have been added.
-    pub fn repair(&mut self, assumptions: &[Lit]) -> Result<Option<Answer>, Stop> {
-        let (assumptions, Setting { board, budget, tuning, .. }): (Vec<Lit>, _) =
-            (self.translate(assumptions), &self.setting);
-        let instance = &board.instance;
-        let Some(last) = self.best.as_ref().filter(|_| !instance.needs_propagators() && instance.numbers.is_empty())
-        else {
-            return Ok(None);
-        };
-        let occurrences =
-            self.occurrences.get_or_insert_with(|| Occurrences::of(&instance.clauses, instance.variables as usize));
-        let damaged = Damaged { held: |lit| last.holds(lit), clauses: &instance.clauses, occurrences };
-        let outcome =
-            self.crew.lead().and_then(|lead| lead.solver.repair(&assumptions, &damaged, tuning.conflicts_of_repair));
-        let mended = match outcome {
-            Ok(Repair::Done(changes)) => last.with(changes),
-            Ok(Repair::Impossible) => return Ok(Some(Answer::default())),
-            Ok(Repair::GivenUp) | Err(_) => return budget.check().map(|()| None),
-        };
-        Technique::RepairedModel.note();
-        let mended = self.best.insert(Arc::new(mended));
-        Ok(Some(Race::answer(&self.outputs, |lit| mended.holds(lit))))
-    }
-
-    /// The search starts from the last model, most of which other assumptions tend to leave as it is.
-    pub fn ask_for_nearby_model(&mut self, assumptions: &[Lit]) {
-        let preferred = self.best.iter().flat_map(|last| last.lits()).collect();
-        self.ask(Goal::Model { assumptions: self.translate(assumptions), preferred, caps: self.settled.len() });
-    }
-
-    /// The other threads leave the question in hand.
-    pub fn withdraw(&mut self) {
-        self.setting.board.dismiss_help();
     }
 
     /// A better model than the last. Once there is none, all later models are as good as that.
