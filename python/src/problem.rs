@@ -15,7 +15,7 @@ use crate::game::Game;
 use crate::listing::Listing;
 use crate::model::{Fault, Model, Origin, Outcome};
 use crate::options::{Call, Keywords, meaning};
-use crate::table::{Table, element, taken};
+use crate::table::{Table, quote, taken};
 use crate::waiting::{Worker, aside, wait};
 
 type Request = Box<dyn FnOnce(&mut Session) + Send>;
@@ -139,11 +139,7 @@ impl Problem {
             };
         }
         for (name, value) in constants {
-            let value = element(&value)?.and_then(|value| value.ok_or_else(|| "it has no value".to_owned()));
-            input = input.constant(
-                &name,
-                value.map_err(|why| refusal(format!("for the constant `{name}`, {why}")))?.to_string(),
-            );
+            input = input.constant(name, quote(&value)?);
         }
         input = files.into_iter().fold(input, |input, (name, path)| input.table(name, path));
         input = taken(tables).into_iter().fold(input, |input, (name, columns)| input.columns(name, columns));

@@ -33,14 +33,17 @@ pub fn element(value: &Bound<'_, PyAny>) -> PyResult<Cell> {
     if value.is_none() {
         return Ok(Ok(None));
     }
-    let (kind, text): (String, String) =
-        value.py().import("soq._data")?.call_method1("described", (value,))?.extract()?;
+    let (kind, text): (String, String) = helpers(value.py())?.call_method1("described", (value,))?.extract()?;
     Ok(match kind.as_str() {
         "missing" => Ok(None),
         "number" => number(&text),
         "name" => Ok(Some(text.into())),
         _ => Err(format!("{text} is no element: those are integers, strings, decimals and dates")),
     })
+}
+
+fn helpers(py: Python<'_>) -> PyResult<Bound<'_, PyModule>> {
+    py.import("soq._data")
 }
 
 fn number(text: &str) -> Cell {
@@ -70,8 +73,9 @@ fn cells_of<'py>(row: Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
         return Ok(tuple.iter().collect());
     }
     let is_plain = row.is_instance_of::<PyInt>() || row.is_instance_of::<PyString>();
-    // An array of numpy has a length, and a dimension unless it is a single number.
-    if row.is_instance_of::<PyList>() || (!is_plain && row.hasattr("ndim")? && row.len().is_ok()) {
+    if row.is_instance_of::<PyList>()
+        || (!is_plain && helpers(row.py())?.call_method1("is_row", (&row,))?.is_truthy()?)
+    {
         return row.try_iter()?.collect();
     }
     Ok(vec![row])
@@ -96,6 +100,7 @@ impl Table {
             }
             for (column, cell) in table.columns.iter_mut().zip(&cells) {
                 push(column, cell)?;
+                column.cells.as_ref().map_err(|why| refusal(format!("in the data for `{name}`, {why}")))?;
             }
         }
         Ok(Table(table))
@@ -128,4 +133,14 @@ impl Table {
 
 pub fn taken(tables: Vec<(String, PyRefMut<'_, Table>)>) -> Vec<(String, Columns)> {
     tables.into_iter().map(|(name, mut table)| (name, std::mem::take(&mut table.0))).collect()
+}
+
+/// A name is always in quotes, so that it cannot be taken for a symbol or a `const`.
+#[pyfunction]
+pub fn quote(value: &Bound<'_, PyAny>) -> PyResult<String> {
+    match element(value)?.map_err(refusal)? {
+        Some(name @ Element::Name(_)) if !name.to_string().starts_with('"') => Ok(format!("\"{name}\"")),
+        Some(element) => Ok(element.to_string()),
+        None => Err(refusal(format!("{value:?} is no element"))),
+    }
 }

@@ -1,4 +1,5 @@
 import datetime
+import itertools
 import subprocess
 import sys
 from decimal import Decimal
@@ -26,12 +27,21 @@ def test_names_come_out_as_they_went_in():
         assert model["x"] == name and not problem.check(model)
 
 
+def test_quoted_names_go_into_assumptions():
+    names = [*AWKWARD, "x", "forall", "“curly”", -3]
+    problem = soq.Problem("type T. p :: (T). x :: ()", {"T": names})
+    for name in names:
+        assert problem.solve(assume=[f"p({soq.quote(name)})"]).model["p"] == {name}
+
+
 def test_iterables_of_rows():
     pairs = {(1, 2), (2, 3)}
     for rows in [pairs, [[1, 2], [2, 3]], iter(pairs), numpy.array([[1, 2], [2, 3]]), zip([1, 2], [2, 3], strict=True)]:
         assert echo("s :: (T, T)", rows) == pairs
     for rows in [range(1, 3), [(1,), (2,)], numpy.array([1, 2]), [1.0, Decimal("2.00")], [True, "2"]]:
         assert echo("s :: (T)", rows) == {1, 2}
+    assert echo("s :: (T, T)", [range(1, 3), iter([2, 3])]) == pairs
+    assert echo("s :: (from: T, to: T)", [{"to": 2, "from": 1}, {"from": 2, "to": 3, "note": object()}]) == pairs
     assert echo("s :: (T, T)", []) == frozenset()
     assert [echo("s :: ()", truth) for truth in (True, False)] == [True, False]
     assert echo("s :: Int", 5) == 5
@@ -55,6 +65,13 @@ def test_data_frames_by_name_and_by_position():
     assert echo("s :: (from: T, to: T)", pandas.DataFrame(sorted(pairs))) == pairs
     for own in [frame, frame.astype({"Km": "Int64"}), frame.set_index("From"), frame.set_index("From")["Km"]]:
         assert echo("partial s :: (from: T) -> (km: Int)", own) == {"a": 1, "c": 3}
+    assert echo("s :: T -> Int", pandas.DataFrame({"Km": [4]}, index=["a"])) == {"a": 4}
+    matrix = pandas.DataFrame([[None, 1, 2], [3, None, 4], [5, 6, None]], index=list("abc"), columns=list("abc"))
+    assert echo("partial s :: (T, T) -> Int", matrix) == dict(
+        zip(itertools.permutations("abc", 2), range(1, 7), strict=True)
+    )
+    assert echo("s :: (from: T, to: T)", frame[["To", "From"]].set_axis(list("xyz"))) == pairs
+    assert echo("s :: (from: T) -> (km: Int)", pandas.Series({"a": 4}, name="Km")) == {"a": 4}
     assert echo("s :: (T)", frame["To"]) == {"a", "b", "c"}
     assert echo("s :: T -> Int", pandas.Series([5, 6])) == {0: 5, 1: 6}
     assert echo("s :: (T, T) -> Int", pandas.DataFrame([[1]], index=["a"], columns=["a"]).stack()) == {("a", "a"): 1}
@@ -84,9 +101,11 @@ def test_a_path_is_a_table(tmp_path):
         ("s :: (T, T)", networkx.grid_2d_graph(2, 2), r"\(0, 0\) is no element"),
         ("s :: (T, T)", pandas.DataFrame({"only": [1]}), "have 1 cells, but it takes 2"),
         ("s :: (from: T)", pandas.DataFrame({"form": [1]}), "no column `from`"),
+        ("s :: (from: T, to: T)", pandas.DataFrame({"form": [1], "to": [2]}, index=["x"]), "no column `from`"),
         ("s :: (T)", [2**63], "does not fit in 64 bits"),
         ("s :: (T)", [float("inf")], "is no number"),
         ("s :: (T)", ["\ud800"], "not valid Unicode"),
+        ("s :: (T, T)", [{1, 2}], r"\{1, 2\} is no element"),
         ("s :: (T)", [b"ab"], "is no element"),
         ("s :: ({1..3})", [1, 7], "<rows of s>:2:3"),
         ("s :: T -> Int", {"a": 0.5}, "expected an integer"),

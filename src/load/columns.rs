@@ -22,7 +22,7 @@ pub struct Columns {
 /// One of [`Columns`].
 #[derive(Clone, Debug)]
 pub struct Column {
-    /// Unless all have one, they count by position.
+    /// Unless all but an index have one, they count by position.
     pub heading: Option<String>,
     /// Whether it is an index, which a symbol with too few columns for it does without.
     pub is_index: bool,
@@ -79,19 +79,9 @@ impl<'w> Wanted<'w> {
 
 impl Columns {
     fn chosen(&self, name: &str, wanted: &Wanted<'_>) -> Result<Vec<&Column>, Diagnostic> {
-        let header: Option<Vec<String>> = self.columns.iter().map(|column| column.heading.clone()).collect();
-        if let Some(header) = header.filter(|header| !header.is_empty() && !wanted.headings.is_empty()) {
-            let column = |heading: &&str| match find_column(heading, &header) {
-                Ok(at) => Ok(&self.columns[at]),
-                Err(Missing::Repeated) => {
-                    Err(Diagnostic::new(format!("the data for `{name}` has several columns called `{heading}`")))
-                }
-                Err(Missing::Absent) => {
-                    Err(Diagnostic::new(format!("the data for `{name}` has no column `{heading}`"))
-                        .suggest(nearest(heading, header.iter().map(String::as_str))))
-                }
-            };
-            return wanted.headings.iter().map(column).collect();
+        let is_headed = self.columns.iter().all(|column| column.heading.is_some() || column.is_index);
+        if is_headed && !self.columns.is_empty() && !wanted.headings.is_empty() {
+            return self.by_name(name, &wanted.headings);
         }
         let takes_index = wanted.width.is_none_or(|width| width >= self.columns.len());
         let chosen: Vec<&Column> = self.columns.iter().filter(|column| takes_index || !column.is_index).collect();
@@ -106,6 +96,28 @@ impl Columns {
             }
             _ => Ok(chosen),
         }
+    }
+
+    /// An index with no heading stands in for a missing column, but only if all others are taken: else one is misspelt.
+    fn by_name(&self, name: &str, headings: &[&str]) -> Result<Vec<&Column>, Diagnostic> {
+        let header: Vec<String> =
+            self.columns.iter().map(|column| column.heading.clone().unwrap_or_default()).collect();
+        let takes_all = headings.len() == header.len()
+            && self
+                .columns
+                .iter()
+                .flat_map(|own| &own.heading)
+                .all(|own| headings.iter().any(|heading| find_column(heading, std::slice::from_ref(own)).is_ok()));
+        let mut unnamed = self.columns.iter().filter(|column| takes_all && column.heading.is_none());
+        let refusal = |what: String| Diagnostic::new(format!("the data for `{name}` has {what}"));
+        let column = |heading: &&str| match find_column(heading, &header) {
+            Ok(at) => Ok(&self.columns[at]),
+            Err(Missing::Repeated) => Err(refusal(format!("several columns called `{heading}`"))),
+            Err(Missing::Absent) => unnamed.next().ok_or_else(|| {
+                refusal(format!("no column `{heading}`")).suggest(nearest(heading, header.iter().map(String::as_str)))
+            }),
+        };
+        headings.iter().map(column).collect()
     }
 
     /// `file` gets the text of the rows.

@@ -13,7 +13,7 @@ from ._formula import Formula
 from ._game import Game
 from ._magic import load_ipython_extension
 from ._magic import register_if_in_ipython as _register_if_in_ipython
-from ._model import Element, Model
+from ._model import Element, Model, quote
 from ._options import Allowance, Loading, Reading, Solving
 from ._problem import Problem
 
@@ -39,6 +39,7 @@ __all__ = [
     "join",
     "load_ipython_extension",
     "pending",
+    "quote",
     "run_job",
 ]
 __version__: str = _native.version()

@@ -88,3 +88,8 @@ class Model(Mapping[Any, Any]):
 def wrapped(native: _native.Model | None) -> Model | None:
     """Nothing stays nothing."""
     return None if native is None else Model(native)
+
+
+def quote(element: Element) -> str:
+    """An element as a sentence spells it, for an assumption such as `f"colour({quote(name)}) = 1"`."""
+    return _native.quote(element)

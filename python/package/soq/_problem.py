@@ -55,6 +55,8 @@ class Problem:
         name: str = "<string>",
         **options: Unpack[Loading],
     ) -> None:
+        if not isinstance(text, str):
+            raise TypeError("a problem's text is a `str`; `Problem.from_files` takes paths")
         self._load([(name, text)], data, constants, options)
 
     @staticmethod
