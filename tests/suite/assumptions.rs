@@ -198,6 +198,32 @@ fn models_of_a_colouring_are_mended() {
     assert!(refuted.get() >= 10);
 }
 
+/// Here mending meets conflicts, which take back what has mended other clauses.
+#[test]
+fn models_of_tight_clauses_are_mended() {
+    reaching(&[RepairedModel], || {
+        check(30, |rng, size| {
+            let variables = 20 * size as i32;
+            let mut literal = || rng.i32(1..=variables) * if rng.bool() { 1 } else { -1 };
+            let clauses: Vec<[i32; 3]> = (0..variables * 36 / 10).map(|_| [(); 3].map(|()| literal())).collect();
+            let lines: String = clauses.iter().map(|[a, b, c]| format!("{a} {b} {c} 0\n")).collect();
+            let text = format!("p cnf {variables} {}\n{lines}", clauses.len());
+            let mut session = load("a.cnf", &text).session(Default::default());
+            for _ in 0..40 {
+                let assumed = [(); 3].map(|()| clauses[literal().unsigned_abs() as usize][0] * literal().signum());
+                let answer =
+                    session.solve(&assumed.map(|own| own.to_string()), &options(Engine::Auto, 1), &Budget::default());
+                let Some(model) = answer.unwrap().model else { continue };
+                let holds = |own: &i32| model.get(&own.abs().to_string()) == Some(&Interpretation::Truth(*own > 0));
+                assert!(
+                    assumed.iter().all(holds) && clauses.iter().all(|clause| clause.iter().any(holds)),
+                    "{text}{assumed:?}"
+                );
+            }
+        })
+    });
+}
+
 /// The order keeps its symmetry from being found, so that no solver refutes it in a lifetime.
 pub const PIGEONS: &str = "type P = {1..30}\ntype H = {1..29}\nat :: (P, H)\nstrict :: ()
     forall p :: P : strict => exists h :: H : at(p, h).
