@@ -8,10 +8,10 @@ use super::definitions::Heading;
 use super::natural_order::NaturalOrder;
 use super::statements::Parts;
 use super::vocabulary::{Global, Vocabulary};
-use super::{Sentence, Theory, recursion};
+use super::{Formula, Sentence, Theory, recursion};
 use crate::budget::Limits;
 use crate::data::{Domain, Universe, Value};
-use crate::source::{Diagnostic, FileId, Sources};
+use crate::source::{Diagnostic, FileId, Sources, Span};
 use crate::syntax::ast::Claim;
 
 /// The lasting fields of a [`Vocabulary`].
@@ -19,7 +19,7 @@ use crate::syntax::ast::Claim;
 pub struct Context {
     /// It has not been prepared, and its sentences are kept apart, since checking reads none.
     theory: Theory,
-    sentences: Arc<[Sentence]>,
+    sentences: Arc<[Stated]>,
     types: Vec<Arc<Domain>>,
     type_numbers: HashMap<String, usize>,
     occurring_types: Vec<Arc<Domain>>,
@@ -37,12 +37,30 @@ pub struct Context {
     open_types: Vec<Arc<Domain>>,
 }
 
+/// A sentence that has not been prepared, without the second copy of its formula.
+struct Stated {
+    formula: Formula,
+    frame_size: usize,
+    span: Span,
+    label: Option<Arc<str>>,
+}
+
+impl Stated {
+    fn of(Sentence { formula, frame_size, span, label, .. }: &Sentence) -> Stated {
+        Stated { formula: formula.clone(), frame_size: *frame_size, span: *span, label: label.clone() }
+    }
+
+    fn sentence(&self) -> Sentence {
+        Sentence { label: self.label.clone(), ..Sentence::new(self.formula.clone(), self.frame_size, self.span) }
+    }
+}
+
 /// Sentences that were checked in a context.
 pub struct Additions {
     /// With any symbols and definitions that they have brought.
     pub theory: Theory,
     /// The specification's own.
-    stated: Arc<[Sentence]>,
+    stated: Arc<[Stated]>,
     /// One for each claim.
     pub sentences: Vec<Sentence>,
 }
@@ -54,7 +72,7 @@ impl Vocabulary<'_> {
         let sentences = std::mem::take(&mut theory.sentences);
         let context = Context {
             theory: theory.clone(),
-            sentences: sentences.as_slice().into(),
+            sentences: sentences.iter().map(Stated::of).collect(),
             types: self.types,
             type_numbers: self.type_numbers,
             occurring_types: self.occurring_types,
@@ -125,7 +143,8 @@ impl Additions {
     /// The whole specification with some of them, not yet prepared.
     pub fn theory_with(&self, numbers: impl Iterator<Item = usize>) -> Theory {
         let mut theory = self.theory.clone();
-        theory.sentences.extend(self.stated.iter().chain(numbers.map(|number| &self.sentences[number])).cloned());
+        theory.sentences.extend(self.stated.iter().map(Stated::sentence));
+        theory.sentences.extend(numbers.map(|number| self.sentences[number].clone()));
         theory
     }
 }
