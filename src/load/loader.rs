@@ -194,6 +194,10 @@ impl<'a> Loader<'a> {
 
     fn read_from_disk(&mut self, path: &Path) -> Fallible<FileId> {
         let name = if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() };
+        // An editor would wait for ever for a pipe, and standard input is its own connection.
+        if self.editing.is_some() && !path.is_file() && (path.exists() || path == Path::new("-")) {
+            return Err(Diagnostic::new(format!("{name} is no ordinary file")).into());
+        }
         let bytes = match std::fs::File::open(path) {
             _ if path == Path::new("-") => read_bytes(&name, std::io::stdin().lock(), self.limits, self.budget)?,
             Ok(file) => read_bytes(&name, file, self.limits, self.budget)?,

@@ -272,6 +272,19 @@ fn nothing_that_data_could_put_right_is_an_error_and_all_else_is() {
 }
 
 #[test]
+fn it_waits_for_no_pipe_and_overflows_no_stack() {
+    let mut client = Client::start();
+    for name in ["-", "/dev/stdin", "."] {
+        assert!(client.check(&format!("include \"{name}\""))[0].ends_with("is no ordinary file"), "{name}");
+    }
+    for (depth, errors) in [(4000, 0), (50_000, 1)] {
+        assert_eq!(client.check(&format!("p :: ()\n{}p{}.", "(p & ".repeat(depth), ")".repeat(depth))).len(), errors);
+        assert_eq!(client.hover("& p"), "p :: ()");
+    }
+    client.finish();
+}
+
+#[test]
 fn it_never_grounds() {
     let (mut client, endless) = (Client::start(), "count{x, y, z :: {1..9999999} : (x * y + z) mod 7 = x mod z}");
     assert!(client.check(&format!("const n = {endless}\nassert {endless} = 0.\n{endless} = 1.")).is_empty());
