@@ -53,7 +53,8 @@ fn answer(arguments: &Solve, printer: &mut Printer) -> Result<Ending, Error> {
     } else {
         list(arguments, problem, formula, options, printer)?
     };
-    if !arguments.assume.is_empty() && printer.truth(&ending) == Some(false) {
+    // A count is to be just the number.
+    if !arguments.assume.is_empty() && !arguments.count && printer.truth(&ending) == Some(false) {
         set_last_word(None);
         ending.blame = session.blame(&arguments.assume, options, budget)?.map(|blame| Blamed {
             texts: blame.assumptions.iter().map(|&at| arguments.assume[at].clone()).collect(),

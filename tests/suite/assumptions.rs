@@ -284,6 +284,7 @@ fn the_command_line_names_the_assumptions_to_blame() {
             0,
             "UNSATISFIABLE\n# to blame: f(1)=3\n# to blame: f(3) >2\n",
         ),
+        ("a.soq --assume f(1)=3 --assume f(2)=3 --count", 0, "0\n"),
         ("none.soq --assume q", 0, "UNSATISFIABLE\n# no assumption is to blame\n"),
         ("a.bul --assume '~p(1)'", 0, "SATISFIABLE\np(2)\n"),
         ("a.cnf --assume -1 --assume -2", 20, "s cnf 0 2 1\nc to blame: -1\nc to blame: -2\n"),
