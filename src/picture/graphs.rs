@@ -70,7 +70,7 @@ struct Drawing<'d> {
 impl Drawing<'_> {
     /// A type of names may be a part of another. That the colours 1 to 3 are among the nodes 1 to 9 means nothing.
     fn is_within(&self, part: &Domain, whole: &Domain) -> bool {
-        part.name == whole.name || (part.integers().is_none() && part.is_subset(whole, self.subject.universe))
+        (part.name == whole.name || part.integers().is_none()) && part.is_subset(whole, self.subject.universe)
     }
 
     fn type_of(&self, domain: &Domain) -> Option<usize> {
@@ -78,10 +78,22 @@ impl Drawing<'_> {
     }
 
     fn add_type(&mut self, domain: &Arc<Domain>) {
-        if self.type_of(domain).is_none() {
-            let others = self.types.iter().filter(|own| !self.is_within(own, domain));
-            self.types = others.chain([domain]).cloned().collect();
+        const LARGEST_UNION: u64 = 1_000_000;
+        if self.type_of(domain).is_some() {
+            return;
         }
+        // Each `Int` column has a type of its own, but a number that is in two is one node.
+        let universe = self.subject.universe;
+        let is_namesake = |own: &&Arc<Domain>| own.name == domain.name && own.len().max(domain.len()) <= LARGEST_UNION;
+        let domain = self.types.iter().find(is_namesake).map_or_else(
+            || domain.clone(),
+            |own| {
+                let elements = own.values(universe).chain(domain.values(universe));
+                Arc::new(Domain::list(&own.name, elements, universe).with_places(own.places))
+            },
+        );
+        let others = self.types.iter().filter(|own| !self.is_within(own, &domain));
+        self.types = others.chain([&domain]).cloned().collect();
     }
 
     /// Adds the types at the far ends of known relations, if all of that stays small.

@@ -6,8 +6,9 @@ use super::markup::escaped;
 /// The classes keep a notebook from reading a name with `$` in it as a formula.
 pub fn fragment(svg: &str, tables: &[Grid]) -> String {
     let tables: String = tables.iter().map(table).collect();
+    let svg = svg.replacen("<svg ", "<svg style=\"max-width: 100%; height: auto\" ", 1);
     format!(
-        "<div class=\"tex2jax_ignore mathjax_ignore\">\n<div style=\"overflow-x: auto\">{svg}</div>\n\
+        "<div class=\"tex2jax_ignore mathjax_ignore\">\n{svg}\
          <div style=\"display: flex; flex-wrap: wrap; gap: 2em; align-items: flex-start\">\n{tables}</div>\n</div>\n"
     )
 }

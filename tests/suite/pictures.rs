@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use roxmltree::{Document, Node};
+use soq::Engine;
 
 use crate::assumptions::PIGEONS;
 use crate::common::*;
 use crate::examples::copy_of_examples;
+use crate::oracles::notation::Specification;
 use crate::oracles::seeds::check;
 
 fn drawn(text: &str, format: &str) -> String {
@@ -113,6 +115,36 @@ fn a_symbol_over_two_ranges_is_a_grid() {
         ["node", "edge", "cell"].map(|class| groups(&Document::parse(&colouring).unwrap(), class).len()),
         [2, 1, 0]
     );
+}
+
+#[test]
+fn a_number_in_two_columns_is_one_node() {
+    let svg = drawn("e :: (Int, Int)\ne = {1,5; 5,9; 7,1}\nshow e.", "svg");
+    assert_eq!(["node", "edge"].map(|class| groups(&Document::parse(&svg).unwrap(), class).len()), [4, 3]);
+    assert!(!svg.contains("Cut"));
+}
+
+#[test]
+fn each_symbol_of_any_model_is_named_in_its_picture() {
+    let symbols = std::cell::Cell::new(0);
+    check(150, |rng, size| {
+        let text = Specification::random(rng, size.min(2)).text;
+        let problem = load("a.soq", &text);
+        let Ok(formula) = problem.ground(Default::default()) else { return };
+        let consequences = formula.consequences(soq::Consequences::Brave, &options(Engine::Auto, 1)).unwrap();
+        for model in models(&formula, &options(Engine::Auto, 1)).into_iter().chain(consequences) {
+            let svg = problem.draw(&model).svg();
+            let lines = texts(Document::parse(&svg).unwrap().root());
+            for (name, _) in model.values() {
+                assert!(
+                    lines.iter().any(|line| line.split([' ', ':']).next() == Some(name)),
+                    "{name}\n{text}\n{lines:?}"
+                );
+                symbols.update(|count| count + 1);
+            }
+        }
+    });
+    assert!(symbols.get() > 100);
 }
 
 const AWKWARD: [&str; 6] = ["say \"hi\"", "<b>&amp;", "two\nlines", "back\\slash \\N \\n", "it's ]]> $x$", "a & b"];
