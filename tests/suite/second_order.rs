@@ -60,7 +60,7 @@ fn minimal_sets_of_any_property() {
         SharedLevel,
         ClosedPart,
     ];
-    compare_theme(Theme::Minimal, 300, &[DeletionsAsSubsets, MergedInstances], &others);
+    compare_theme(Theme::Minimal, 450, &[DeletionsAsSubsets, MergedInstances], &others);
 }
 
 #[test]
