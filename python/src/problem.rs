@@ -67,9 +67,14 @@ impl Problem {
         warn(py, &warnings).map(|()| answer)
     }
 
-    fn formula(&self, py: Python<'_>, assumptions: Vec<String>, call: &Call) -> PyResult<Formula> {
-        let formula =
-            self.in_session(py, call, move |session, call| session.formula(&assumptions, &call.options, &call.budget))?;
+    fn formula(&self, py: Python<'_>, assumptions: Vec<String>, project: bool, call: &Call) -> PyResult<Formula> {
+        let formula = self.in_session(py, call, move |session, call| {
+            let mut formula = session.formula(&assumptions, &call.options, &call.budget)?;
+            if project {
+                formula.project()?;
+            }
+            Ok(formula)
+        })?;
         warn(py, formula.warnings()).map(|()| formula)
     }
 
@@ -77,11 +82,12 @@ impl Problem {
     fn of_formula<T: Send + 'static>(
         &self,
         assumptions: Vec<String>,
+        project: bool,
         keywords: &Bound<'_, PyDict>,
         work: impl FnOnce(Formula, &SolveOptions) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
         let call = Call::of(keywords)?;
-        let formula = self.formula(keywords.py(), assumptions, &call)?;
+        let formula = self.formula(keywords.py(), assumptions, project, &call)?;
         aside(keywords.py(), &call.budget.clone(), move |_| work(formula, &call.options))
     }
 
@@ -173,20 +179,12 @@ impl Problem {
     ) -> PyResult<Listing> {
         let mut call = Call::of(keywords)?;
         (call.options.models, call.options.ranked) = (limit, ranked);
-        let mut formula = self.formula(keywords.py(), assumptions, &call)?;
-        if project {
-            formula.project().map_err(raised)?;
-        }
+        let formula = self.formula(keywords.py(), assumptions, project, &call)?;
         Listing::start(formula, call, self.origin())
     }
 
     fn count(&self, assumptions: Vec<String>, project: bool, keywords: &Bound<'_, PyDict>) -> PyResult<String> {
-        let count = self.of_formula(assumptions, keywords, move |mut formula, options| {
-            if project {
-                formula.project()?;
-            }
-            formula.count(options)
-        })?;
+        let count = self.of_formula(assumptions, project, keywords, |formula, options| formula.count(options))?;
         warn(keywords.py(), count.warnings()).map(|()| count.to_string())
     }
 
@@ -194,16 +192,17 @@ impl Problem {
         &self,
         kind: &str,
         assumptions: Vec<String>,
+        project: bool,
         keywords: &Bound<'_, PyDict>,
     ) -> PyResult<Option<Model>> {
         let kind = meaning(kind, CONSEQUENCES)?;
-        let found =
-            self.of_formula(assumptions, keywords, move |formula, options| formula.consequences(kind, options))?;
+        let found = self
+            .of_formula(assumptions, project, keywords, move |formula, options| formula.consequences(kind, options))?;
         Ok(found.map(|own| self.origin().model(own)))
     }
 
     fn statistics(&self, keywords: &Bound<'_, PyDict>) -> PyResult<String> {
-        self.of_formula(Vec::new(), keywords, |formula, _| Ok(formula.statistics()))
+        self.of_formula(Vec::new(), false, keywords, |formula, _| Ok(formula.statistics()))
     }
 
     fn play(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Game> {

@@ -141,6 +141,13 @@ def test_formulas_and_bule_programs():
     assert model == {"p(1)": True, "p(2)": True} and not program.check(model) and program.check({"p(1)": False})
 
 
+def test_each_question_about_all_models_can_be_projected():
+    formula = soq.Problem("c p show 1 0\np cnf 2 2\n1 2 0\n2 0\n")
+    assert [formula.count(project=True, assume=assume) for assume in ([], [1])] == [2, 1]
+    assert {tuple(model.items()) for model in formula.models(project=True)} == {((1, False),), ((1, True),)}
+    assert [formula.consequences("cautious", project=project) for project in (False, True)] == [{2: True}, {}]
+
+
 def test_export_and_decode(petersen, tmp_path):
     for name, start in [("a.qcir", "#QCIR"), ("a.qdimacs", "c ")]:
         petersen.write(tmp_path / name)

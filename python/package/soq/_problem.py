@@ -151,10 +151,15 @@ class Problem:
         return whole_number(self._native.count(_texts(assume), project, keywords(options)))
 
     def consequences(
-        self, kind: Literal["cautious", "brave"], *, assume: _Assumptions = (), **options: Unpack[Solving]
+        self,
+        kind: Literal["cautious", "brave"],
+        *,
+        assume: _Assumptions = (),
+        project: bool = False,
+        **options: Unpack[Solving],
     ) -> Model | None:
         """The tuples that are in every model, or in some; `None` if there is none. A function comes as its rows."""
-        return wrapped(self._native.consequences(kind, _texts(assume), keywords(options)))
+        return wrapped(self._native.consequences(kind, _texts(assume), project, keywords(options)))
 
     def explain(self, **options: Unpack[Solving]) -> list[Culprit]:
         """Sentences that cannot all hold, though any but one of them can. There are none if it has a model."""
