@@ -375,13 +375,14 @@ fn it_survives_any_cut_and_splice_of_the_gallery() {
 #[test]
 #[ignore = "needs Neovim"]
 fn neovim_gets_each_feature() {
-    let folder = Folder::with(&[("a.soq", SPECIFICATION)]);
+    let folder = Folder::with(&[("a.soq", SPECIFICATION), ("a.bul", "#exists[0] p.\n#exists[0] q(.\n")]);
     let script = project("tests/suite/neovim.lua");
     let ran = folder.shell(&format!(
         "XDG_CACHE_HOME=. XDG_STATE_HOME=. nvim --headless -u NONE -i NONE -n a.soq -c 'luafile {}'",
         script.display()
     ));
     let expected = "hover: colour :: Node -> Colour\ndefinition: path(E\ncompletion: true\noutline: n Colour road rail colour same proper\n\
-                    error at byte 20: there is no predicate or definition called `q`\nerrors after the undo: 0\n";
+                    error at byte 20: there is no predicate or definition called `q`\nerrors after the undo: 0\n\
+                    a.soq: WARN on line 12\na.bul: ERROR on line 2\n";
     assert_eq!((ran.code, ran.out.as_str()), (Some(0), expected), "{}", ran.err);
 }

@@ -33,6 +33,17 @@ local function main()
   vim.cmd("silent undo")
   vim.wait(60000, function() return #vim.diagnostic.get(0) == 0 end)
   say("errors after the undo: " .. #vim.diagnostic.get(0))
+
+  local function say_first_diagnostic(file)
+    assert(vim.wait(60000, function() return #vim.diagnostic.get(0) > 0 end))
+    local first = vim.diagnostic.get(0)[1]
+    say(file .. ": " .. vim.diagnostic.severity[first.severity] .. " on line " .. first.lnum + 1)
+  end
+  vim.api.nvim_buf_set_lines(0, -1, -1, false, { "forall x :: Node : road(x, y)." })
+  say_first_diagnostic("a.soq")
+  vim.cmd("silent hide edit a.bul")
+  vim.lsp.buf_attach_client(0, client)
+  say_first_diagnostic("a.bul")
 end
 
 local is_done, failure = pcall(main)
